@@ -1,0 +1,53 @@
+"""Scheduling for shops where a finished job can block its machine."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from blockshop.instances.builder import Builder
+    from blockshop.instances.errors import InputError, InputWarning, NoScheduleError
+    from blockshop.instances.instance import Instance
+    from blockshop.instances.reading import read
+    from blockshop.library import check, load, pareto, save, solve
+    from blockshop.schedules.results import Front, Result
+    from blockshop.schedules.schedule import Operation, Schedule
+
+__all__ = [
+    "Builder",
+    "Front",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "NoScheduleError",
+    "Operation",
+    "Result",
+    "Schedule",
+    "check",
+    "load",
+    "pareto",
+    "read",
+    "save",
+    "solve",
+]
+
+# Names load on first use, so that `blockshop --help` does not wait for NumPy.
+_HOMES = {
+    "instances.builder": ("Builder",),
+    "instances.errors": ("InputError", "InputWarning", "NoScheduleError"),
+    "instances.instance": ("Instance",),
+    "instances.reading": ("read",),
+    "library": ("check", "load", "pareto", "save", "solve"),
+    "schedules.results": ("Front", "Result"),
+    "schedules.schedule": ("Operation", "Schedule"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

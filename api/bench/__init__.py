@@ -1,0 +1,1 @@
+"""Benchmarks: many runs, their references and their gaps."""

@@ -1,0 +1,80 @@
+"""The `blockshop` command. Commands import the library only when they run, to start quickly."""
+
+import logging
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from blockshop.cli.check import check
+from blockshop.cli.options import with_option_groups
+from blockshop.cli.solve import pareto, solve
+from blockshop.cli.terminal import say, tell
+from blockshop.instances.errors import InputError, NoScheduleError
+
+# Plain help, because drawing it with Rich takes longer than everything else together.
+app = typer.Typer(
+    rich_markup_mode=None,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+
+for command in (solve, pareto, check):
+    app.command()(with_option_groups(command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say(f"blockshop {version('blockshop')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Schedule job shops and flow shops in which a finished job can block its machine."""
+
+
+class _Teller(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    log, teller = logging.getLogger("blockshop"), _Teller()
+    log.setLevel(logging.INFO)
+    log.addHandler(teller)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+            app(arguments, prog_name="blockshop")
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    except (InputError, NoScheduleError) as error:
+        tell(f"error: {error}")
+        return 2 if isinstance(error, InputError) else 1
+    finally:
+        log.removeHandler(teller)
+    return 0
+
+
+def main() -> None:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    status = run()
+    if any(thread.name.startswith("blockshop") for thread in threading.enumerate()):
+        # A worker that was left behind may be deep in a compilation; the result is out, so go.
+        sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)

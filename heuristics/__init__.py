@@ -1,0 +1,1 @@
+"""Compiled searches under plain Python drivers, one folder per shop family."""

@@ -1,0 +1,1 @@
+"""Job shops under blocking rules."""

@@ -1,0 +1,1 @@
+"""Permutation flow shops under any mix of rules."""

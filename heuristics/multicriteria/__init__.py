@@ -1,0 +1,1 @@
+"""The published tabu searches for several objectives."""

@@ -1,0 +1,1 @@
+"""Job shops whose jobs may not wait."""

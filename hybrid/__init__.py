@@ -1,0 +1,1 @@
+"""The choice of methods, and what their workers share."""

@@ -1,0 +1,138 @@
+"""Every method, and the shops and objectives that it fits."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
+from typing import TypeAlias
+
+from blockshop.heuristics.worker import Worker
+from blockshop.instances.errors import InputError, unknown
+from blockshop.instances.instance import Instance
+from blockshop.instances.rules import Rule
+from blockshop.schedules.goal import Goal
+from blockshop.schedules.objectives import Objective
+
+# Says what keeps a method from a problem, or None if nothing does.
+Need: TypeAlias = Callable[[Instance, Goal], str | None]
+Task: TypeAlias = Callable[[Worker], None]
+
+
+def _buffers(instance: Instance, goal: Goal) -> str | None:
+    return None if instance.is_buffered else "needs a buffer after every step"
+
+
+def _waiting(instance: Instance, goal: Goal) -> str | None:
+    return "does not handle no-wait steps" if Rule.NO_WAIT in instance.rules_used else None
+
+
+def _some_no_wait(instance: Instance, goal: Goal) -> str | None:
+    return None if Rule.NO_WAIT in instance.rules_used else "is for shops with no-wait steps"
+
+
+def _fixed_machines(instance: Instance, goal: Goal) -> str | None:
+    return "does not choose among machines" if instance.is_flexible else None
+
+
+def _overtaking(instance: Instance, goal: Goal) -> str | None:
+    return "does not keep one job order on all machines" if instance.permutation else None
+
+
+def _flow_shop(instance: Instance, goal: Goal) -> str | None:
+    obstacle = instance.flow_shop_obstacle
+    return obstacle and f"needs a flow shop, but {obstacle}"
+
+
+def _makespan(instance: Instance, goal: Goal) -> str | None:
+    return None if goal.objectives == (Objective.MAKESPAN,) else "minimises the makespan alone"
+
+
+def _one_objective(instance: Instance, goal: Goal) -> str | None:
+    return None if len(goal.objectives) == 1 else "takes one objective"
+
+
+@dataclass(frozen=True)
+class Method:
+    """`target` names a function of a `Worker`; its keyword-only arguments are its options."""
+
+    name: str
+    target: str
+    needs: tuple[Need, ...] = ()
+    threaded: bool = False  # runs once on every worker
+    published: bool = False  # reports its own schedule, never the quick one
+    compiled: bool = True
+
+    def obstacle(self, instance: Instance, goal: Goal) -> str | None:
+        return next(filter(None, (need(instance, goal) for need in self.needs)), None)
+
+    def load(self, options: Mapping[str, object] | None = None) -> Task:
+        module, _, name = self.target.partition(":")
+        function = getattr(import_module(f"blockshop.{module}"), name)
+        parameters = inspect.signature(function).parameters.values()
+        defaults = {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
+        settings = {key.replace("-", "_"): value for key, value in (options or {}).items()}
+        for key, value in settings.items():
+            self._require_option(key, value, defaults)
+        return partial(function, **settings)
+
+    def _require_option(self, key: str, value: object, defaults: Mapping[str, object]) -> None:
+        if not defaults:
+            raise InputError(f"method {self.name!r} has no options")
+        if key not in defaults:
+            raise unknown(f"option of {self.name!r}", key, defaults)
+        kind = int if defaults[key] is None else type(defaults[key])
+        if type(value) is not kind and (type(value), kind) != (int, float):
+            raise InputError(f"option {key!r} takes a value of type {kind.__name__}, not {value!r}")
+
+
+def _ours(name: str, target: str, *needs: Need) -> Method:
+    return Method(name, f"heuristics.{target}", (_one_objective, *needs), threaded=True)
+
+
+def _published(name: str, target: str, *needs: Need) -> Method:
+    return Method(name, f"heuristics.{target}", needs, published=True)
+
+
+_JOB_SHOP = (_overtaking, _buffers, _fixed_machines, _makespan)
+_LINE = (_flow_shop, _makespan)
+_BY_RULES = (_overtaking, _waiting, _fixed_machines)
+_FLEXIBLE = (_overtaking, _buffers)
+
+METHODS = {
+    method.name: method
+    for method in (
+        Method("auto", "hybrid.auto:auto", threaded=True),
+        Method("exact", "hybrid.exact:exact", compiled=False),
+        Method("lns", "hybrid.lns:lns", (_one_objective,), threaded=True, compiled=False),
+        _ours("reinsertion", "blocking.reinsertion:reinsertion", _overtaking, _waiting),
+        _ours("tabu", "buffered.tabu:tabu", _overtaking, _buffers),
+        _ours("iterated-greedy", "flowshop.iterated_greedy:iterated_greedy", _flow_shop),
+        _ours("rigid-reinsertion", "no_wait.rigid:rigid_reinsertion", _overtaking, _some_no_wait),
+        _published("shifting-bottleneck", "bottleneck.shifting:shifting_bottleneck", *_JOB_SHOP),
+        _published("tssb", "bottleneck.tssb:tssb", *_JOB_SHOP),
+        Method("tss", "hybrid.tss:tss", (_fixed_machines, _makespan), published=True),
+        _published("neh", "flowshop.constructive:neh", *_LINE),
+        _published("tss-improved", "flowshop.improved:tss_improved", *_LINE),
+        _published("neh-improved", "flowshop.improved:neh_improved", *_LINE),
+        _published("ga", "flowshop.genetic:ga", *_LINE),
+        _published("rule-tabu-epsilon", "multicriteria.rule_tabu:epsilon", *_BY_RULES),
+        _published("rule-tabu-weighted", "multicriteria.rule_tabu:weighted", *_BY_RULES),
+        _published("two-step-greedy", "multicriteria.two_step:two_step_greedy", *_FLEXIBLE),
+        _published("flexible-tabu-epsilon", "multicriteria.flexible_tabu:epsilon", *_FLEXIBLE),
+        _published("flexible-tabu-weighted", "multicriteria.flexible_tabu:weighted", *_FLEXIBLE),
+    )
+}
+
+
+def fitting_methods(instance: Instance, goal: Goal) -> list[str]:
+    return [name for name, method in METHODS.items() if not method.obstacle(instance, goal)]
+
+
+def choose_method(name: str, instance: Instance, goal: Goal) -> Method:
+    if name not in METHODS:
+        raise unknown("method", name, METHODS)
+    if obstacle := METHODS[name].obstacle(instance, goal):
+        fitting = ", ".join(fitting_methods(instance, goal))
+        raise InputError(f"method {name!r} {obstacle}; these fit: {fitting}")
+    return METHODS[name]

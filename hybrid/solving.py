@@ -1,0 +1,96 @@
+"""One objective: set up the incumbent, run a method, check what it found."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from blockshop.heuristics import clock
+from blockshop.heuristics.appending import quick_schedule
+from blockshop.heuristics.worker import Worker
+from blockshop.hybrid.boards import Incumbent
+from blockshop.hybrid.effort import Effort
+from blockshop.hybrid.methods import choose_method
+from blockshop.hybrid.team import run_team
+from blockshop.instances.errors import NoScheduleError
+from blockshop.instances.instance import Instance
+from blockshop.models.bounds import lower_bound, one_machine_problems
+from blockshop.schedules.checker import find_faults
+from blockshop.schedules.goal import Goal
+from blockshop.schedules.objectives import Objective
+from blockshop.schedules.results import Result
+from blockshop.schedules.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A running search. A front has `points`; one objective has `value` and `lower_bound`."""
+
+    seconds: float
+    seconds_left: float  # infinite when only iterations limit the search
+    value: float | None = None
+    lower_bound: float | None = None
+    points: int | None = None
+
+
+Watcher: TypeAlias = Callable[[Progress], None]
+
+
+def solve_objective(
+    instance: Instance,
+    objective: Objective,
+    method_name: str,
+    effort: Effort,
+    start: Schedule | None,
+    options: Mapping[str, object] | None,
+    watcher: Watcher | None,
+) -> Result:
+    began, goal = clock.now(), Goal.of(objective)
+    method = choose_method(method_name, instance, goal)
+    search = method.load(options)
+    incumbent = Incumbent(objective, lower_bound(instance, objective), began)
+    if start:
+        incumbent.offer(start)
+    if not method.published:
+        incumbent.offer(quick_schedule(instance, goal))
+
+    def task(worker: Worker) -> None:
+        if method.compiled and objective.is_maximum and worker.index == 0:
+            _raise_one_machine_bound(worker, objective)
+        if not worker.board.settled:
+            search(worker)
+
+    def report() -> None:
+        if watcher:
+            seconds = clock.now() - began
+            value = incumbent.best.objectives[objective] if incumbent.best else None
+            bound = objective.to_user(instance, incumbent.bound)
+            watcher(Progress(seconds, max(0.0, effort.seconds - seconds), value, bound))
+
+    size = effort.workers if method.threaded else 1
+    interrupted = run_team(
+        task, instance, goal, incumbent, effort, size=size, began=began, on_tick=report
+    )
+    schedule = checked(incumbent.best, method_name)
+    return Result(
+        schedule=schedule,
+        objective=objective,
+        lower_bound=objective.to_user(instance, min(incumbent.bound, schedule.scores[objective])),
+        trace=tuple(incumbent.trace),
+        method=method_name,
+        seed=effort.seed,
+        seconds=clock.now() - began,
+        interrupted=interrupted,
+    )
+
+
+def checked(schedule: Schedule | None, method_name: str) -> Schedule:
+    if schedule is None:
+        raise NoScheduleError(f"{method_name} was stopped before it had a schedule")
+    if faults := find_faults(schedule):
+        raise NoScheduleError(f"a defect in {method_name} gave an infeasible schedule: {faults[0]}")
+    return schedule
+
+
+def _raise_one_machine_bound(worker: Worker, objective: Objective) -> None:
+    for _ in one_machine_problems(worker.instance, objective):
+        pass

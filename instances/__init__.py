@@ -1,0 +1,1 @@
+"""The shop: its model, its builder and its files."""

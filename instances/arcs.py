@@ -1,0 +1,29 @@
+"""Every blocking rule as one kind of arc, for the searches and the models alike."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from blockshop.instances.instance import BoolArray, Instance, IntArray
+from blockshop.instances.rules import Rule
+
+
+class Freeing(NamedTuple):
+    """Per option: the machine is freed when step `ref` ends (`at_end`) or else starts."""
+
+    ref: IntArray
+    at_end: BoolArray
+
+
+def freeing(instance: Instance) -> Freeing:
+    rule = instance.rule
+    two_ahead = (rule == Rule.RCB) & (instance.steps_left[instance.step_of] > 1)
+    blocks = (rule != Rule.NONE) & (rule != Rule.NO_WAIT)
+    ref = instance.step_of + blocks + two_ahead
+    return Freeing(ref, ~two_ahead & (rule != Rule.RSB))
+
+
+def machine_arcs(instance: Instance, option: IntArray) -> tuple[IntArray, IntArray]:
+    """Per step, given each step's option: the machine is freed at `start[ref] + offset`."""
+    ref, at_end = freeing(instance)
+    return ref[option], np.where(at_end[option], instance.duration[option][ref[option]], 0)

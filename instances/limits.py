@@ -1,0 +1,18 @@
+"""The largest input that blockshop takes."""
+
+from blockshop.instances.errors import InputError
+
+MAX_FILE_BYTES = 128 * 2**20
+MAX_JOBS = 100_000
+MAX_MACHINES = 20_000
+MAX_STEPS = 250_000
+MAX_OPTIONS = 1_000_000
+MAX_TIME = 10**12
+MAX_WEIGHT = 10**9
+# CP-SAT reports bounds as floats, and the searches compare costs as floats.
+MAX_WEIGHTED_TIME = 2**53
+
+
+def require_at_most(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"the shop has more than {limit:,} {what}, which is blockshop's limit")

@@ -1,0 +1,43 @@
+"""How the solver's integer ticks relate to the user's times."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from blockshop.instances.errors import InputError, unknown
+
+SECONDS_PER_UNIT = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
+
+
+@dataclass(frozen=True)
+class TimeScale:
+    """One of the user's units is `ticks` ticks. With `unit` and `origin`, times are dates."""
+
+    ticks: int = 1
+    unit: str | None = None
+    origin: datetime | None = None
+
+    def __post_init__(self) -> None:
+        if self.unit is not None and self.unit not in SECONDS_PER_UNIT:
+            raise unknown("unit", self.unit, SECONDS_PER_UNIT)
+        if self.origin is not None and self.unit is None:
+            raise InputError("an origin needs a unit: add --unit")
+
+    def to_user(self, time: int) -> int | float:
+        whole, rest = divmod(int(time), self.ticks)
+        return int(time) / self.ticks if rest else whole
+
+    def from_user(self, time: float) -> int:
+        scaled = time * self.ticks
+        if isinstance(scaled, int):
+            return scaled
+        # The tolerance lets a third of an hour come back from its decimal form.
+        if not math.isfinite(scaled) or abs(scaled - round(scaled)) > 1e-3:
+            raise InputError(f"{time} is not a multiple of the shop's time step, {self.to_user(1)}")
+        return round(scaled)
+
+    def clock_time(self, time: int) -> datetime | None:
+        """The date and time of a tick, if the scale has an origin."""
+        if self.origin is None or self.unit is None:
+            return None
+        return self.origin + timedelta(seconds=int(time) * SECONDS_PER_UNIT[self.unit] / self.ticks)

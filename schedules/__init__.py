@@ -1,0 +1,1 @@
+"""Schedules, their objectives, the checker and result files."""

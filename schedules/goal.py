@@ -1,0 +1,59 @@
+"""What a search minimises: one objective, or a direction towards a Pareto front."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from blockshop.instances.instance import Instance, IntArray
+from blockshop.schedules.objectives import Objective
+from blockshop.schedules.schedule import Schedule
+
+# Among schedules with one worst excess, this share of the sum picks a non-dominated one.
+TIE_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The cost is the worst weighted excess of an objective over its bound (Chebyshev).
+
+    A cost of at most 0 meets every bound, so bounds serve as epsilon constraints.
+    """
+
+    objectives: tuple[Objective, ...]
+    weights: tuple[float, ...]
+    bounds: tuple[int, ...]
+
+    @classmethod
+    def of(cls, *objectives: Objective) -> "Goal":
+        return cls(objectives, (1.0,) * len(objectives), (0,) * len(objectives))
+
+    @property
+    def is_maximum(self) -> bool:
+        """Whether the cost is the latest of the jobs' completions plus their `deliveries`."""
+        return all(each.is_maximum for each in self.objectives) and set(self.weights) == {1.0}
+
+    def cost(self, schedule: Schedule) -> float:
+        excess = [
+            weight * (schedule.scores[objective] - bound)
+            for objective, weight, bound in zip(
+                self.objectives, self.weights, self.bounds, strict=True
+            )
+        ]
+        return max(excess) + (TIE_SHARE * sum(excess) if len(excess) > 1 else 0)
+
+    def deliveries(self, instance: Instance) -> IntArray:
+        """Per job, a time to add to its completion, so that the latest sum ranks schedules.
+
+        They are at least 0, and 0 for the makespan. Only for goals that are `is_maximum`.
+        """
+        targets = []
+        for objective, bound in zip(self.objectives, self.bounds, strict=True):
+            if objective is Objective.MAKESPAN:
+                targets.append(np.full(instance.num_jobs, bound))
+            else:
+                never = instance.due.max() + instance.horizon
+                targets.append(np.where(instance.has_due, instance.due, never) + bound)
+        target = np.min(targets, axis=0)
+        # A job whose target is a whole horizon after another's never decides the cost.
+        target = np.minimum(target, target.min() + instance.horizon)
+        return target.max() - target

@@ -1,0 +1,1 @@
+"""Shops and plain reference computations that the tests share."""
