@@ -4,12 +4,13 @@ import re
 from datetime import datetime
 from pathlib import Path
 
-from blockshop.instances.errors import InputError, located, unknown
+from blockshop.instances.errors import located, unknown
 from blockshop.instances.files import PathLike, decode, parse_json, read_bytes
 from blockshop.instances.instance import Instance
 from blockshop.instances.readers.benchmarks import PARSERS, parse_benchmark
 from blockshop.instances.readers.document import instance_from_document
 from blockshop.instances.rules import Blocking
+from blockshop.instances.tables.shop import read_table
 
 FORMATS = (*PARSERS, "table", "json")
 
@@ -40,8 +41,8 @@ def read(
     data = read_bytes(path)
     format = format or _BY_SUFFIX.get(path.suffix.lower()) or _detect(data, path)
     if format == "table":
-        raise InputError("tables")
-    if format == "json":
+        instance = read_table(data, path)
+    elif format == "json":
         instance = _parse_document(decode(data, path), path)
     else:
         instance = parse_benchmark(decode(data, path), path, format)
