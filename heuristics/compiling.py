@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -18,6 +19,7 @@ from blockshop.heuristics import clock
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _log = logging.getLogger("blockshop")
+_OUR_IMPORT = re.compile(r"^from blockshop\.heuristics\.([\w.]+) import", re.MULTILINE)
 
 # Without reference counting (`_nrt`), passing tuples of arrays around costs almost nothing.
 _LEAN = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -25,7 +27,7 @@ _LEAN = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper
 
 def kernel(function: Function) -> Function:
     """A cached entry point that releases the GIL. It cannot allocate or return arrays."""
-    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    folder = _cache_folder(Path(function.__code__.co_filename))
     # Numba reads this setting when it decorates; the user's own functions keep theirs.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
@@ -44,26 +46,36 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_LEAN)(function))
 
 
-@cache
-def _cache_folder(family: Path) -> Path | None:
-    """Numba misses edits to callees in other files, so name the folder after their contents.
+def _sources(module: Path, found: dict[Path, str]) -> dict[Path, str]:
+    """The module and those of this package that it imports, directly or not."""
+    if module not in found and module.is_file():
+        found[module] = module.read_text(encoding="utf-8")
+        for name in _OUR_IMPORT.findall(found[module]):
+            _sources(Path(__file__).parent.joinpath(*name.split(".")).with_suffix(".py"), found)
+    return found
 
-    Kernels may call those of their own folder and of this one.
-    """
+
+@cache
+def _cache_folder(module: Path) -> Path | None:
+    """Numba misses edits to callees in other files, so name the folder after their contents."""
     digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
-    for path in sorted({*family.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
-        source = path.read_bytes()
-        if b"numba" in source or b"compiling import" in source:
-            digest.update(source)
+    for source in _sources(module, {}).values():
+        if "numba" in source or "compiling import" in source:
+            digest.update(source.encode())
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("blockshop"))
-    folder = root / f"{family.name}-{digest.hexdigest()[:16]}"
+    folder = root / f"{module.stem}-{digest.hexdigest()[:16]}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        _log.warning("Cannot write to %s, so every run compiles. Set NUMBA_CACHE_DIR.", root)
+        _warn_of_no_cache(root)
         return None
     return folder
+
+
+@cache
+def _warn_of_no_cache(root: Path) -> None:
+    _log.warning("Cannot write to %s, so every run compiles. Set NUMBA_CACHE_DIR.", root)
 
 
 class _CompileWatch(event.Listener):
