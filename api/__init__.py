@@ -6,8 +6,16 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from blockshop.instances.builder import Builder
     from blockshop.instances.errors import InputError, InputWarning, NoScheduleError
+    from blockshop.instances.generators import (
+        mixed_flow_shop,
+        rcb_job_shop,
+        taillard_flow_shop,
+        taillard_job_shop,
+        with_due_dates,
+    )
     from blockshop.instances.instance import Instance
     from blockshop.instances.reading import read
+    from blockshop.instances.writing import write
     from blockshop.library import check, load, pareto, save, solve
     from blockshop.schedules.results import Front, Result
     from blockshop.schedules.schedule import Operation, Schedule
@@ -24,18 +32,32 @@ __all__ = [
     "Schedule",
     "check",
     "load",
+    "mixed_flow_shop",
     "pareto",
+    "rcb_job_shop",
     "read",
     "save",
     "solve",
+    "taillard_flow_shop",
+    "taillard_job_shop",
+    "with_due_dates",
+    "write",
 ]
 
 # Names load on first use, so that `blockshop --help` does not wait for NumPy.
 _HOMES = {
     "instances.builder": ("Builder",),
     "instances.errors": ("InputError", "InputWarning", "NoScheduleError"),
+    "instances.generators": (
+        "mixed_flow_shop",
+        "rcb_job_shop",
+        "taillard_flow_shop",
+        "taillard_job_shop",
+        "with_due_dates",
+    ),
     "instances.instance": ("Instance",),
     "instances.reading": ("read",),
+    "instances.writing": ("write",),
     "library": ("check", "load", "pareto", "save", "solve"),
     "schedules.results": ("Front", "Result"),
     "schedules.schedule": ("Operation", "Schedule"),

@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from blockshop.cli.check import check
+from blockshop.cli.generate import generate
 from blockshop.cli.options import with_option_groups
 from blockshop.cli.solve import pareto, solve
 from blockshop.cli.terminal import say, tell
@@ -26,6 +27,7 @@ app = typer.Typer(
 
 for command in (solve, pareto, check):
     app.command()(with_option_groups(command))
+app.add_typer(generate, name="generate")
 
 
 def _show_version(asked: bool) -> None:
