@@ -3,11 +3,14 @@
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from blockshop.instances.errors import InputError, located
 from blockshop.instances.files import PathLike
 from blockshop.instances.instance import Instance
+from blockshop.instances.readers.document import field
+from blockshop.instances.reading import TABLE_SUFFIXES
+from blockshop.reports.edited_tables import ScheduleTable
 from blockshop.schedules.result_file import Claim, ResultFile, require_feasible
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Operation, Schedule
@@ -19,7 +22,10 @@ def claims_of(source: Source, instance: Instance, point: int | None = None) -> l
     """The source's schedules, or only that of `point`, counted from 1."""
     if isinstance(source, str | os.PathLike):
         path = Path(source)
-        claims = ResultFile.open(path).claims()
+        if _is_table(path):
+            claims = ScheduleTable.open(path).claims(instance)
+        else:
+            claims = ResultFile.open(path).claims()
     elif isinstance(source, Front):
         claims = [Claim(schedule.operations, {}) for schedule in source]
     elif isinstance(source, Result | Schedule):
@@ -43,6 +49,22 @@ def starts_of(source: Source | None, instance: Instance, point: int | None) -> l
     claims = claims_of(source, instance, point)
     with located(_place(source)):
         return [require_feasible(_bare(claim).check(instance)) for claim in claims]
+
+
+def recorded_options(path: Path) -> dict[str, Any]:
+    """The rules, unit and origin that a result file or table records, as arguments of `read`."""
+    if _is_table(path):
+        return ScheduleTable.open(path).options
+    document = ResultFile.open(path).document
+    with located(path):
+        rules = field(document, "rules", dict, {})
+        if not isinstance(rules.get("blocking"), str | list | None):
+            raise InputError("'blocking' must be a rule or a list of rules")
+        return {**field(field(document, "instance", dict, {}), "time", dict, {}), **rules}
+
+
+def _is_table(path: Path) -> bool:
+    return path.suffix.lower() in TABLE_SUFFIXES
 
 
 def _bare(claim: Claim) -> Claim:

@@ -1,6 +1,5 @@
 """Reading and writing whole files, with errors that name them."""
 
-import codecs
 import json
 import os
 import secrets
@@ -9,18 +8,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from blockshop.instances.encodings import decode_by_guess, unicode_encoding
 from blockshop.instances.errors import InputError
 from blockshop.instances.limits import MAX_FILE_BYTES
 
 PathLike: TypeAlias = str | os.PathLike[str]
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -37,13 +29,18 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode(data: bytes, path: Path) -> str:
-    """The text of a file in whichever encoding it was saved."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
+    """The text of a file in whichever encoding it was saved. A guess comes with a warning."""
+    known = unicode_encoding(data) or encoding
     try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        raise InputError(f"{path}: not a text file in a known encoding") from None
+        text = data.decode(known or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}; try utf-8 or cp1252") from None
+    except ValueError:
+        if known:
+            raise InputError(f"{path}: the file is not {known} text") from None
+        text = decode_by_guess(data, path)
+    return text.lstrip("\ufeff").rstrip("\x1a")
 
 
 def read_text(path: Path) -> str:

@@ -7,6 +7,8 @@ MAX_JOBS = 100_000
 MAX_MACHINES = 20_000
 MAX_STEPS = 250_000
 MAX_OPTIONS = 1_000_000
+MAX_ROWS = 2**20  # of a table, as in a spreadsheet
+MAX_CELLS = 20_000_000
 MAX_TIME = 10**12
 MAX_WEIGHT = 10**9
 # CP-SAT reports bounds as floats, and the searches compare costs as floats.

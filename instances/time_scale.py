@@ -7,6 +7,23 @@ from datetime import datetime, timedelta
 from blockshop.instances.errors import InputError, unknown
 
 SECONDS_PER_UNIT = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
+UNIT_WORDS = {
+    word: unit
+    for unit, short in {
+        "seconds": "s sec secs",
+        "minutes": "m min mins",
+        "hours": "h hr hrs std",
+        "days": "d",
+    }.items()
+    for word in (unit, unit.removesuffix("s"), *short.split())
+}
+
+
+def parse_unit(word: str) -> str:
+    unit = UNIT_WORDS.get(str(word).strip().lower())
+    if unit is None:
+        raise unknown("unit", word, SECONDS_PER_UNIT)
+    return unit
 
 
 @dataclass(frozen=True)

@@ -100,16 +100,6 @@ class ResultFile:
                 raise InputError("the front is empty")
             return [_claim(record) for record in records]
 
-    def with_recorded_rules(self, instance: Instance) -> Instance:
-        with located(self.path):
-            rules = field(self.document, "rules", dict, {})
-            blocking = rules.get("blocking")
-            if not isinstance(blocking, str | list | None):
-                raise InputError("'blocking' must be a rule or a list of rules")
-            return instance.with_rules(
-                blocking, swap=rules.get("swap"), permutation=rules.get("permutation")
-            )
-
     def load(self, instance: Instance | None = None) -> Result | Front:
         """The checked result, for the shop that the file carries unless another is given."""
         claims = self.claims()

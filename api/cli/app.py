@@ -10,11 +10,16 @@ from typing import Annotated
 
 import typer
 
+from blockshop.cli.bench import bench
 from blockshop.cli.check import check
+from blockshop.cli.compare import compare
 from blockshop.cli.generate import generate
 from blockshop.cli.options import with_option_groups
+from blockshop.cli.report import report
 from blockshop.cli.solve import pareto, solve
+from blockshop.cli.template import template
 from blockshop.cli.terminal import say, tell
+from blockshop.cli.what_if import what_if
 from blockshop.instances.errors import InputError, NoScheduleError
 
 # Plain help, because drawing it with Rich takes longer than everything else together.
@@ -25,7 +30,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-for command in (solve, pareto, check):
+for command in (solve, pareto, check, template, report, what_if, bench, compare):
     app.command()(with_option_groups(command))
 app.add_typer(generate, name="generate")
 

@@ -18,11 +18,8 @@ def check(
     """Check a schedule, and name every fault. Without shop options, the result's rules apply."""
     from blockshop import library
     from blockshop.cli.delivery import describe_shop, describe_values
-    from blockshop.schedules.result_file import ResultFile
 
-    instance = shop.read(file)
-    if not shop.sets_rules and result.suffix.lower() == ".json":
-        instance = ResultFile.open(result).with_recorded_rules(instance)
+    instance = shop.read_as_recorded(file, result)
     verdict = library.check(instance, result, point=point)
     say(describe_shop(instance))
     if verdict:

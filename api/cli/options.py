@@ -3,14 +3,15 @@
 import inspect
 import json
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, is_dataclass
+from dataclasses import asdict, dataclass, is_dataclass, replace
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from blockshop.instances.errors import InputError
+from blockshop.cli.terminal import tell
+from blockshop.instances.errors import InputError, located
 
 if TYPE_CHECKING:
     from blockshop.instances.instance import Instance
@@ -50,6 +51,9 @@ MethodOptions = Annotated[
 Start = Annotated[
     Path | None, typer.Option(metavar="RESULT", help="Continue from an earlier result.")
 ]
+Cluster = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+]
 Point = Annotated[
     int | None, typer.Option(metavar="N", help="Take this point of a front file, counted from 1.")
 ]
@@ -80,6 +84,15 @@ class ShopOptions:
     sheet: Annotated[str | None, _option("The workbook's sheet.", metavar="NAME")] = None
     unit: Annotated[str | None, _option("seconds, minutes, hours or days.", metavar="NAME")] = None
     origin: Annotated[str | None, _option("The date and time of time 0.", metavar="DATE")] = None
+    decimal: Annotated[
+        str | None, _option("point or comma, to settle a number like 1,250.", metavar="MARK")
+    ] = None
+    date_order: Annotated[
+        str | None, _option("dmy or mdy, to settle a date like 03/04/2027.", metavar="ORDER")
+    ] = None
+    encoding: Annotated[
+        str | None, _option("Of a text file that is not Unicode, such as cp1250.", metavar="NAME")
+    ] = None
 
     @property
     def sets_rules(self) -> bool:
@@ -89,6 +102,28 @@ class ShopOptions:
         from blockshop.instances.reading import read
 
         return read(path, **asdict(self))
+
+    def read_as_recorded(self, path: Path, result: Path) -> "Instance":
+        """The shop under a result's own rules, unit and origin, unless options say otherwise."""
+        from blockshop.sources import recorded_options
+
+        recorded = recorded_options(result)
+        unit, origin = self.unit or recorded.get("unit"), self.origin or recorded.get("origin")
+        instance = replace(self, unit=unit, origin=origin).read(path)
+        blocking = recorded.get("blocking")
+        if self.sets_rules:
+            if self.blocking is None and blocking not in (None, "none"):
+                tell(f"warning: options replace all rules in {result}, so give --blocking too")
+            return instance
+        if blocking is None:
+            tell(
+                f"warning: {result} does not record its rules, so only those in {path} apply; "
+                "give --blocking, --swap and --permutation as for solve"
+            )
+        with located(f"{result}, recorded rules"):
+            return instance.with_rules(
+                blocking, swap=recorded.get("swap"), permutation=recorded.get("permutation")
+            )
 
 
 @dataclass(frozen=True)

@@ -1,34 +1,141 @@
 """A shop from a table."""
 
-import csv
-import io
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
-from blockshop.instances.builder import Builder
-from blockshop.instances.errors import InputError, located
-from blockshop.instances.files import decode
+from blockshop.instances import limits
+from blockshop.instances.builder import Builder, whole_number
+from blockshop.instances.errors import InputError, InputWarning, located
 from blockshop.instances.instance import Instance
+from blockshop.instances.rules import Rule, parse_rule
+from blockshop.instances.tables.finding import find_shop_table, is_wide, report_columns
+from blockshop.instances.tables.grid import Cell, Sheet
+from blockshop.instances.tables.layouts import (
+    Choice,
+    Routes,
+    machine_columns,
+    read_long,
+    read_wide,
+)
+from blockshop.instances.tables.names import look_alikes, value_text
+from blockshop.instances.tables.numbers import NumberReader
+from blockshop.instances.tables.settings import Settings
+from blockshop.instances.tables.table import Table
+from blockshop.instances.tables.times import Times, says_nothing
+
+_MOST_WARNINGS = 10
 
 
-def read_table(data: bytes, path: Path) -> Instance:
-    shop = Builder(path.stem)
-    jobs: dict[str, dict[int, list[dict[str, str]]]] = {}
-    rows = csv.DictReader(io.StringIO(decode(data, path), newline=""))
-    with located(path):
-        try:
-            for row in rows:
-                shop.add_machine(row["machine"])
-                step = int(row.get("step") or rows.line_num)
-                jobs.setdefault(row["job"], {}).setdefault(step, []).append(row)
-            for name, steps in jobs.items():
-                own = [row for step in steps.values() for row in step]
-                keys = ("release", "due", "weight")
-                job = shop.add_job(name, **{k: int(r[k]) for r in own for k in keys if r.get(k)})
-                for _, step_rows in sorted(steps.items()):
-                    rules = {r["machine"]: r["blocking"] for r in step_rows if r.get("blocking")}
-                    durations = {r["machine"]: int(r["duration"]) for r in step_rows}
-                    shared = dict.fromkeys(durations, next(iter(rules.values()))) if rules else {}
-                    job.add_step(durations, blocking=shared | rules)
-        except (KeyError, ValueError) as error:
-            raise InputError(f"line {rows.line_num}: {error}") from None
+def read_shop(sheets: list[Sheet], path: Path, settings: Settings) -> Instance:
+    table = find_shop_table(sheets, path)
+    times, routes = _read_routes(table, settings)
+    fields = table.header.fields
+    rules = table.parse(fields.get("blocking"), _rule)
+    columns = {
+        "release": times.ticks(fields.get("release")),
+        "due": times.ticks(fields.get("due")),
+        "weight": table.parse(fields.get("weight"), partial(_weight, times.numbers)),
+    }
+    given = {name: values for name, values in columns.items() if name in fields}
+    jobs = {job: _job_values(table, job, rows, given) for job, rows in routes.rows.items()}
+    table.raise_faults()
+    _warn_of_look_alikes(table, routes)
+    shop = Builder(path.stem, times.scale)
+    with located(table.sheet.place):
+        for machine in routes.machines:
+            shop.add_machine(machine)
+    row = 0
+    try:
+        for name, values in jobs.items():
+            job = shop.add_job(name, **values)
+            for step in routes.steps[name]:
+                row = step[0].row
+                durations = {choice.machine: choice.duration for choice in step}
+                job.add_step(durations, blocking=_step_rules(step, rules))
+    except InputError as error:
+        table.fault(row, None, str(error))
+        table.raise_faults()
+    with located(table.sheet.place):
         return shop.build()
+
+
+def _read_routes(table: Table, settings: Settings) -> tuple[Times, Routes]:
+    wide = is_wide(table.header)
+    machines = machine_columns(table) if wide else []
+    if wide and not machines:
+        raise InputError(
+            f"{table.sheet.place}, {table.sheet.row_label(table.header_row)}: there are no columns "
+            "'machine' and 'duration', and no column of times under a machine's name"
+        )
+    _require_size(table, len(machines))
+    report_columns(table, machines)
+    times = Times(table, machines or [table.header.fields["duration"]], settings)
+    routes = read_wide(table, times, machines) if wide else read_long(table, times)
+    with located(table.sheet.place):
+        limits.require_at_most(sum(map(len, routes.steps.values())), limits.MAX_STEPS, "steps")
+    return times, routes
+
+
+def _require_size(table: Table, num_machine_columns: int) -> None:
+    """Refuse a shop that is plainly too large before its cells are read."""
+    jobs = set(table.cells(table.header.fields["job"])) - {""}
+    with located(table.sheet.place):
+        limits.require_at_most(len(jobs), limits.MAX_JOBS, "jobs")
+        limits.require_at_most(len(jobs) * num_machine_columns, limits.MAX_CELLS, "cells")
+        if "step" not in table.header.fields:
+            limits.require_at_most(len(table.rows) - len(jobs), limits.MAX_STEPS, "steps")
+
+
+def _rule(cell: Cell) -> Rule | None:
+    text = value_text(cell).rstrip(".")
+    return None if text != "none" and says_nothing(cell) else parse_rule(text)
+
+
+def _weight(numbers: NumberReader, cell: Cell) -> int | None:
+    if says_nothing(cell):
+        return None
+    weight = numbers.number(cell)
+    if weight.denominator != 1:
+        raise InputError(f"the weight {cell} is not a whole number; multiply all weights by 10")
+    return whole_number("weight", int(weight), most=limits.MAX_WEIGHT)
+
+
+def _job_values(
+    table: Table, job: str, rows: list[int], columns: dict[str, list[int | None]]
+) -> dict[str, int]:
+    """A job's own cells may be given once, or repeated."""
+    found = {}
+    for name, values in columns.items():
+        given = [(row, value) for row in rows if (value := values[row]) is not None]
+        if given:
+            first, found[name] = given[0]
+            if (row := next((r for r, value in given if value != found[name]), None)) is not None:
+                cause = (
+                    f"job {job!r} has another value in {table.row_label(first)}; it can have one"
+                )
+                table.fault(row, table.header.fields[name], cause)
+    return found
+
+
+def _step_rules(step: list[Choice], rules: Sequence[Rule | None]) -> Rule | dict[str, Rule] | None:
+    """The first rule given for a step also holds on its alternatives that have none."""
+    if len(step) == 1:
+        return rules[step[0].row]
+    given = {choice.machine: rule for choice in step if (rule := rules[choice.row]) is not None}
+    if not given:
+        return None
+    return dict.fromkeys((choice.machine for choice in step), next(iter(given.values()))) | given
+
+
+def _warn_of_look_alikes(table: Table, routes: Routes) -> None:
+    first_rows = {job: rows[0] for job, rows in routes.rows.items()}
+    for kind, rows in (("machine", routes.machines), ("job", first_rows)):
+        for first, second in islice(look_alikes(rows), _MOST_WARNINGS):
+            cause = f"{second!r} and {first!r} differ only by case or spaces, but are two {kind}s"
+            if column := table.header.fields.get(kind):
+                table.warn(rows[second], column, cause)
+            else:
+                warnings.warn(f"{table.sheet.place}: {cause}", InputWarning, stacklevel=2)

@@ -1,0 +1,26 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from blockshop.cli.terminal import say
+from blockshop.instances.errors import InputError
+
+
+def template(
+    file: Annotated[Path, typer.Argument(help="A new .xlsx or .csv file.", show_default=False)],
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a filled-in shop table to start from."""
+    from blockshop.instances.files import replacing, require_writable
+    from blockshop.reports.template import write_csv_template, write_workbook_template
+
+    write = {".csv": write_csv_template, ".xlsx": write_workbook_template}.get(file.suffix.lower())
+    if write is None:
+        raise InputError(f"{file}: end the name in .xlsx or .csv")
+    require_writable(file)
+    if file.exists() and not force:
+        raise InputError(f"{file}: the file exists; choose another name, or give --force")
+    with replacing(file) as scratch:
+        write(scratch)
+    say(f"Wrote {file}. Put in your own jobs, then run: blockshop solve {file} --output plan.html")

@@ -1,0 +1,74 @@
+"""What the headings of a table mean."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from blockshop.instances.tables.grid import Cell
+from blockshop.instances.tables.names import text_of
+from blockshop.instances.time_scale import UNIT_WORDS
+
+_REMARK = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
+_LAST_WORD = re.compile(r"[\s_/,]+(?:in[\s_]+)?([a-z]+)\.?$", re.IGNORECASE)
+_SUFFIXES = ("", "id", "no", "nr", "number", "name", "code")
+
+
+class Column(NamedTuple):
+    position: int
+    title: str  # without its unit
+    unit: str | None = None
+
+
+class Header(NamedTuple):
+    fields: dict[str, Column]
+    others: list[Column]
+
+
+def heading_key(title: str) -> str:
+    """Letters and digits alone, without case or accents."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", title).casefold()))
+
+
+class Vocabulary:
+    """Each field's headings, the best first: of 'job' and 'product', 'job' names the job."""
+
+    def __init__(self, headings: Mapping[str, str]) -> None:
+        self.fields = tuple(headings)
+        self._meaning = {
+            heading_key(word) + suffix: (rank * len(_SUFFIXES) + nuance, field)
+            for nuance, suffix in reversed(list(enumerate(_SUFFIXES)))
+            for field, words in headings.items()
+            for rank, word in enumerate(words.split(","))
+        }
+
+    def meaning(self, title: str) -> tuple[int, str] | None:
+        """The heading's rank and field."""
+        return self._meaning.get(heading_key(title)) or self._meaning.get(
+            heading_key(_REMARK.sub("", title))
+        )
+
+    def read(self, cells: list[Cell]) -> Header:
+        columns = [self._column(position, text_of(cell)) for position, cell in enumerate(cells)]
+        known = [(meant, column) for column in columns if (meant := self.meaning(column.title))]
+        fields: dict[str, Column] = {}
+        for (_, field), column in sorted(known):
+            fields.setdefault(field, column)
+        taken = {column.position for column in fields.values()}
+        return Header(fields, [c for c in columns if c.title and c.position not in taken])
+
+    def _column(self, position: int, title: str) -> Column:
+        if len(title) > 200:
+            return Column(position, title[:200])
+        if (remark := _REMARK.search(title)) and (unit := unit_in(remark[1])):
+            return Column(position, title[: remark.start()], unit)
+        # Only after a known heading, because 'Mixer H' is a machine.
+        word = _LAST_WORD.search(title)
+        if word and (unit := unit_in(word[1])) and self.meaning(title[: word.start()]):
+            return Column(position, title[: word.start()], unit)
+        return Column(position, title, unit_in(title) if self.meaning(title) else None)
+
+
+def unit_in(text: str) -> str | None:
+    """The unit that a text such as '[min]' or 'in hours' names."""
+    return UNIT_WORDS.get(text.lower().strip("()[]. ").removeprefix("in "))

@@ -1,0 +1,166 @@
+"""A shop table's durations, release times and due dates, brought to one integer scale."""
+
+import math
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, time
+from functools import partial
+from typing import TypeAlias
+
+from blockshop.instances import limits
+from blockshop.instances.errors import InputError
+from blockshop.instances.tables.dates import (
+    date_order_shown,
+    is_date,
+    parse_date,
+    since,
+    time_of_day,
+)
+from blockshop.instances.tables.grid import Cell
+from blockshop.instances.tables.header import Column
+from blockshop.instances.tables.names import text_of
+from blockshop.instances.tables.numbers import (
+    NumberReader,
+    Span,
+    decimal_mark_shown,
+    is_short_clock,
+    span_of,
+)
+from blockshop.instances.tables.settings import Settings
+from blockshop.instances.tables.table import Table
+from blockshop.instances.time_scale import SECONDS_PER_UNIT, TimeScale
+
+Ticks: TypeAlias = list[int | None]
+
+_FINEST_EXACT = 10**7  # ticks per unit
+_ROUNDED = 10**4
+_NOTHING = frozenset(("-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null"))
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
+
+
+def says_nothing(cell: Cell) -> bool:
+    return text_of(cell).lower() in _NOTHING
+
+
+class Times:
+    """Reads all time columns together, because one cell may settle how to read another."""
+
+    def __init__(self, table: Table, durations: Sequence[Column], settings: Settings) -> None:
+        self._table = table
+        self._origin = settings.origin
+        self._release, self._due = map(table.header.fields.get, ("release", "due"))
+        moments = [column for column in (self._release, self._due) if column]
+        columns = [*durations, *moments]
+        self._unit = settings.unit or next((c.unit for c in durations if c.unit), None)
+        self.numbers = self._number_reader(columns, settings.decimal_mark)
+        self._order = settings.date_order or date_order_shown(self._distinct(moments))
+        self._spans = {c: table.parse(c, partial(self._duration, c)) for c in durations}
+        self._spans |= {c: table.parse(c, partial(self._moment, c)) for c in moments}
+        if self._origin:
+            for column in moments:
+                self._warn_of_doubtful_dates(column, self._origin)
+        unit = self._unit or self._unit_of_cells()
+        self.scale = TimeScale(self._ticks_per(unit), unit, self._origin if unit else None)
+
+    def ticks(self, column: Column | None) -> Ticks:
+        if column is None:
+            return [None] * len(self._table.rows)
+        spans, scale = self._spans[column], self.scale
+        ticks = {span: round(span.to(scale.unit) * scale.ticks) for span in set(spans) if span}
+        if any(abs(value) > limits.MAX_TIME for value in ticks.values()):
+            most = scale.to_user(limits.MAX_TIME)
+            for row, span in enumerate(spans):
+                if span and abs(ticks[span]) > limits.MAX_TIME:
+                    cause = f"the time is over the limit of {most:,.0f}, so times would overflow"
+                    self._table.fault(row, column, cause)
+        return [span and ticks[span] for span in spans]
+
+    def _distinct(self, columns: Sequence[Column]) -> set[Cell]:
+        return {cell for column in columns for cell in self._table.cells(column)}
+
+    def _number_reader(self, columns: Sequence[Column], mark: str | None) -> NumberReader:
+        if mark:
+            return NumberReader(mark, certain=True)
+        cells = self._distinct(columns)
+        shown = decimal_mark_shown(cells)
+        if not shown and self._table.sheet.delimiter == ",":
+            # Where commas part the cells, 1.250 has a decimal point; "1,250" stays in doubt.
+            shown = set() if any("," in str(cell) for cell in cells if not is_date(cell)) else {"."}
+        return NumberReader(shown.pop() if len(shown) == 1 else None)
+
+    def _span(self, column: Column, cell: Cell) -> Span:
+        span = self.numbers.span(cell)
+        if is_short_clock(cell) and (column.unit or self._unit) == "seconds":
+            raise InputError(f"{cell!r} could be hours or minutes; write it as h:mm:ss")
+        if span.amount < 0 and column != self._due:
+            what = "release time" if column == self._release else "duration"
+            raise InputError(f"the {what} {text_of(cell)} is negative")
+        return Span(span.amount, span.unit or column.unit)
+
+    def _duration(self, column: Column, cell: Cell) -> Span | None:
+        return None if says_nothing(cell) else self._span(column, cell)
+
+    def _moment(self, column: Column, cell: Cell) -> Span | None:
+        origin = self._origin
+        if is_date(cell):
+            if origin is None:
+                raise InputError(
+                    f"{text_of(cell)!r} is a date; give the date of time 0 with --origin, "
+                    "and the unit of the durations with --unit"
+                )
+            moment = parse_date(cell, self._order)
+        elif origin and (clock := time_of_day(cell)) is not None:
+            moment = datetime.combine(origin, time()) + clock
+        else:
+            return self._duration(column, cell)
+        span = span_of(since(origin, moment))
+        # A job that came in before the plan begins is simply there.
+        return Span(0, span.unit) if column == self._release and span.amount < 0 else span
+
+    def _warn_of_doubtful_dates(self, column: Column, origin: datetime) -> None:
+        cells = self._table.cells(column)
+        clocks = (row for row, cell in enumerate(cells) if time_of_day(cell) is not None)
+        if origin.time() != time() and (row := next(clocks, None)) is not None:
+            cause = f"a time without a date is read as a time of day on {origin.date()}"
+            self._table.warn(row, column, cause)
+        serial = (origin.date() - _SPREADSHEET_EPOCH).days
+        plain = {row: s.amount for row, s in enumerate(self._spans[column]) if s and not s.unit}
+        if plain and all(-400 < amount - serial < 400 for amount in plain.values()):
+            self._table.warn(
+                min(plain),
+                column,
+                f"{text_of(cells[min(plain)])} is read as a time after the origin, but looks like "
+                "a date that lost its format; if so, format the column as dates",
+            )
+
+    def _located_spans(self) -> Iterator[tuple[int, Column, Span]]:
+        for column, spans in self._spans.items():
+            yield from ((row, column, span) for row, span in enumerate(spans) if span)
+
+    def _unit_of_cells(self) -> str | None:
+        """The finest unit that the cells name. Plain numbers beside them could be in any."""
+        spans = {span for column in self._spans.values() for span in set(column) if span}
+        units = {span.unit for span in spans if span.unit}
+        if (units or self._origin) and any(span.amount and not span.unit for span in spans):
+            row, column, _ = next(e for e in self._located_spans() if e[2].amount and not e[2].unit)
+            self._table.fault(
+                row,
+                column,
+                f"{text_of(self._table.cells(column)[row])} has no unit, while other times have; "
+                "give --unit seconds, minutes, hours or days",
+            )
+        return min(units, key=SECONDS_PER_UNIT.__getitem__, default=None)
+
+    def _ticks_per(self, unit: str | None) -> int:
+        ticks = 1
+        for span in {span for column in self._spans.values() for span in set(column) if span}:
+            ticks = math.lcm(ticks, span.to(unit).denominator)
+            if ticks > _FINEST_EXACT:
+                row, column, _ = next(
+                    each
+                    for each in self._located_spans()
+                    if _ROUNDED % each[2].to(unit).denominator
+                )
+                cause = f"times have too many decimals, and are rounded to {1 / _ROUNDED}"
+                self._table.warn(row, column, cause)
+                return _ROUNDED
+        return ticks
