@@ -4,6 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from blockshop.bench.running import benchmark
+    from blockshop.bench.summary import Benchmark
+    from blockshop.buffers import what_if
+    from blockshop.hybrid.what_if import WhatIf
+    from blockshop.comparing import compare
     from blockshop.instances.builder import Builder
     from blockshop.instances.errors import InputError, InputWarning, NoScheduleError
     from blockshop.instances.generators import (
@@ -17,11 +22,16 @@ if TYPE_CHECKING:
     from blockshop.instances.reading import read
     from blockshop.instances.writing import write
     from blockshop.library import check, load, pareto, save, solve
+    from blockshop.reports.plots import plot_front, plot_gantt, plot_progress
+    from blockshop.schedules.graph import critical_path, schedule_graph
+    from blockshop.schedules.front_measures import Comparison
     from blockshop.schedules.results import Front, Result
     from blockshop.schedules.schedule import Operation, Schedule
 
 __all__ = [
+    "Benchmark",
     "Builder",
+    "Comparison",
     "Front",
     "InputError",
     "InputWarning",
@@ -30,22 +40,36 @@ __all__ = [
     "Operation",
     "Result",
     "Schedule",
+    "WhatIf",
+    "benchmark",
     "check",
+    "compare",
+    "critical_path",
     "load",
     "mixed_flow_shop",
     "pareto",
+    "plot_front",
+    "plot_gantt",
+    "plot_progress",
     "rcb_job_shop",
     "read",
     "save",
+    "schedule_graph",
     "solve",
     "taillard_flow_shop",
     "taillard_job_shop",
+    "what_if",
     "with_due_dates",
     "write",
 ]
 
 # Names load on first use, so that `blockshop --help` does not wait for NumPy.
 _HOMES = {
+    "bench.running": ("benchmark",),
+    "bench.summary": ("Benchmark",),
+    "buffers": ("what_if",),
+    "hybrid.what_if": ("WhatIf",),
+    "comparing": ("compare",),
     "instances.builder": ("Builder",),
     "instances.errors": ("InputError", "InputWarning", "NoScheduleError"),
     "instances.generators": (
@@ -59,6 +83,9 @@ _HOMES = {
     "instances.reading": ("read",),
     "instances.writing": ("write",),
     "library": ("check", "load", "pareto", "save", "solve"),
+    "reports.plots": ("plot_front", "plot_gantt", "plot_progress"),
+    "schedules.graph": ("critical_path", "schedule_graph"),
+    "schedules.front_measures": ("Comparison",),
     "schedules.results": ("Front", "Result"),
     "schedules.schedule": ("Operation", "Schedule"),
 }

@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from blockshop.hybrid.effort import Effort
+from blockshop.hybrid.effort import MAX_WORKERS, Effort
+from blockshop.hybrid.errands import Errand
 from blockshop.hybrid.fronts import solve_front
+from blockshop.hybrid.islands import solve_on_cluster
 from blockshop.hybrid.solving import Watcher, solve_objective
 from blockshop.instances.errors import InputError
 from blockshop.instances.files import PathLike
@@ -31,18 +33,24 @@ def solve(
     point: int | None = None,
     options: Mapping[str, object] | None = None,
     progress: Watcher | None = None,
+    cluster: str | None = None,
 ) -> Result:
     """Find a good schedule, and a lower bound. Ctrl-C returns the best one so far.
 
     The time limit is 10 seconds, unless `iterations` is given alone; such a run repeats for one
     seed and number of workers. `start` is an earlier result or its file; of a front, `point` or
     else the best point is taken. `options` are the method's own parameters. `progress` is called
-    several times a second.
+    several times a second. `cluster` is the address of a Dask scheduler, whose workers then search
+    as islands.
     """
     target = parse_objective(objective, instance)
     effort = Effort.of(time_limit, iterations, workers, seed)
     starts = starts_of(start, instance, point)
     first = min(starts, key=lambda schedule: schedule.scores[target], default=None)
+    if cluster is not None:
+        effort = replace(effort, workers=MAX_WORKERS) if workers is None else effort
+        search = Errand(instance, target, method, effort, dict(options or {}), first)
+        return solve_on_cluster(search, cluster, progress)
     return solve_objective(instance, target, method, effort, first, options, progress)
 
 

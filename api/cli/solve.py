@@ -26,11 +26,12 @@ def solve(
     shop: options.ShopOptions,
     effort: options.EffortOptions,
     objective: options.ObjectiveName = "makespan",
+    cluster: options.Cluster = None,
 ) -> None:
     """Find the best schedule for one objective."""
     from blockshop import library
 
-    _run(library.solve, file, search, shop, objective=objective, **asdict(effort))
+    _run(library.solve, file, search, shop, objective=objective, cluster=cluster, **asdict(effort))
 
 
 def pareto(

@@ -1,0 +1,150 @@
+"""The CSV file of a benchmark: its output, and also its memory for resuming."""
+
+import csv
+import io
+import os
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any, TextIO
+
+from blockshop.bench.rows import Row, Trace
+from blockshop.instances.errors import InputError
+from blockshop.instances.files import replacing
+
+COLUMNS = [field.name for field in fields(Row)]
+
+_SETTINGS = ("objective", "time_limit", "iterations", "workers", "options")
+_RULES = ("blocking", "swap", "permutation")
+_ADVICE = "choose another output, or delete this one to start again"
+
+
+def inert(text: str) -> str:
+    return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+
+
+class Ledger:
+    """Each row is on the disk before the next run starts. One benchmark at a time has the file."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._file: TextIO | None = None
+
+    def resume(self, planned: Sequence[Row]) -> list[Row]:
+        """The rows that the file has. It must be a benchmark's, made under the plan's settings."""
+        if not self.path.exists():
+            return []
+        self._open()
+        names = {inert(row.instance): row.instance for row in planned}
+        rows = [replace(r, instance=names.get(r.instance, r.instance)) for r in self._read()]
+        if difference := _difference(rows, planned):
+            raise InputError(f"{self.path}: {difference}; {_ADVICE}")
+        return rows
+
+    def append(self, row: Row) -> None:
+        assert self._file is not None
+        try:
+            _write(self._file, [_cells(row)])
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot write the file: {error.strerror}") from None
+
+    def rewrite(self, rows: Iterable[Row]) -> None:
+        with replacing(self.path) as scratch:
+            with scratch.open("w", encoding="utf-8", newline="") as file:
+                _write(file, [COLUMNS, *map(_cells, rows)])
+            self.close()
+        self._open()
+
+    def close(self) -> None:
+        if self._file:
+            with suppress(OSError):  # `append` has reported a full disk
+                self._file.close()
+
+    def _open(self) -> None:
+        self._file = self.path.open("a", encoding="utf-8", newline="")
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"{self.path}: another benchmark is writing this file") from None
+            except OSError:
+                pass  # some network file systems have no locks
+
+    def _read(self) -> list[Row]:
+        data = self.path.read_bytes()
+        if not data:
+            return []
+        # What follows the last line end is a row that a kill or a full disk cut short.
+        text = data[: data.rfind(b"\n") + 1].decode("utf-8-sig", errors="replace")
+        if text.partition("\n")[0].rstrip("\r") != ",".join(COLUMNS):
+            raise InputError(f"{self.path}: the file exists and is not a benchmark's; {_ADVICE}")
+        reader = csv.reader(io.StringIO(text, newline=""))
+        try:
+            next(reader)
+            return [_row(record) for record in reader if record]
+        except (csv.Error, ValueError):
+            place = f"{self.path}, line {reader.line_num}"
+            raise InputError(f"{place}: the row is damaged; delete it to run it again") from None
+
+
+def _difference(rows: Iterable[Row], planned: Sequence[Row]) -> str | None:
+    """What keeps the rows from standing beside the planned ones."""
+    by_name = {row.instance: row for row in planned}
+    rules = {(row.blocking, row.swap, row.permutation): row for row in planned}
+    for row in rows:
+        # A shop that is not in this plan may stay, if one that is has the same rules.
+        alike = rules.get((row.blocking, row.swap, row.permutation), planned[0])
+        model = by_name.get(row.instance, alike)
+        for name in (*_SETTINGS, *_RULES):
+            if getattr(row, name) != getattr(model, name):
+                old, new = (_cell(getattr(each, name)) or "none" for each in (row, model))
+                return f"its rows were made with {name.replace('_', ' ')} {old}, not {new}"
+        if row.instance in by_name and row.fingerprint != model.fingerprint:
+            return f"its rows of {row.instance!r} were made for another shop of that name"
+    return None
+
+
+def _write(file: TextIO, records: Iterable[Sequence[str]]) -> None:
+    csv.writer(file, lineterminator="\n").writerows(records)
+    file.flush()
+    os.fsync(file.fileno())
+
+
+def _cells(row: Row) -> list[str]:
+    return [_cell(getattr(row, name)) for name in COLUMNS]
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return inert(value)
+    if isinstance(value, tuple):
+        return " ".join(f"{seconds}s:{best}" for seconds, best in value)
+    return "" if value is None else str(int(value) if isinstance(value, bool) else value)
+
+
+def _number(cell: str) -> float:
+    return int(cell) if cell.lstrip("-").isdigit() else float(cell)
+
+
+def _trace(cell: str) -> Trace:
+    pairs = (entry.split("s:") for entry in cell.split())
+    return tuple((float(seconds), _number(best)) for seconds, best in pairs)
+
+
+_PARSERS: dict[object, Callable[[str], Any]] = {
+    str: str,
+    int: int,
+    bool: lambda cell: bool(int(cell)),
+    int | None: lambda cell: int(cell) if cell else None,
+    float | None: lambda cell: _number(cell) if cell else None,
+    Trace: _trace,
+}
+
+
+def _row(record: Sequence[str]) -> Row:
+    cells = zip(fields(Row), record, strict=True)
+    return Row(**{field.name: _PARSERS[field.type](cell) for field, cell in cells})

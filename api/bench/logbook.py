@@ -1,0 +1,87 @@
+"""A benchmark under way: what is done, what is left, and what to say about each run."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+
+from blockshop.bench.destinations import Destinations
+from blockshop.bench.ledger import Ledger
+from blockshop.bench.plan import Plan
+from blockshop.bench.rows import BOUND, NEW_BEST, OPTIMAL, Reference, Row
+from blockshop.bench.summary import Benchmark
+from blockshop.hybrid.errands import Outcome
+from blockshop.schedules.results import Result
+
+_log = logging.getLogger("blockshop")
+
+_GAP_TO = {OPTIMAL: "the optimum", BOUND: "the lower bound"}
+
+
+class Logbook:
+    def __init__(self, plan: Plan, destinations: Destinations, ledger: Ledger | None) -> None:
+        self._plan, self._destinations, self._ledger = plan, destinations, ledger
+        self._rows = {row.key: row for row in (ledger.resume(plan.blank_rows) if ledger else ())}
+        self._done = len(plan.blank_rows) - len(self.pending)
+        # Without references, gaps are to the best bound that any run has proven for the shop.
+        self.references: Mapping[str, Reference] | None = None
+        self._bounds: dict[str, Reference] = {}
+        for row in self._rows.values():
+            self._note_bound(row)
+        if self._done and ledger:
+            _log.info("%s has %d of the %d runs.", ledger.path, self._done, len(plan.blank_rows))
+        if ledger:
+            ledger.rewrite(self._rows.values())
+
+    @property
+    def pending(self) -> list[Row]:
+        return [row for row in self._plan.blank_rows if row.key not in self._rows]
+
+    def record(self, blank: Row, outcome: Outcome) -> None:
+        if isinstance(outcome, Result):
+            row = blank.with_result(outcome)
+            self._note_bound(row)
+            row = self._judged(row)
+            if self._destinations.keep_all or row.flag == NEW_BEST or row.is_contradiction:
+                row = replace(row, result_file=str(self._destinations.keep(outcome)))
+        else:
+            row = replace(blank, error=" ".join(outcome.message.split())[:500])
+        self._rows[row.key] = row
+        if self._ledger:
+            self._ledger.append(row)
+        self._done += 1
+        _log.info("[%d/%d] %s", self._done, len(self._plan.blank_rows), describe(row))
+
+    def finish(self) -> Benchmark:
+        """Measure every row of the plan's shops against today's references, and sort the file."""
+        rows = {
+            key: self._judged(row) if row.instance in self._plan.shops else row
+            for key, row in self._rows.items()
+        }
+        asked = [rows.pop(row.key) for row in self._plan.blank_rows if row.key in rows]
+        if self._ledger:
+            self._ledger.rewrite([*rows.values(), *asked])
+        return Benchmark(tuple(asked), len(self._plan.blank_rows))
+
+    def _judged(self, row: Row) -> Row:
+        references = self._bounds if self.references is None else self.references
+        return row.against(references.get(row.instance))
+
+    def _note_bound(self, row: Row) -> None:
+        if row.lower_bound is None:
+            return
+        proven = Reference(row.lower_bound, OPTIMAL if row.status == "optimal" else BOUND)
+        rivals = (proven, self._bounds.get(row.instance, proven))
+        self._bounds[row.instance] = max(rivals, key=lambda r: (r.value, r.kind == OPTIMAL))
+
+
+def describe(row: Row) -> str:
+    run = f"{row.instance}, {row.method}, seed {row.seed}"
+    if row.value is None:
+        return f"{run}: FAILED: {row.error}"
+    text = f"{run}: {row.value} {row.status} in {row.seconds:.1f} s"
+    if row.gap_percent is not None:
+        target = _GAP_TO.get(row.gap_to, "the best known")
+        text += f", {row.gap_percent:+.2f}% to {target} {row.reference}"
+    if row.flag:
+        text += f": {row.flag.upper()}" + (f", kept in {row.result_file}" * bool(row.result_file))
+    return text

@@ -1,0 +1,153 @@
+"""A benchmark as one HTML file that needs no network: its summary, plots and rows."""
+
+import io
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, SymmetricalLogLocator
+from numpy.typing import NDArray
+
+from blockshop.bench.destinations import PAGE_MARK
+from blockshop.bench.rows import BOUND, Row, gap_percent
+from blockshop.bench.summary import ALL_SIZES, Benchmark, by_method, by_size, summary_table
+from blockshop.instances.files import write_text
+
+_EARLIEST = 0.01  # seconds; a logarithmic axis has no 0
+_SAMPLES = 200
+_DASHES = ("-", "--", "-.", ":")
+_ROW_COLUMNS = {
+    "instance": "instance",
+    "method": "method",
+    "seed": "seed",
+    "value": "value",
+    "lower_bound": "bound",
+    "status": "status",
+    "reference": "reference",
+    "gap_to": "gap to",
+    "gap_percent": "gap %",
+    "seconds": "time",
+    "seconds_to_best": "to best",
+    "flag": "flag",
+    "error": "error",
+}
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
+       max-width: 72rem; margin: 2rem auto; padding: 0 1rem; }
+.table { overflow-x: auto; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+th, td { padding: .2rem .7rem; text-align: right; border-bottom: 1px solid #dde2e8; }
+tr > :nth-child(-n+2) { text-align: left; }
+.plots { display: grid; gap: 1rem; grid-template-columns: repeat(auto-fill, minmax(min(28rem, 100%), 1fr)); }
+figure { margin: 0; }
+figcaption { font-weight: 600; }
+svg { width: 100%; height: auto; }
+.alarm { color: #b00020; font-weight: 600; }
+"""  # noqa: E501
+
+
+def write_page(benchmark: Benchmark, path: Path) -> None:
+    header, lines, notes = summary_table(benchmark)
+    rows = ([getattr(row, name) for name in _ROW_COLUMNS] for row in benchmark.rows)
+    parts = [
+        f'<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n{PAGE_MARK}',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>Benchmark</title>\n<style>{_STYLE}</style>\n<h1>Benchmark</h1>",
+        f"<p>{escape(_settings(benchmark))}</p>",
+        *(f'<p class="alarm">{escape(alarm)}</p>' for alarm in _alarms(benchmark.rows)),
+        "<h2>Summary</h2>",
+        _table(header, lines),
+        *(f"<p>{escape(note)}</p>" for note in notes),
+        "<h2>Gap against time</h2>",
+        f'<div class="plots">{"".join(_figures(benchmark.rows)) or "No run has a gap."}</div>',
+        "<h2>Runs</h2>",
+        _table(_ROW_COLUMNS.values(), rows),
+        "</html>\n",
+    ]
+    write_text(path, "\n".join(parts))
+
+
+def mean_gaps(rows: Sequence[Row]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Moments, and the runs' mean gap at each, from when all of them have a schedule."""
+    first = max(_EARLIEST, *(row.trace[0][0] for row in rows))
+    last = max(1.2 * first, *(max(row.seconds or 0, row.trace[-1][0]) for row in rows))
+    moments = np.geomspace(first, last, _SAMPLES)
+    total = np.zeros(_SAMPLES)
+    for row in rows:
+        gaps = np.array([gap_percent(value, row.reference or 0) for _, value in row.trace])
+        total += gaps[np.searchsorted([at for at, _ in row.trace], moments, side="right") - 1]
+    return moments, total / len(rows)
+
+
+def _settings(benchmark: Benchmark) -> str:
+    text = f"{len(benchmark.rows)} of {benchmark.planned} runs."
+    if not benchmark.rows:
+        return text
+    row = benchmark.rows[0]
+    rules = {
+        each.blocking + " with swaps" * each.swap + " in one job order" * each.permutation
+        for each in benchmark.rows
+    }
+    effort = {"time limit": row.time_limit, "iterations": row.iterations, "workers": row.workers}
+    settings = [f"{name} {value}" for name, value in effort.items() if value is not None]
+    settings += [f"options {row.options}"] * bool(row.options)
+    return f"{text} {row.objective}; blocking {' or '.join(sorted(rules))}; {', '.join(settings)}."
+
+
+def _alarms(rows: Iterable[Row]) -> list[str]:
+    return [
+        f"{row.instance}: {row.method} found {row.value}, which is below what was proven possible."
+        for row in rows
+        if row.is_contradiction
+    ]
+
+
+def _table(header: Iterable[str], lines: Iterable[Sequence[object]]) -> str:
+    def line(tag: str, cells: Iterable[object]) -> str:
+        texts = ("" if cell is None else escape(str(cell)) for cell in cells)
+        return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>\n"
+
+    body = "".join(line("td", cells) for cells in lines)
+    return f'<div class="table"><table>\n{line("th", header)}{body}</table></div>'
+
+
+def _figures(rows: Sequence[Row]) -> list[str]:
+    measured = [row for row in rows if row.reference is not None and row.trace]
+    methods = list(by_method(rows))
+    figures = []
+    for size, group in by_size(measured).items():
+        caption = "All sizes" if size == ALL_SIZES else f"{size} (jobs x machines)"
+        caption += ", with gaps to a lower bound" * any(row.gap_to == BOUND for row in group)
+        plot = _plot(group, methods, size)
+        figures.append(f"<figure><figcaption>{caption}</figcaption>{plot}</figure>")
+    return figures
+
+
+def _plot(rows: Sequence[Row], methods: list[str], salt: str) -> str:
+    figure = Figure(figsize=(6, 3.6), layout="constrained")
+    axes = figure.add_subplot()
+    for method, runs in by_method(rows).items():
+        number = methods.index(method)
+        look = f"C{number % 10}{_DASHES[number % len(_DASHES)]}o"
+        axes.step(*mean_gaps(runs), look, where="post", label=method, markevery=[-1])
+    axes.axhline(0, color="0.4", linewidth=0.8)
+    axes.set(xscale="log", xlabel="seconds", ylabel="mean gap (%)")
+    # First schedules can be far off, yet the last percent is what tells methods apart.
+    axes.set_yscale("symlog", linthresh=1)
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=1, subs=(1, 2, 5)))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.minorticks_off()
+    axes.grid(color="0.9")
+    axes.legend(frameon=False)
+    svg = io.StringIO()
+    # The salt keeps the ids of one plot apart from those of the next.
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": salt}):
+        figure.savefig(
+            svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
+        )
+    return "<svg" + svg.getvalue().partition("<svg")[2]

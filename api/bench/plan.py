@@ -1,0 +1,118 @@
+"""The runs that a benchmark asks for, validated before any of them starts."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from blockshop.bench.rows import Row
+from blockshop.hybrid.effort import Effort
+from blockshop.hybrid.errands import Errand
+from blockshop.hybrid.methods import METHODS, choose_method
+from blockshop.instances.builder import whole_number
+from blockshop.instances.errors import InputError, located, unknown
+from blockshop.instances.fingerprint import fingerprint
+from blockshop.instances.instance import Instance
+from blockshop.instances.rules import Rule
+from blockshop.schedules.goal import Goal
+from blockshop.schedules.objectives import Objective, parse_objective
+
+_MOST_RUNS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    shops: dict[str, Instance]
+    methods: tuple[str, ...]
+    seeds: range
+    objective: Objective
+    effort: Effort
+    options: dict[str, object]
+
+    @classmethod
+    def of(
+        cls,
+        instances: Iterable[Instance],
+        methods: str | Sequence[str],
+        seeds: int,
+        objective: str,
+        effort: Effort,
+        options: Mapping[str, object] | None,
+    ) -> "Plan":
+        shops, names = _by_name(instances), _method_names(methods)
+        for shop in shops.values():
+            target = parse_objective(objective, shop)
+            with located(shop.name):
+                for name in names:
+                    choose_method(name, shop, Goal.of(target))
+        for name in names if options else ():
+            METHODS[name].load(options)
+        most = _MOST_RUNS // (len(shops) * len(names))
+        count = whole_number("number of seeds", seeds, least=1, most=most)
+        numbers = range(effort.seed, effort.seed + count)
+        return cls(shops, names, numbers, target, effort, dict(options or {}))
+
+    @cached_property
+    def blank_rows(self) -> list[Row]:
+        """A row for every run, in the order of running, with its settings but no result."""
+        return [
+            replace(row, method=method, seed=seed)
+            for row in map(self._blank_row, self.shops.values())
+            for method in self.methods
+            for seed in self.seeds
+        ]
+
+    def errand(self, row: Row) -> Errand:
+        effort = replace(self.effort, seed=row.seed)
+        return Errand(self.shops[row.instance], self.objective, row.method, effort, self.options)
+
+    def _blank_row(self, shop: Instance) -> Row:
+        return Row(
+            instance=shop.name,
+            jobs=shop.num_jobs,
+            machines=shop.num_machines,
+            method="",
+            seed=0,
+            objective=self.objective.value,
+            blocking=_blocking_label(shop),
+            swap=shop.swap,
+            permutation=shop.permutation,
+            time_limit=self.effort.seconds if math.isfinite(self.effort.seconds) else None,
+            iterations=self.effort.iterations,
+            workers=self.effort.workers,
+            options=json.dumps(self.options, sort_keys=True) if self.options else "",
+            fingerprint=fingerprint(shop),
+        )
+
+
+def _by_name(instances: Iterable[Instance]) -> dict[str, Instance]:
+    shops = list(instances) if isinstance(instances, Iterable) else [instances]
+    if not shops or not all(isinstance(shop, Instance) for shop in shops):
+        raise InputError("a benchmark needs one or more instances, as `read` returns them")
+    name, count = Counter(shop.name for shop in shops).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{count} instances are named {name!r}; rows are told apart by name")
+    return {shop.name: shop for shop in shops}
+
+
+def _method_names(methods: str | Sequence[str]) -> tuple[str, ...]:
+    listed = methods.split(",") if isinstance(methods, str) else methods
+    names = tuple(dict.fromkeys(str(name).strip() for name in listed))
+    for name in names or ("",):
+        if name not in METHODS:
+            raise unknown("method", name, METHODS)
+    return names
+
+
+def _blocking_label(shop: Instance) -> str:
+    """The one rule in force, or the list that `--blocking` takes, or else 'mixed'."""
+    if len(shop.rules_used) < 2:
+        return max(shop.rules_used, default=Rule.NONE).label
+    passing = shop.steps_left[shop.step_of] > 0
+    if np.array_equal(shop.rule[passing], np.array(shop.machine_rules)[shop.machine[passing]]):
+        return ",".join(rule.label for rule in shop.machine_rules)
+    return "mixed"

@@ -1,0 +1,100 @@
+import json
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from blockshop.cli import options
+from blockshop.cli.terminal import plain, say, say_table, tell
+
+if TYPE_CHECKING:
+    from blockshop.bench.summary import Benchmark
+
+_INTERRUPTED = 130
+
+
+@dataclass(frozen=True)
+class ReferenceOptions:
+    reference: Annotated[
+        str | None,
+        typer.Option(metavar="CSV|exact", help="Known values, or 'exact' to prove the optima."),
+    ] = None
+    reference_time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="For each proof; 60 by default.")
+    ] = None
+    reference_folder: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Where proofs are kept; your cache by default."),
+    ] = None
+
+
+def bench(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The shops.")],
+    *,
+    methods: Annotated[str, typer.Option(metavar="A,B", help="The methods to run.")] = "auto",
+    seeds: Annotated[
+        int, typer.Option(metavar="N", help="Runs of each method on each shop, from --seed on.")
+    ] = 1,
+    references: ReferenceOptions,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="A .csv to save and resume, an .html with plots; '-' prints the rows as JSON.",
+        ),
+    ] = None,
+    results: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Keep every run's result file here.")
+    ] = None,
+    objective: options.ObjectiveName = "makespan",
+    option: options.MethodOptions = None,
+    shop: options.ShopOptions,
+    effort: options.EffortOptions,
+    cluster: options.Cluster = None,
+) -> None:
+    """Run methods on many shops, and measure their gaps. The same command resumes."""
+    from blockshop.bench.running import benchmark
+    from blockshop.cli.delivery import STANDARD_OUTPUT
+
+    paths = [path for path in output or [] if path != STANDARD_OUTPUT]
+    finished = benchmark(
+        [replace(shop.read(file), name=_name(file)) for file in files],
+        methods,
+        objective=objective,
+        seeds=seeds,
+        output=paths,
+        results=results,
+        cluster=cluster,
+        options=options.parse_method_options(option),
+        **asdict(references),
+        **asdict(effort),
+    )
+    if STANDARD_OUTPUT in (output or []):
+        print(json.dumps([asdict(row) for row in finished.rows]))
+    elif finished.rows:
+        _say_summary(finished)
+    if finished.interrupted:
+        advice = "The same command resumes." if paths else "With --output, a benchmark can resume."
+        tell(f"Interrupted after {len(finished.rows)} of {finished.planned} runs. {advice}")
+    if not finished.ok:
+        raise typer.Exit(_INTERRUPTED if finished.interrupted else 1)
+
+
+def _name(file: Path) -> str:
+    """The file's stem, as one line of valid text."""
+    return plain(file.stem).replace("\n", r"\n").encode(errors="backslashreplace").decode()
+
+
+def _say_summary(finished: "Benchmark") -> None:
+    from blockshop.bench.summary import summary_table
+
+    header, lines, notes = summary_table(finished)
+    widths = [max(map(len, column)) for column in zip(header, *lines, strict=True)]
+    widths[:2] = 0, 0  # size and method are text, and stay to the left
+    header, *lines = (list(map(str.rjust, line, widths)) for line in (header, *lines))
+    say_table(header, lines)
+    for note in notes:
+        say(note)
