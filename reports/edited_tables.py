@@ -1,5 +1,6 @@
 """Reading a schedule table back, after a planner may have edited and saved it."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -111,9 +112,8 @@ def _find_table(sheets: list[Sheet], path: Path) -> Table:
             "a schedule needs the headings job, step, machine and start"
         )
     table = load_table(best)
-    columns = [table.cells(best.header.fields[name]) for name in ("job", "step", "machine")]
-    rows = enumerate(zip(*columns, strict=True))
-    table.drop(row for row, cells in rows if not any(map(text_of, cells)))
+    keys = [best.header.fields[name] for name in ("job", "step", "machine")]
+    finding.drop_totals_and_notes(table, keys)
     if not table.rows:
         raise InputError(f"{best.place}: there are no rows under the header")
     return table
@@ -171,4 +171,4 @@ class _Names:
 
     @staticmethod
     def _key(cell: Cell) -> str:
-        return "".join(text_of(cell).casefold().split()).lstrip("0")
+        return "".join(unicodedata.normalize("NFKC", text_of(cell)).casefold().split()).lstrip("0")

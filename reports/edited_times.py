@@ -11,6 +11,7 @@ from blockshop.instances.errors import InputError
 from blockshop.instances.tables.dates import (
     DATE_ORDERS,
     date_order_shown,
+    from_serial,
     is_date,
     parse_date,
     since,
@@ -54,12 +55,14 @@ class EditedTimes:
             [fields[name] for name in (side, f"{side} time") if name in fields]
             for side in ("start", "end")
         )
+        if scale.origin is None and len(starts) > 1 and any(map(is_date, table.cells(starts[1]))):
+            table.warn(0, starts[1], "without --origin and --unit, clock times are not checked")
+            starts, ends = starts[:1], [fields["end"]] if "end" in fields else []
         cells = {cell for column in (*starts, *ends) for cell in table.cells(column)}
         self._numbers = _number_reader(table, cells)
         self._planned = table.parse(fields.get(PLANNED_START), partial(self._time, None))
         order = date_order_shown(cells) or self._order_as_planned(starts[-1])
-        self._starts = {c: table.parse(c, partial(self._time, order)) for c in starts}
-        self._ends = {c: table.parse(c, partial(self._time, order)) for c in ends}
+        self._starts, self._ends = self._parse(starts, order), self._parse(ends, order)
 
     def of(self, row: int, duration: float, choices: Sequence[float]) -> tuple[float, float]:
         """The start and end of a row that takes `duration`, of the step's `choices`.
@@ -101,6 +104,18 @@ class EditedTimes:
                 days = (near - midnight) // time.day
                 times[column] = time._replace(value=time.value + days * time.day)
         return times
+
+    def _parse(self, columns: list[Column], order: str | None) -> dict[Column, list[_Time | None]]:
+        """Of two columns, the second has clock times."""
+        parsers = zip(columns, (self._time, self._clock_time), strict=False)
+        return {c: self._table.parse(c, partial(parser, order)) for c, parser in parsers}
+
+    def _clock_time(self, order: str | None, cell: Cell) -> _Time:
+        """A date that has lost its format shows as a number of days."""
+        time, origin = self._time(order, cell), self._scale.origin
+        if origin and not is_date(cell) and (moment := from_serial(time.value, origin)):
+            return self._time(order, moment)
+        return time
 
     def _time(self, order: str | None, cell: Cell) -> _Time:
         origin, clock = self._scale.origin, time_of_day(cell)

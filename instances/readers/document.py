@@ -8,7 +8,7 @@ from blockshop.instances.builder import Builder, whole_number
 from blockshop.instances.errors import InputError, located, unknown
 from blockshop.instances.instance import MACHINE_RULE, Instance
 from blockshop.instances.rules import Rule
-from blockshop.instances.time_scale import TimeScale
+from blockshop.instances.time_scale import TimeScale, parse_unit
 
 FORMAT = 1
 
@@ -26,7 +26,7 @@ def field(record: object, key: str, kind: type[T], default: T | None = None) -> 
         raise InputError(f"{key!r} is missing")
     value = default if value is None else value
     if not isinstance(value, kind):
-        raise InputError(f"{key!r} must be {_KINDS.get(kind, 'a number')}, not {value!r:.40}")
+        raise InputError(f"{key!r} must be {_KINDS.get(kind, 'a whole number')}, not {value!r:.40}")
     return value
 
 
@@ -83,7 +83,8 @@ def _scale(record: Mapping[str, Any]) -> TimeScale:
     except ValueError:
         raise InputError(f"the origin {origin!r} is not an ISO date") from None
     ticks = whole_number("number of ticks", record.get("ticks", 1), least=1)
-    return TimeScale(ticks, field(record, "unit", str, "") or None, moment)
+    unit = field(record, "unit", str, "")
+    return TimeScale(ticks, parse_unit(unit) if unit else None, moment)
 
 
 def instance_to_document(instance: Instance) -> dict[str, Any]:

@@ -22,7 +22,14 @@ _DATE = re.compile(
     r"(?:[-/.]|[.,]? )(\d{1,4})(?:(?:t|,? +)(.+))?",
     re.ASCII,
 )
+_SERIAL_ZERO = datetime(1899, 12, 30)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+
+
+def from_serial(number: float, near: datetime) -> datetime | None:
+    """The date that a spreadsheet stores as this number, if it is within a year or so of `near`."""
+    days = number - (near.replace(tzinfo=None) - _SERIAL_ZERO) / timedelta(days=1)
+    return near + timedelta(days=days) if abs(days) < 400 else None
 
 
 def is_date(cell: Cell) -> bool:

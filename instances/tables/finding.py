@@ -60,7 +60,8 @@ def find_shop_table(sheets: list[Sheet], path: Path) -> Table:
         raise _missing_columns(best)
     table = load_table(best)
     _take_row_of_units(table)
-    _drop_totals_and_notes(table)
+    fields, others = table.header
+    drop_totals_and_notes(table, [*fields.values(), *(others if is_wide(table.header) else ())])
     if not table.rows:
         raise InputError(f"{best.place}: there are no rows under the header")
     return table
@@ -106,27 +107,26 @@ def _warn_of_other_sheets(best: Candidate, usable: list[Candidate]) -> None:
 
 
 def _take_row_of_units(table: Table) -> None:
+    """A row without numbers right under the header gives units, or describes the columns."""
     fields, others = table.header
-    texts = [text_of(cell) for cell in table.rows[0]] if table.rows else []
-    units = {position: unit for position, text in enumerate(texts) if (unit := unit_in(text))}
+    texts = dict(enumerate(map(text_of, table.rows[0]))) if table.rows else {}
+    if not texts or any(text[:1].isdigit() for text in texts.values()):
+        return
+
+    def with_unit(column: Column) -> Column:
+        return column._replace(unit=unit_in(texts.get(column.position, "")) or column.unit)
+
     timed = [fields["duration"]] if "duration" in fields else others
-    if any(c.position in units for c in timed) and not any(text[:1].isdigit() for text in texts):
-
-        def with_unit(column: Column) -> Column:
-            return column._replace(unit=units.get(column.position, column.unit))
-
-        table.header = Header(
-            {name: with_unit(column) for name, column in fields.items()},
-            [with_unit(column) for column in others],
-        )
+    has_job = texts.get(fields["job"].position, "").strip("-")
+    if not has_job or any(unit_in(texts.get(column.position, "")) for column in timed):
+        named = {name: with_unit(column) for name, column in fields.items()}
+        table.header = Header(named, [*map(with_unit, others)])
         table.drop([0])
 
 
-def _drop_totals_and_notes(table: Table) -> None:
+def drop_totals_and_notes(table: Table, used: Sequence[Column]) -> None:
     """Only a row that names no machine can be either, so a job may be called 'Total'."""
-    fields = table.header.fields
-    used = [*fields.values(), *(table.header.others if is_wide(table.header) else ())]
-    machines = table.cells(fields.get("machine"))
+    machines = table.cells(table.header.fields.get("machine"))
     unnamed = {cell for cell in set(machines) if _TOTAL.fullmatch(text_of(cell) or "total")}
     dropped = []
     for row in (row for row, cell in enumerate(machines) if cell in unnamed):

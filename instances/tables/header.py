@@ -60,13 +60,17 @@ class Vocabulary:
     def _column(self, position: int, title: str) -> Column:
         if len(title) > 200:
             return Column(position, title[:200])
-        if (remark := _REMARK.search(title)) and (unit := unit_in(remark[1])):
-            return Column(position, title[: remark.start()], unit)
-        # Only after a known heading, because 'Mixer H' is a machine.
-        word = _LAST_WORD.search(title)
-        if word and (unit := unit_in(word[1])) and self.meaning(title[: word.start()]):
-            return Column(position, title[: word.start()], unit)
-        return Column(position, title, unit_in(title) if self.meaning(title) else None)
+        # 'Duration [H]' and 'Mixer (h)' name a unit, but 'Mixer (H)' and 'Machine H' do not.
+        for ending in (_REMARK.search(title), _LAST_WORD.search(title)):
+            if ending and (unit := unit_in(ending[1])):
+                rest = title[: ending.start()]
+                if self._is_time(rest) or (ending.re is _REMARK and not ending[1].isupper()):
+                    return Column(position, rest, unit)
+        return Column(position, title, unit_in(title) if self._is_time(title) else None)
+
+    def _is_time(self, title: str) -> bool:
+        meant = self.meaning(title)
+        return meant is not None and meant[1] in ("duration", "release", "due")
 
 
 def unit_in(text: str) -> str | None:

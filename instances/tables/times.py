@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime, time
+from datetime import datetime, time
 from functools import partial
 from typing import TypeAlias
 
@@ -10,6 +10,7 @@ from blockshop.instances import limits
 from blockshop.instances.errors import InputError
 from blockshop.instances.tables.dates import (
     date_order_shown,
+    from_serial,
     is_date,
     parse_date,
     since,
@@ -34,7 +35,6 @@ Ticks: TypeAlias = list[int | None]
 _FINEST_EXACT = 10**7  # ticks per unit
 _ROUNDED = 10**4
 _NOTHING = frozenset(("-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null"))
-_SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 
 def says_nothing(cell: Cell) -> bool:
@@ -122,9 +122,8 @@ class Times:
         if origin.time() != time() and (row := next(clocks, None)) is not None:
             cause = f"a time without a date is read as a time of day on {origin.date()}"
             self._table.warn(row, column, cause)
-        serial = (origin.date() - _SPREADSHEET_EPOCH).days
         plain = {row: s.amount for row, s in enumerate(self._spans[column]) if s and not s.unit}
-        if plain and all(-400 < amount - serial < 400 for amount in plain.values()):
+        if plain and all(from_serial(float(amount), origin) for amount in plain.values()):
             self._table.warn(
                 min(plain),
                 column,

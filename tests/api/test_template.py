@@ -1,0 +1,31 @@
+import pytest
+
+from blockshop import read
+from support.tables import routes
+
+pytestmark = pytest.mark.filterwarnings("error::blockshop.InputWarning")
+
+
+def test_both_templates_hold_the_same_shop(cli, tmp_path):
+    paths = tmp_path / "shop.csv", tmp_path / "shop.xlsx"
+    assert [cli("template", path).status for path in paths] == [0, 0]
+    table, workbook = map(read, paths)
+    assert routes(table) == routes(workbook)
+    assert workbook.is_flexible
+    assert workbook.has_due.all()
+    assert not workbook.is_buffered
+
+
+def test_an_existing_file_is_replaced_only_on_request(cli, tmp_path):
+    path = tmp_path / "shop.csv"
+    path.write_text("mine")
+    status, _, err = cli("template", path)
+    assert (status, path.read_text()) == (2, "mine")
+    assert "--force" in err
+    assert cli("template", path, "--force").status == 0
+    assert read(path).num_jobs == 3
+
+
+def test_other_suffixes_are_refused(cli, tmp_path):
+    assert cli("template", tmp_path / "shop.ods").status == 2
+    assert not any(tmp_path.iterdir())

@@ -1,0 +1,44 @@
+"""Tables as files, and shops as plain values that are easy to compare."""
+
+from openpyxl import Workbook
+
+from blockshop import read
+
+
+def write_workbook(path, merges=(), **sheets):
+    """Each keyword is a sheet, as a list of rows. `merges` apply to the first."""
+    book = Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    for cells in merges:
+        book.worksheets[0].merge_cells(cells)
+    book.save(path)
+    return path
+
+
+def read_content(folder, content, name="shop.csv", **options):
+    """Read text or bytes as a file of that name."""
+    path = folder / name
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read(path, **options)
+
+
+def routes(shop):
+    """By job, a `{machine: duration}` for each step, in the user's unit."""
+    return {
+        name: [
+            {
+                shop.machines[shop.machine[option]]: shop.scale.to_user(shop.duration[option])
+                for option in shop.options_of(step)
+            }
+            for step in shop.steps_of(job)
+        ]
+        for job, name in enumerate(shop.jobs)
+    }
+
+
+def in_user_unit(shop, times):
+    return [shop.scale.to_user(time) for time in times]
