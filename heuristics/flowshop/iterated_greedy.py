@@ -1,0 +1,157 @@
+"""Iterated greedy for permutation flow shops (Ruiz and Stützle 2007), under any rules and goal."""
+
+from collections.abc import Iterator
+from math import inf, log
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blockshop.heuristics.appending import urgent_first
+from blockshop.heuristics.compiling import kernel
+from blockshop.heuristics.flowshop.beam import fitted_orders
+from blockshop.heuristics.flowshop.constructive import insert_in_turn
+from blockshop.heuristics.flowshop.descent import rebuild
+from blockshop.heuristics.flowshop.insertion import LONGEST_BLOCK, Trials, trials_for
+from blockshop.heuristics.flowshop.line import Line, line_of
+from blockshop.heuristics.flowshop.sums import Sums, shake, sums_for
+from blockshop.heuristics.flowshop.timing import (
+    Timing,
+    copy_items,
+    order_of,
+    schedule_of,
+    timing_of,
+)
+from blockshop.heuristics.randomness import RandomState, random_share, random_state
+from blockshop.heuristics.worker import Worker
+from blockshop.instances.errors import InputError
+from blockshop.instances.instance import IntArray
+from blockshop.schedules.schedule import Schedule
+
+CURRENT, BEST, SETBACK = range(3)
+
+_COOLING = 0.25  # the last temperature, as a share of the first
+_BEAM_FROM_JOBS = 40
+_QUICK_NEH = 2_000_000  # jobs times steps
+
+
+class Walk(NamedTuple):
+    current: IntArray
+    best: IntArray
+    trial: IntArray
+    ring: IntArray  # room for the positions, in the order in which a descent tries them
+    cost: NDArray[np.float64]  # CURRENT, BEST, and the SETBACK that a worse trial brings on average
+    random: RandomState
+
+
+def iterated_greedy(worker: Worker, *, removed: int = 2, temperature: float = 0.6) -> None:
+    """Each iteration takes `removed` jobs out. `temperature` is the first one, in mean setbacks."""
+    if removed < 1:
+        raise InputError(f"option 'removed' must be at least 1, not {removed}")
+    if not 0 <= temperature < inf:
+        raise InputError(f"option 'temperature' must be a number from 0 up, not {temperature}")
+    instance, goal, timing = worker.instance, worker.goal, timing_of(worker.instance)
+    deliveries = goal.deliveries(instance) if goal.is_maximum else None
+    line = line_of(instance, timing, deliveries)
+    starts = (_offer(worker, timing, each) for each in _starts(worker, timing, line, deliveries))
+    start = min(starts, key=goal.cost)
+    if instance.num_jobs > 1:
+        removed = min(removed, instance.num_jobs - 1)
+        _search(worker.portion(1), timing, line, start, removed, float(temperature))
+
+
+def _starts(
+    worker: Worker, timing: Timing, line: Line, deliveries: IntArray | None
+) -> Iterator[IntArray]:
+    """Costly starts are built on a worker's first call only; later calls find them on the board."""
+    instance, visited = worker.instance, worker.shared(_visitors)
+    if best := worker.best:
+        yield order_of(best)
+    yield np.array(urgent_first(instance, worker.goal))
+    if deliveries is None:
+        return
+    is_first = (worker.index, deliveries.any()) not in visited
+    visited.add((worker.index, deliveries.any()))
+    if is_first or instance.num_jobs * instance.num_steps <= _QUICK_NEH:
+        order = np.lexsort((-timing.work, -deliveries))
+        insert_in_turn(worker.portion(0.5), line, order)
+        yield order
+    if is_first and instance.num_jobs >= _BEAM_FROM_JOBS and not deliveries.any():
+        share = min(0.65, instance.num_jobs / 300)
+        if not instance.is_buffered:
+            yield from fitted_orders(worker.portion(share), line, timing.work)
+
+
+def _visitors() -> set[object]:
+    return set()
+
+
+def _search(
+    worker: Worker, timing: Timing, line: Line, mine: Schedule, removed: int, temperature: float
+) -> None:
+    instance, goal, jobs = worker.instance, worker.goal, worker.instance.num_jobs
+    trials = trials_for(line) if goal.is_maximum else None
+    sums = None if goal.is_maximum else sums_for(instance, goal, line)
+    longest = 1 if instance.is_buffered or line.pattern.any() else min(LONGEST_BLOCK, jobs - 1)
+    if not instance.is_buffered:
+        # Blocking makes costs local, so a long order that is kept warm decays all along its length.
+        temperature *= min(1.0, 40 / jobs)
+    walk, seen = _walk_from(mine, worker), worker.best
+    for count in worker.slices(200_000 // (jobs * instance.num_steps)):
+        record, progress = walk.cost[BEST], worker.budget.progress
+        _iterate(
+            line, trials, sums, walk, count, removed, longest, temperature * _COOLING**progress
+        )
+        if walk.cost[BEST] < record:
+            mine = _offer(worker, timing, walk.best)
+        elif len(goal.objectives) > 1:
+            _offer(worker, timing, walk.current)
+        # Follow a teammate who is well ahead; towards the end, any lead is enough.
+        lead, enough = worker.best, goal.cost(mine) - (1 - progress) * walk.cost[SETBACK]
+        if lead and lead is not seen and goal.cost(lead) < enough:
+            seen, theirs = lead, _offer(worker, timing, order_of(lead))
+            if goal.cost(theirs) < enough:
+                mine, walk.current[:], walk.cost[:SETBACK] = theirs, order_of(theirs), inf
+
+
+def _offer(worker: Worker, timing: Timing, order: IntArray) -> Schedule:
+    schedule = schedule_of(worker.instance, timing, order)
+    worker.offer(schedule)
+    return schedule
+
+
+def _walk_from(start: Schedule, worker: Worker) -> Walk:
+    """An infinite cost tells the first iteration to improve the start without breaking it up."""
+    current, best, trial, ring = np.tile(order_of(start), (4, 1))
+    return Walk(current, best, trial, ring, np.array([inf, inf, 0]), random_state(worker.rng))
+
+
+@kernel
+def _iterate(
+    line: Line,
+    trials: Trials | None,
+    sums: Sums | None,
+    walk: Walk,
+    count: int,
+    removed: int,
+    longest: int,
+    temperature: float,
+) -> None:
+    """Numba compiles the branch for `trials` or for `sums`, whichever is given."""
+    cost, trial, random = walk.cost, walk.trial, walk.random
+    for _ in range(count):
+        copy_items(walk.current, trial)
+        size = removed if cost[CURRENT] < inf else 0
+        if trials is not None:
+            found = float(rebuild(line, trials, trial, walk.ring, random, size, longest))
+        if sums is not None:
+            found = shake(line, sums, trial, walk.ring, random, size)
+        setback = found - cost[CURRENT]
+        if setback > 0:
+            cost[SETBACK] += (setback - cost[SETBACK]) / 32
+        if setback <= -temperature * cost[SETBACK] * log(random_share(random)):
+            cost[CURRENT] = found
+            copy_items(trial, walk.current)
+        if found < cost[BEST]:
+            cost[BEST] = found
+            copy_items(trial, walk.best)
