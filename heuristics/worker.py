@@ -91,8 +91,13 @@ class Worker:
         return self.budget.iterations is not None
 
     @property
+    def cut_short(self) -> bool:
+        """Whether even an iteration that has begun should end."""
+        return self.halt.is_set() or self.board.settled or not self.budget.seconds_left
+
+    @property
     def stopped(self) -> bool:
-        return self.halt.is_set() or self.board.settled or self.budget.spent
+        return self.cut_short or self.budget.spent
 
     @property
     def best(self) -> Schedule | None:

@@ -68,10 +68,15 @@ class Schedule:
         return self.objectives[Objective.MAKESPAN]
 
     @cached_property
+    def time_order(self) -> IntArray:
+        """All steps by start."""
+        # At one instant, holds of length 0 go first, and the stable sort keeps route order.
+        return np.lexsort((self.freed > self.start, self.start))
+
+    @cached_property
     def machine_order(self) -> IntArray:
         """All steps, machine by machine, each machine's in the order that it serves them."""
-        # At one instant, holds of length 0 go first, and the stable sort keeps route order.
-        return np.lexsort((self.freed > self.start, self.start, self.machine))
+        return self.time_order[np.argsort(self.machine[self.time_order], kind="stable")]
 
     @cached_property
     def sequences(self) -> list[IntArray]:

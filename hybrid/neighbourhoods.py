@@ -1,0 +1,69 @@
+"""Parts of a schedule for CP-SAT to re-optimise. Each frees about `size` steps."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from blockshop.instances.instance import Instance, IntArray
+from blockshop.models.scope import Scope
+from blockshop.schedules.schedule import Schedule
+
+# Only a stretch of the schedule gets variables, so that a step costs the same on any shop.
+_LEAST_STRETCH = 300
+
+Chooser: TypeAlias = Callable[[Schedule, IntArray, int, np.random.Generator], IntArray]
+
+
+def time_window(base: Schedule, steps: IntArray, size: int, rng: np.random.Generator) -> IntArray:
+    return steps[_random_stretch(len(steps), size, rng)]
+
+
+def some_jobs(base: Schedule, steps: IntArray, size: int, rng: np.random.Generator) -> IntArray:
+    return _whole_groups(steps, base.instance.job_of[steps], size, rng)
+
+
+def some_machines(base: Schedule, steps: IntArray, size: int, rng: np.random.Generator) -> IntArray:
+    return _whole_groups(steps, base.machine[steps], size, rng)
+
+
+def neighbouring_jobs(
+    base: Schedule, steps: IntArray, size: int, rng: np.random.Generator
+) -> IntArray:
+    """Whole jobs that start one after another; in a flow shop, a stretch of the sequence."""
+    job_of = base.instance.job_of
+    starts = base.start[base.instance.first_step[job_of[steps]]]
+    by_job = steps[np.lexsort((job_of[steps], starts))]
+    return steps[np.isin(job_of[steps], job_of[time_window(base, by_job, size, rng)])]
+
+
+def choosers(instance: Instance) -> list[Chooser]:
+    if instance.permutation:  # a job can only move as a whole
+        return [neighbouring_jobs, some_jobs]
+    return [time_window, some_jobs, some_machines, neighbouring_jobs]
+
+
+def draw_scope(base: Schedule, choose: Chooser, size: int, rng: np.random.Generator) -> Scope:
+    count = len(base.start)
+    if size >= count:
+        return Scope.of(base, np.arange(count))
+    longest_job = int(np.diff(base.instance.first_step).max())
+    length = max(_LEAST_STRETCH, 3 * size, 6 * longest_job * base.instance.permutation)
+    stretch = _random_stretch(count, length, rng)
+    return Scope.of(base, choose(base, base.time_order[stretch], size, rng), stretch)
+
+
+def _random_stretch(count: int, length: int, rng: np.random.Generator) -> slice:
+    """The ends are drawn more often, because fewer stretches cover them."""
+    begin = int(rng.integers(-(length // 2), max(count - length // 2, 1)))
+    begin = max(0, min(begin, count - length))
+    return slice(begin, begin + length)
+
+
+def _whole_groups(
+    steps: IntArray, group: IntArray, size: int, rng: np.random.Generator
+) -> IntArray:
+    names, counts = np.unique(group, return_counts=True)
+    order = rng.permutation(len(names))
+    enough = int(np.searchsorted(np.cumsum(counts[order]), size)) + 1
+    return steps[np.isin(group, names[order[:enough]])]

@@ -1,0 +1,129 @@
+"""The constraints that keep jobs apart on the machines, and out of swap rings."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from blockshop.instances.instance import IntArray
+from blockshop.models.scope import Role
+from blockshop.models.variables import Expression, Variables
+from blockshop.schedules.precedences import handovers
+
+
+class MachineConstraints:
+    """A `no_overlap` per machine does most of the work. Pairs of holds get an order literal only
+    where that cannot: to rule out swaps, for a job's own overlaps, and for one job order."""
+
+    def __init__(self, variables: Variables) -> None:
+        self.variables, self.cp = variables, variables.cp
+        instance = self.instance = variables.instance
+        self._step_of: list[int] = instance.step_of.tolist()
+        # Ranks rise across every hand-over, which no ring can do. One job order has no rings.
+        ranked = variables.movable if instance.forbids_rings and not instance.permutation else []
+        self._ranks = {step: self.cp.new_int_var(0, len(ranked), "") for step in ranked}
+        self._job_orders: dict[tuple[int, int], cp_model.IntVar] = {}
+
+    def add(self) -> None:
+        variables = self.variables
+        on_machine = defaultdict(list)
+        for step in variables.movable:
+            for option in variables.options(step):
+                on_machine[int(self.instance.machine[option])].append(option)
+        for options in on_machine.values():
+            self.cp.add_no_overlap([self._interval(option) for option in options])
+            self._order_pairs(options)
+        if variables.scope:
+            for machine, sequence in enumerate(variables.scope.base.sequences):
+                self._keep_order(sequence, on_machine[machine])
+
+    def _overlaps_itself(self, option: int) -> bool:
+        """Whether the job's next step may use the machine while this one still holds it."""
+        step, frees, machine = self._step_of[option], self.variables.frees, self.instance.machine
+        if frees.ref[option] + frees.at_end[option] < step + 2:
+            return False
+        return any(machine[each] == machine[option] for each in self.variables.options(step + 1))
+
+    def _interval(self, option: int) -> cp_model.IntervalVar:
+        variables, step = self.variables, self._step_of[option]
+        start, size = variables.start(step), int(self.instance.duration[option])
+        present = (*variables.presence(option), True)[0]
+        if variables.frees.ref[option] == step:
+            return self.cp.new_optional_fixed_size_interval_var(start, size, present, "")
+        if self._overlaps_itself(option):
+            end = variables.start(step + 1)
+        else:
+            end = variables.freed(option)
+            size += int(self.instance.shortest[step + 1 : self._last_covered(option) + 1].sum())
+        length = self.cp.new_int_var(size, max(size, variables.horizon), "")
+        return self.cp.new_optional_interval_var(start, length, end, present, "")
+
+    def _last_covered(self, option: int) -> int:
+        """The last step that runs wholly within the option's hold."""
+        frees = self.variables.frees
+        return int(frees.ref[option] + frees.at_end[option]) - 1
+
+    def _order_pairs(self, options: Sequence[int]) -> None:
+        every_pair = bool(self._ranks) or self.instance.permutation
+        special = {option for option in options if self._overlaps_itself(option)}
+        if not every_pair and not special:
+            return
+        job = {option: int(self.instance.job_of[self._step_of[option]]) for option in options}
+        free = {o for o in options if self.variables.role[self._step_of[o]] == Role.FREE}
+        for one, other in combinations(options, 2):
+            wanted = every_pair or one in special or other in special
+            if wanted and job[one] != job[other] and (one in free or other in free):
+                self._order_pair(one, other, (job[one], job[other]))
+
+    def _order_pair(self, one: int, other: int, jobs: tuple[int, int]) -> None:
+        when = self.variables.presence(one, other)
+        if not self.instance.permutation:
+            first = self.cp.new_bool_var("")
+        else:
+            if jobs not in self._job_orders:
+                self._job_orders[jobs] = self.cp.new_bool_var("")
+            first = self._job_orders[jobs]
+        conditions: list[cp_model.LiteralT] = [*when]
+        if self._ranks and not self.instance.duration[one] and not self.instance.duration[other]:
+            # Two holds of length 0 at one instant have no order, so neither hands over.
+            coincide = self.cp.new_bool_var("")
+            self.cp.add(self._start(one) == self.variables.freed(other)).only_enforce_if(coincide)
+            self.cp.add(self._start(other) == self.variables.freed(one)).only_enforce_if(coincide)
+            conditions.append(~coincide)
+        self._precede(one, other, [first, *conditions])
+        self._precede(other, one, [~first, *conditions])
+
+    def _start(self, option: int) -> Expression:
+        return self.variables.start(self._step_of[option])
+
+    def _precede(self, holder: int, taker: int, when: Sequence[cp_model.LiteralT] = ()) -> None:
+        self.cp.add(self._start(taker) >= self.variables.freed(holder)).only_enforce_if(when)
+        frees, ranks = self.variables.frees, self._ranks
+        giver, step = int(frees.ref[holder]), self._step_of[taker]
+        if not frees.at_end[holder] and giver in ranks and step in ranks:
+            self.cp.add(ranks[step] > ranks[giver]).only_enforce_if(when)
+
+    def _keep_order(self, sequence: IntArray, movable: Sequence[int]) -> None:
+        """Keep the order of one machine's steps that are not free, and the free ones between
+        the fixed and the shifted."""
+        variables, job_of = self.variables, self.instance.job_of
+        assert variables.scope
+        base, role = variables.scope.base, variables.role[sequence]
+        fixed, shifted = sequence[role == Role.FIXED], sequence[role == Role.SHIFTED]
+        # Of the fixed steps, only those of the last jobs can hold the machine for longer.
+        fixed = fixed[base.freed[fixed] >= base.start[fixed[-1]]] if len(fixed) else fixed
+        shifted = (
+            shifted[base.start[shifted] == base.start[shifted[0]]] if len(shifted) else shifted
+        )
+        kept = np.concatenate([fixed, sequence[role == Role.ORDERED], shifted])
+        for holder, taker in handovers(base, kept):
+            self._precede(int(base.option[holder]), int(base.option[taker]))
+        for option in movable:
+            step, when = self._step_of[option], variables.presence(option)
+            if variables.role[step] == Role.FREE:
+                for holder in base.option[fixed[job_of[fixed] != job_of[step]]].tolist():
+                    self._precede(holder, option, when)
+                for taker in base.option[shifted[job_of[shifted] != job_of[step]]].tolist():
+                    self._precede(option, taker, when)

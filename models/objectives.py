@@ -1,0 +1,56 @@
+"""The objectives as CP-SAT variables over the jobs' completions."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from blockshop.instances.instance import Instance
+from blockshop.models.variables import Expression
+from blockshop.schedules.objectives import Objective, score
+
+
+def capped_horizon(instance: Instance, caps: Mapping[Objective, int]) -> int:
+    """A time by which some best schedule within the caps has ended."""
+    horizon = min(instance.horizon, caps.get(Objective.MAKESPAN, instance.horizon))
+    if Objective.MAX_LATENESS in caps and instance.has_due.all():
+        horizon = min(horizon, int(instance.due.max()) + caps[Objective.MAX_LATENESS])
+    return max(horizon, int(instance.release.max()))
+
+
+def objective_variable(
+    cp: cp_model.CpModel,
+    instance: Instance,
+    objective: Objective,
+    completions: Sequence[Expression],
+    horizon: int,
+) -> cp_model.IntVar:
+    """A variable that is at least the objective's value."""
+    least = score(instance, np.zeros(instance.num_jobs, np.int64))[objective]
+    most = score(instance, np.full(instance.num_jobs, horizon))[objective]
+    value = cp.new_int_var(least, most, objective)
+    jobs = np.flatnonzero(instance.has_due | (not objective.needs_due_dates)).tolist()
+    due = instance.due * objective.needs_due_dates
+    terms = [completions[job] - int(due[job]) for job in jobs]
+    if objective.is_maximum:
+        for term in terms:
+            cp.add(value >= term)
+        return value
+    if objective is Objective.TOTAL_TARDINESS:
+        terms = [_positive_part(cp, term, horizon - int(due.min())) for term in terms]
+    elif objective is Objective.TARDY_JOBS:
+        terms = [_is_positive(cp, term) for term in terms]
+    cp.add(value == cp_model.LinearExpr.weighted_sum(terms, instance.weight[jobs].tolist()))
+    return value
+
+
+def _positive_part(cp: cp_model.CpModel, term: Expression, most: int) -> cp_model.IntVar:
+    part = cp.new_int_var(0, max(most, 0), "")
+    cp.add(part >= term)
+    return part
+
+
+def _is_positive(cp: cp_model.CpModel, term: Expression) -> cp_model.IntVar:
+    positive = cp.new_bool_var("")
+    cp.add(term <= 0).only_enforce_if(~positive)
+    return positive

@@ -1,0 +1,136 @@
+"""Running CP-SAT so that it can be stopped, and so that what it reports is exact."""
+
+import math
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol
+
+from ortools.sat.python import cp_model
+
+from blockshop.instances.instance import Instance
+from blockshop.models.objectives import objective_variable
+from blockshop.models.variables import Expression
+from blockshop.schedules.objectives import Objective
+from blockshop.schedules.schedule import Schedule
+
+_POLL_SECONDS = 0.02
+# With fewer threads than this, CP-SAT's portfolio lacks the search without an LP, its best here.
+_FULL_PORTFOLIO = 6
+
+
+class Model(Protocol):
+    cp: cp_model.CpModel
+    instance: Instance
+    horizon: int
+
+    def completions(self) -> list[Expression]: ...
+
+    def hint(self, schedule: Schedule) -> None:
+        """Hint the decisions; the solver works out the other variables."""
+
+    def schedule(self, value: Callable[[Expression], int]) -> Schedule: ...
+
+
+@dataclass(frozen=True)
+class Limits:
+    should_stop: Callable[[], bool]
+    seed: int
+    threads: int = 1
+    work: float = math.inf  # in CP-SAT's deterministic seconds
+
+
+class Outcome(NamedTuple):
+    """Nothing within the model and its caps is below `bound`, which is infinite if none exists."""
+
+    schedule: Schedule | None
+    bound: float
+    finished: bool
+
+
+def minimise(
+    model: Model,
+    objective: Objective,
+    caps: Mapping[Objective, int],
+    limits: Limits,
+    start: Schedule | None = None,
+    on_schedule: Callable[[Schedule], object] | None = None,
+    on_bound: Callable[[int], object] | None = None,
+) -> Outcome:
+    """Minimise one objective while each objective in `caps` is at most its cap."""
+    cp, completions = model.cp, model.completions()
+    for each in dict.fromkeys([objective, *caps]):
+        value = objective_variable(cp, model.instance, each, completions, model.horizon)
+        if each in caps:
+            cp.add(value <= caps[each])
+        if each is objective:
+            cp.minimize(value)
+    if start:
+        model.hint(start)
+        _complete_hint(cp, limits)
+    solver = _solver(limits)
+    if on_bound:
+        solver.best_bound_callback = lambda bound: on_bound(_whole(bound))  # type: ignore[assignment, return-value]
+    status = _run(solver, cp, limits, _Reporter(model, on_schedule) if on_schedule else None)
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT rejects the model: {cp.validate()}")
+    if status == cp_model.INFEASIBLE:
+        return Outcome(None, math.inf, True)
+    if status == cp_model.UNKNOWN:
+        return Outcome(None, -math.inf, False)  # its bound is 0 if it never got to set one
+    bound = _whole(solver.best_objective_bound)
+    return Outcome(model.schedule(solver.value), bound, status == cp_model.OPTIMAL)
+
+
+def _whole(bound: float) -> int:
+    return math.ceil(bound - 1e-6)
+
+
+def _complete_hint(cp: cp_model.CpModel, limits: Limits) -> None:
+    """A hint counts only if it covers every variable, so solve for the rest."""
+    solver = _solver(replace(limits, threads=1))
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    solver.parameters.cp_model_probing_level = 0
+    solver.parameters.symmetry_level = 0
+    if _run(solver, cp, limits, None) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        values = list(solver.response_proto.solution)
+        cp.clear_hints()
+        cp.proto.solution_hint.vars.extend(range(len(values)))
+        cp.proto.solution_hint.values.extend(values)
+
+
+def _solver(limits: Limits) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.catch_sigint_signal = False  # its own handler would abort Python
+    parameters.num_workers = limits.threads
+    parameters.random_seed = limits.seed
+    parameters.max_deterministic_time = limits.work
+    if limits.threads == 1:
+        parameters.linearization_level = 0
+    elif limits.threads < _FULL_PORTFOLIO:
+        parameters.extra_subsolvers.append("no_lp")
+    return solver
+
+
+def _run(
+    solver: cp_model.CpSolver,
+    cp: cp_model.CpModel,
+    limits: Limits,
+    reporter: cp_model.CpSolverSolutionCallback | None,
+) -> cp_model.CpSolverStatus:
+    with ThreadPoolExecutor(1, thread_name_prefix="blockshop-cp-sat") as pool:
+        solving = pool.submit(solver.solve, cp, reporter)
+        while not wait([solving], _POLL_SECONDS).done:
+            if limits.should_stop():
+                solver.stop_search()  # lost if the search has not begun, hence the repeats
+        return solving.result()
+
+
+class _Reporter(cp_model.CpSolverSolutionCallback):
+    def __init__(self, model: Model, on_schedule: Callable[[Schedule], object]) -> None:
+        super().__init__()
+        self._model, self._on_schedule = model, on_schedule
+
+    def on_solution_callback(self) -> None:
+        self._on_schedule(self._model.schedule(self.value))

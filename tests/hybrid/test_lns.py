@@ -1,0 +1,41 @@
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from blockshop import solve
+from blockshop.heuristics.appending import append_jobs
+from blockshop.models.scope import Scope
+from blockshop.models.shop_model import ShopModel
+from blockshop.models.solver import Limits, minimise
+from blockshop.schedules.checker import find_faults
+from blockshop.schedules.objectives import Objective
+from blockshop.schedules.precedences import tighten
+from support.shops import random_shop
+
+
+@settings(max_examples=80)
+@given(st.integers(0, 10**6), st.sampled_from(Objective))
+def test_any_part_reoptimises_to_a_feasible_schedule_that_is_no_worse(seed, objective):
+    shop, rng = random_shop(seed, jobs=6, steps=4), np.random.default_rng(seed)
+    base = append_jobs(shop, range(6))
+    for _ in range(3):
+        begin, end = sorted(rng.choice(shop.num_steps + 1, 2, replace=False))
+        scope = Scope.of(base, np.flatnonzero(rng.random(shop.num_steps) < 0.6), slice(begin, end))
+        model = ShopModel(shop, shop.horizon, scope)
+        found = minimise(model, objective, {}, Limits(lambda: False, 0)).schedule
+        if found is None:
+            assert shop.duration.min() == 0, "only steps of length 0 can hide the order"
+            return
+        assert find_faults(found) == []
+        assert found.scores[objective] <= base.scores[objective] or shop.duration.min() == 0
+        base = tighten(found)
+        assert find_faults(base) == []
+        assert (base.start <= found.start).all()
+
+
+def test_lns_improves_a_large_shop_of_mixed_rules_and_repeats():
+    shop = random_shop(4, jobs=70, machines=8, steps=8)
+    first = solve(shop, method="lns", iterations=0)
+    runs = [solve(shop, method="lns", iterations=4, workers=2, seed=3) for _ in range(2)]
+    assert runs[0].value < first.value
+    assert runs[0].operations == runs[1].operations
