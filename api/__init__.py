@@ -7,8 +7,8 @@ if TYPE_CHECKING:
     from blockshop.bench.running import benchmark
     from blockshop.bench.summary import Benchmark
     from blockshop.buffers import what_if
-    from blockshop.hybrid.what_if import WhatIf
     from blockshop.comparing import compare
+    from blockshop.hybrid.what_if import WhatIf
     from blockshop.instances.builder import Builder
     from blockshop.instances.errors import InputError, InputWarning, NoScheduleError
     from blockshop.instances.generators import (
@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from blockshop.instances.writing import write
     from blockshop.library import check, load, pareto, save, solve
     from blockshop.reports.plots import plot_front, plot_gantt, plot_progress
-    from blockshop.schedules.graph import critical_path, schedule_graph
     from blockshop.schedules.front_measures import Comparison
+    from blockshop.schedules.graph import critical_path, schedule_graph
     from blockshop.schedules.results import Front, Result
     from blockshop.schedules.schedule import Operation, Schedule
 

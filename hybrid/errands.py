@@ -103,4 +103,5 @@ def _kind(errand: Errand) -> object:
     """Errands of one kind run the same compiled code."""
     shop = errand.instance
     form = (shop.rules_used, shop.swap, shop.permutation, shop.is_flexible, shop.is_flow_shop)
-    return errand.method, errand.objective, form, shop.horizon.bit_length()
+    size = (shop.horizon.bit_length(), shop.num_steps.bit_length())
+    return errand.method, errand.objective, form, size

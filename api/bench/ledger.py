@@ -6,23 +6,20 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, TextIO
 
 from blockshop.bench.rows import Row, Trace
 from blockshop.instances.errors import InputError
 from blockshop.instances.files import replacing
+from blockshop.instances.tables.names import quote_formula
 
 COLUMNS = [field.name for field in fields(Row)]
 
 _SETTINGS = ("objective", "time_limit", "iterations", "workers", "options")
 _RULES = ("blocking", "swap", "permutation")
 _ADVICE = "choose another output, or delete this one to start again"
-
-
-def inert(text: str) -> str:
-    return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
 
 
 class Ledger:
@@ -37,8 +34,7 @@ class Ledger:
         if not self.path.exists():
             return []
         self._open()
-        names = {inert(row.instance): row.instance for row in planned}
-        rows = [replace(r, instance=names.get(r.instance, r.instance)) for r in self._read()]
+        rows = self._read()
         if difference := _difference(rows, planned):
             raise InputError(f"{self.path}: {difference}; {_ADVICE}")
         return rows
@@ -120,10 +116,14 @@ def _cells(row: Row) -> list[str]:
 
 def _cell(value: object) -> str:
     if isinstance(value, str):
-        return inert(value)
+        return quote_formula(value)
     if isinstance(value, tuple):
         return " ".join(f"{seconds}s:{best}" for seconds, best in value)
     return "" if value is None else str(int(value) if isinstance(value, bool) else value)
+
+
+def _text(cell: str) -> str:
+    return cell[1:] if quote_formula(cell[1:]) == cell else cell
 
 
 def _number(cell: str) -> float:
@@ -136,7 +136,7 @@ def _trace(cell: str) -> Trace:
 
 
 _PARSERS: dict[object, Callable[[str], Any]] = {
-    str: str,
+    str: _text,
     int: int,
     bool: lambda cell: bool(int(cell)),
     int | None: lambda cell: int(cell) if cell else None,

@@ -1,0 +1,54 @@
+"""For tests of benchmarks and clusters: shop files, rows, and runs without child processes."""
+
+import csv
+import pickle
+import random
+import time
+from threading import Event
+
+from blockshop.hybrid import pools
+from blockshop.hybrid.errands import threads_end_within
+
+# With `rsb` and no swaps its optimum is 8; with swaps or buffers, 4.
+CROSSING = "2 2\n0 2 1 2\n1 2 0 2\n"
+
+
+def job_shop_text(jobs, machines, seed=0):
+    draw = random.Random(seed)
+    routes = (draw.sample(range(machines), machines) for _ in range(jobs))
+    lines = (" ".join(f"{machine} {draw.randint(1, 99)}" for machine in route) for route in routes)
+    return "\n".join([f"{jobs} {machines}", *lines, ""])
+
+
+def rows_of(path):
+    if not path.exists():
+        return []
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def wait_until(condition, seconds=120):
+    """The limit only keeps a broken test from hanging."""
+    give_up = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < give_up, "waited in vain"
+        time.sleep(0.02)
+
+
+class InProcess:
+    """Stands in for the child processes. `tamper` may change each outcome."""
+
+    def __init__(self, monkeypatch, cores=2):
+        self.errands = []
+        self.tamper = lambda errand, result: result
+        monkeypatch.setattr(pools, "Children", lambda: self)
+        monkeypatch.setattr(pools, "usable_cores", lambda: cores)
+
+    def ask(self, request, stopped):
+        errand = pickle.loads(request)
+        self.errands.append(errand)
+        result = errand.run(Event())
+        return pickle.dumps(self.tamper(errand, result))
+
+    def close(self):
+        threads_end_within(10)
