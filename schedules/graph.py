@@ -8,12 +8,15 @@ import networkx as nx
 import numpy as np
 
 from blockshop.instances.arcs import machine_arcs
+from blockshop.instances.instance import Instance, IntArray
 from blockshop.instances.rules import Rule
+from blockshop.schedules.checker import find_faults
 from blockshop.schedules.objectives import Objective, parse_objective
 from blockshop.schedules.results import Result
 from blockshop.schedules.schedule import Operation, Schedule
 
 _SOURCE, _SINK = -1, -2
+_LONGEST_CHAIN_OF_DELAYS = 500
 
 
 class _Arc(NamedTuple):
@@ -63,7 +66,8 @@ def critical_path(schedule: Result | Schedule, objective: str | None = None) -> 
     to end. The objective is by default a result's own, or the makespan.
     """
     if isinstance(schedule, Result):
-        schedule, objective = schedule.schedule, objective or schedule.objective
+        objective = objective or schedule.objective
+        schedule = schedule.schedule
     target = parse_objective(objective or Objective.MAKESPAN, schedule.instance)
     return [schedule.operations[step] for step in critical_chain(schedule, target).steps]
 
@@ -86,6 +90,22 @@ def critical_chain(schedule: Schedule, objective: Objective) -> Chain:
     return Chain(int(schedule.instance.job_of[steps[-1]]), steps, worked, int(slack))
 
 
+def delayed_to_fit(schedule: Schedule, instance: Instance) -> Schedule | None:
+    """The same machine orders under stricter rules, if short chains of delays make them fit."""
+    moved = Schedule(instance, schedule.option, schedule.start)
+    arcs = [*_job_arcs(moved), *_machine_arcs(moved, schedule.sequences)]
+    tail, head, lag = np.array([arc[:3] for arc in arcs]).T
+    inner = (tail != _SOURCE) & (head != _SINK)
+    tail, head, lag, start = tail[inner], head[inner], lag[inner], moved.start.copy()
+    for _ in range(min(instance.num_steps, _LONGEST_CHAIN_OF_DELAYS)):
+        needed = start[tail] + lag
+        if (needed <= start[head]).all():
+            moved = Schedule(instance, schedule.option, start)
+            return None if find_faults(moved) else moved
+        np.maximum.at(start, head, needed)
+    return None
+
+
 def _deciding_steps(schedule: Schedule, objective: Objective) -> list[int]:
     instance, excess = schedule.instance, schedule.completion
     if objective.needs_due_dates:
@@ -95,7 +115,7 @@ def _deciding_steps(schedule: Schedule, objective: Objective) -> list[int]:
 
 def _arcs(schedule: Schedule) -> Iterator[_Arc]:
     yield from _job_arcs(schedule)
-    yield from _machine_arcs(schedule)
+    yield from _machine_arcs(schedule, schedule.sequences)
 
 
 def _job_arcs(schedule: Schedule) -> Iterator[_Arc]:
@@ -112,10 +132,10 @@ def _job_arcs(schedule: Schedule) -> Iterator[_Arc]:
         yield _Arc(route[-1], _SINK, duration[route[-1]], "completion")
 
 
-def _machine_arcs(schedule: Schedule) -> Iterator[_Arc]:
+def _machine_arcs(schedule: Schedule, sequences: list[IntArray]) -> Iterator[_Arc]:
     ref, offset = (each.tolist() for each in machine_arcs(schedule.instance, schedule.option))
     job_of = schedule.instance.job_of.tolist()
-    for sequence in schedule.sequences:
+    for sequence in sequences:
         # A job does not wait for itself, so the next job waits for all of its visits in a row.
         stays = [list(steps) for _, steps in groupby(sequence.tolist(), job_of.__getitem__)]
         for leaving, arriving in pairwise(stays):

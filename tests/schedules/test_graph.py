@@ -5,7 +5,7 @@ import pytest
 
 from blockshop import Builder, Schedule
 from blockshop.schedules.checker import find_faults
-from blockshop.schedules.graph import critical_chain, critical_path, schedule_graph
+from blockshop.schedules.graph import critical_chain, critical_path, delayed_to_fit, schedule_graph
 from blockshop.schedules.objectives import Objective
 from support.brute_force import all_schedules
 from support.shops import crossing, random_shop, shop_of
@@ -71,3 +71,12 @@ def test_the_next_job_waits_for_an_earlier_visit_that_is_freed_later():
     schedule = Schedule(shop.build(), range(5), [0, 1, 6, 0, 6])
     assert not find_faults(schedule)
     assert steps(critical_path(schedule)) == [("J2", 1), ("J1", 3), ("J3", 1)]
+
+
+def test_an_order_is_delayed_to_fit_stricter_rules_unless_it_deadlocks():
+    shop = shop_of([("B", 5)], [("A", 1), ("B", 1)], [("A", 4)])
+    fitted = delayed_to_fit(Schedule(shop, range(4), [0, 0, 5, 1]), shop.with_rules("rsb"))
+    assert fitted.start.tolist() == [0, 0, 5, 5]
+    swapping = Schedule(crossing(), range(4), [0, 2, 0, 2])
+    assert delayed_to_fit(swapping, crossing(blocking="rsb")) is None
+    assert delayed_to_fit(swapping, crossing(blocking="rcb*")) is None

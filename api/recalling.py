@@ -1,0 +1,82 @@
+"""A saved schedule as a result again, claiming no more than is known about this shop."""
+
+from pathlib import Path
+from typing import Any
+
+from blockshop.instances.errors import InputError, located
+from blockshop.instances.instance import Instance
+from blockshop.instances.readers.document import field, instance_from_document, instance_to_document
+from blockshop.models.bounds import lower_bound
+from blockshop.schedules.archive import Archive
+from blockshop.schedules.objectives import Objective, parse_objective
+from blockshop.schedules.result_file import ResultFile
+from blockshop.schedules.results import Front, Result
+from blockshop.schedules.schedule import Schedule
+from blockshop.sources import starts_of
+
+
+def recall(
+    path: Path, instance: Instance | None, point: int | None, objective: str | None
+) -> Result | Front:
+    """The result in a result file or a schedule table; without `instance`, for the file's shop.
+
+    A recorded bound or proof is kept only for the very shop and objective that it was found for.
+    """
+    file = ResultFile.open(path) if path.suffix.lower() == ".json" else None
+    carried = _carried_shop(file) if file else None
+    instance = instance or carried
+    if instance is None:
+        raise InputError(f"{path}: the file does not carry its shop; give the shop's file first")
+    schedules = starts_of(path, instance, point)
+    record = file.document if file else {}
+    with located(path):
+        names = field(record, "front_objectives", list, [record.get("objective", "makespan")])
+        objectives = [parse_objective(name, instance) for name in names or ["makespan"]]
+    target = parse_objective(objective, instance) if objective else objectives[0]
+    is_same_shop = carried is not None and _essence(carried) == _essence(instance)
+    if file and is_same_shop and (file.is_front or "lower_bound" in record):
+        recorded = file.load(instance)
+        if isinstance(recorded, Result) and recorded.objective is target:
+            return recorded
+        if isinstance(recorded, Front) and point is None and objective is None:
+            return recorded
+    if len(schedules) > 1 and objective is None:
+        return _front(schedules, objectives)
+    return _result(min(schedules, key=lambda schedule: schedule.scores[target]), target)
+
+
+def _carried_shop(file: ResultFile) -> Instance | None:
+    if "instance" not in file.document:
+        return None
+    with located(file.path):
+        return instance_from_document(field(file.document, "instance", dict), file.path.stem)
+
+
+def _essence(instance: Instance) -> dict[str, Any]:
+    """The shop, but for what it and its times are called."""
+    return instance_to_document(instance) | {"name": None, "time": instance.scale.ticks}
+
+
+def _result(schedule: Schedule, objective: Objective) -> Result:
+    bound = objective.to_user(schedule.instance, lower_bound(schedule.instance, objective))
+    return Result(
+        schedule=schedule, objective=objective, lower_bound=bound, method="given", seed=0, seconds=0
+    )
+
+
+def _front(schedules: list[Schedule], objectives: list[Objective]) -> Front:
+    if len(objectives) < 2:
+        dated = schedules[0].instance.has_due.any()
+        second = Objective.MAX_LATENESS if dated else Objective.TOTAL_COMPLETION
+        objectives = [Objective.MAKESPAN, second]
+    archive = Archive(objectives)
+    for schedule in schedules:
+        archive.add(schedule)
+    return Front(
+        schedules=tuple(archive.schedules),
+        objectives=tuple(objectives),
+        complete=False,
+        method="given",
+        seed=0,
+        seconds=0,
+    )

@@ -1,0 +1,63 @@
+// Ticks as the user's unit or clock times, and round values for axes.
+
+const { ticks: TICKS, unit: UNIT, clock: CLOCK } = data.scale;
+const [MINUTE, HOUR, DAY] = [60, 3600, 86400];
+const CLOCK_STEPS = [
+  ...[1, 5, 15, 30].flatMap((n) => [n, n * MINUTE]),
+  ...[1, 2, 3, 6, 12].map((n) => n * HOUR),
+  ...[1, 2, 7, 14, 28].map((n) => n * DAY),
+].sort((a, b) => a - b);
+
+const numbers = new Intl.NumberFormat("en", { maximumFractionDigits: data.scale.decimals });
+const dates = (parts) => new Intl.DateTimeFormat("en-GB", { timeZone: "UTC", ...parts });
+const days = dates({ weekday: "short", day: "numeric", month: "short" });
+const longDays = dates({ day: "numeric", month: "short", year: "numeric" });
+
+const number = (value) => numbers.format(value + 0); // adding 0 turns -0 into 0
+const duration = (ticks) => `${number(ticks / TICKS)} ${UNIT}`.trim();
+const secondsAt = (tick) => CLOCK.origin + tick * CLOCK.secondsPerTick;
+const dayOf = (seconds) => days.format(seconds * 1000).replace(",", "");
+
+function timeOfDay(seconds) {
+  return new Date(seconds * 1000).toISOString().slice(-13, seconds % MINUTE ? -5 : -8);
+}
+
+function moment(tick) {
+  const seconds = CLOCK && Math.round(secondsAt(tick));
+  // A due date that stands for "never" may lie beyond the calendar.
+  if (!CLOCK || Number.isNaN(new Date(seconds * 1000).getTime())) return number(tick / TICKS);
+  return `${dayOf(seconds)} ${timeOfDay(seconds)}`;
+}
+
+function period(from, to) {
+  const [first, last] = [moment(from), moment(to)];
+  const sameDay = CLOCK && dayOf(secondsAt(from)) === dayOf(secondsAt(to));
+  return `${first} to ${sameDay ? last.split(" ").pop() : last}`;
+}
+
+function roundStep(least) {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return power * [1, 2, 5, 10].find((factor) => factor * power >= least);
+}
+
+function multiples(step, from, to) {
+  return range(Math.ceil(from / step), Math.floor(to / step) + 1).map((k) => k * step);
+}
+
+/** At most `count` marks between two ticks, each with a label and perhaps a day above it. */
+function timeMarks(from, to, count) {
+  const least = Math.max((to - from) / count, 1);
+  if (!CLOCK) {
+    return multiples(roundStep(least / TICKS), from / TICKS, to / TICKS).map((value) => ({
+      tick: value * TICKS,
+      label: number(value),
+    }));
+  }
+  const seconds = least * CLOCK.secondsPerTick;
+  const step = CLOCK_STEPS.find((each) => each >= seconds) ?? roundStep(seconds / DAY) * DAY;
+  return multiples(step, secondsAt(from), secondsAt(to)).map((at, k) => ({
+    tick: (at - CLOCK.origin) / CLOCK.secondsPerTick,
+    label: step < DAY ? timeOfDay(at) : step < 7 * DAY ? dayOf(at) : longDays.format(at * 1000),
+    day: step < DAY && (k === 0 || at % DAY === 0) ? dayOf(at) : null,
+  }));
+}

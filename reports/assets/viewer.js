@@ -1,0 +1,175 @@
+// The Gantt chart on the screen and on paper: zooming, moving, pointing and following a job.
+
+const PAPER = { width: 1030, firstHeight: 400, height: 620 };
+const DRAG_THRESHOLD = 4;
+
+class Viewer {
+  constructor(onFollow) {
+    this.element = byId("gantt");
+    this.onFollow = onFollow;
+    this.view = {
+      byJob: false,
+      job: null,
+      showCritical: true,
+      colourJobs: data.jobs.length <= data.jobColours.length,
+    };
+    this.whole = wholePeriod();
+    [this.view.from, this.view.to] = this.whole;
+    this.listenToPointer();
+    this.listenToKeys();
+    new ResizeObserver(() => this.drawSoon()).observe(byId("axis"));
+    addEventListener("beforeprint", () => this.drawForPaper());
+  }
+
+  change(changes) {
+    const { view } = this;
+    Object.assign(view, changes);
+    view.rows = rowsOf(view.plan, view.byJob);
+    this.draw();
+  }
+
+  draw() {
+    if (!this.element.clientWidth) return;
+    this.sheet = new Sheet(this.view, this.view.rows, this.element.clientWidth);
+    byId("axis").replaceChildren(this.sheet.axis());
+    this.element.replaceChildren(this.sheet.body());
+  }
+
+  drawSoon() {
+    cancelAnimationFrame(this.frame);
+    this.frame = requestAnimationFrame(() => this.draw());
+  }
+
+  /** As many sheets as it takes, so that every page has an axis and no row is cut. */
+  drawForPaper() {
+    const { rows } = this.view;
+    const { pitch } = new Sheet(this.view, [], PAPER.width);
+    const sheets = [];
+    const fitsOnePage = rows.length * pitch <= PAPER.height - 40;
+    for (let first = 0; first < rows.length; ) {
+      const count = Math.floor((first || fitsOnePage ? PAPER.height : PAPER.firstHeight) / pitch);
+      const sheet = new Sheet(this.view, rows.slice(first, (first += count)), PAPER.width);
+      sheets.push(html("div", { class: "sheet" }, sheet.axis(), sheet.body()));
+    }
+    byId("sheets").replaceChildren(...sheets);
+  }
+
+  show(from, length) {
+    const [first, last] = this.whole;
+    this.view.from = clamp(from, first, last - length);
+    this.view.to = this.view.from + length;
+    hideTooltip();
+    this.drawSoon();
+  }
+
+  zoom(factor, around = (this.view.from + this.view.to) / 2) {
+    const { from, to } = this.view;
+    const length = Math.min(Math.max((to - from) / factor, 4), this.whole[1] - this.whole[0]);
+    this.show(around - ((around - from) * length) / (to - from), length);
+  }
+
+  move(pixels) {
+    const { from, to } = this.view;
+    this.show(from + (pixels / this.sheet.span) * (to - from), to - from);
+  }
+
+  place(event) {
+    const frame = this.element.getBoundingClientRect();
+    return [event.clientX - frame.left, event.clientY - frame.top];
+  }
+
+  listenToPointer() {
+    const on = (name, listener) => this.element.addEventListener(name, listener, { passive: false });
+    const tickAt = (event) => this.sheet.tickAt(this.place(event)[0]);
+    let press = null;
+    on("pointerdown", (event) => {
+      if (event.button !== 0) return;
+      press = { x: event.clientX, dragged: false };
+      this.element.setPointerCapture(event.pointerId);
+    });
+    on("pointermove", (event) => {
+      if (!press) return this.pointAt(event);
+      if (!press.dragged && Math.abs(event.clientX - press.x) < DRAG_THRESHOLD) return;
+      this.move(press.x - event.clientX);
+      press = { x: event.clientX, dragged: true };
+    });
+    on("pointerup", (event) => {
+      if (press && !press.dragged) {
+        const job = this.sheet.find(...this.place(event))?.job ?? null;
+        this.onFollow(job === this.view.job ? null : job);
+        this.pointAt(event);
+      }
+      press = null;
+    });
+    on("pointercancel", () => (press = null));
+    on("mouseleave", () => {
+      hideTooltip();
+      this.sheet.point();
+    });
+    on("dblclick", (event) => this.zoom(2, tickAt(event)));
+    on("wheel", (event) => {
+      const zooms = event.ctrlKey || event.metaKey;
+      if (!zooms && Math.abs(event.deltaX) <= Math.abs(event.deltaY)) return hideTooltip();
+      event.preventDefault();
+      if (zooms) this.zoom(Math.exp(-clamp(event.deltaY, -30, 30) / 100), tickAt(event));
+      else this.move(event.deltaX);
+    });
+  }
+
+  listenToKeys() {
+    const actions = {
+      "+": () => this.zoom(2),
+      "-": () => this.zoom(0.5),
+      ArrowLeft: () => this.move(-100),
+      ArrowRight: () => this.move(100),
+      Escape: () => this.onFollow(null),
+    };
+    this.element.addEventListener("keydown", (event) => actions[event.key]?.());
+  }
+
+  pointAt(event) {
+    const found = this.sheet.find(...this.place(event));
+    this.sheet.point(found?.job);
+    this.element.classList.toggle("pointing", Boolean(found));
+    if (!found) return hideTooltip();
+    const { plan } = this.view;
+    const job = plan.jobs[found.job];
+    const facts = found.step === undefined ? jobFacts(job) : stepFacts(plan, found.step);
+    const due = job.due !== null && ["Job due", `${moment(job.due)} (${punctuality(job)})`];
+    showTooltip(event, job.job, [...facts, due]);
+  }
+}
+
+/** One period for all plans, so that a front's schedules compare by eye. */
+function wholePeriod() {
+  const { jobs } = data.plans[0];
+  const first = smallest(jobs.map((job) => job.release));
+  const last = Math.max(largest(data.plans.map((plan) => plan.makespan)), first + 1);
+  const near = jobs.map((job) => job.due ?? 0).filter((due) => due <= last + (last - first) / 3);
+  return [first, largest([last, ...near])];
+}
+
+function punctuality({ lateness }) {
+  if (lateness === 0) return "on time";
+  return `${duration(Math.abs(lateness))} ${lateness > 0 ? "late" : "early"}`;
+}
+
+function jobFacts(job) {
+  return [
+    ["Runs", period(job.start, job.completion)],
+    ["Waits", duration(job.waiting)],
+  ];
+}
+
+function stepFacts(plan, step) {
+  const [start, end, freed] = [plan.start[step], plan.end[step], plan.freed[step]];
+  const route = stepsOf(data.jobOf[step]);
+  return [
+    ["Step", `${step - route[0] + 1} of ${route.length}`],
+    ["Machine", data.machines[plan.machine[step]][0]],
+    ["Processing", `${period(start, end)} (${duration(end - start)})`],
+    freed > end && ["Blocked", `${period(end, freed)} (${duration(freed - end)})`],
+    plan.rule[step] > 0 && ["Rule", data.rules[plan.rule[step]]],
+    plan.critical.includes(step) && ["Critical", "on the critical path"],
+  ];
+}

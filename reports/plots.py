@@ -1,0 +1,128 @@
+"""Matplotlib plots of results, for notebooks and for .png and .svg files."""
+
+import textwrap
+import warnings
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from blockshop.instances.errors import InputError, InputWarning, unknown
+from blockshop.reports import wording
+from blockshop.reports.gantt import LITERAL, draw_gantt, gantt_size, printable, tidy
+from blockshop.reports.palette import COLOURS, RAMP
+from blockshop.schedules.objectives import Objective
+from blockshop.schedules.results import Front, Result
+from blockshop.schedules.schedule import Schedule
+
+_CHART_SIZE = (7.0, 4.5)
+_DOTS_PER_INCH = 140
+_MOST_NUMBERED_POINTS = 30
+
+
+def plot_gantt(
+    schedule: Result | Schedule,
+    ax: Axes | None = None,
+    *,
+    by: str = "machine",
+    critical: bool = True,
+) -> Axes:
+    """Draw a Gantt chart with a row per "machine" or per "job", and outline the critical path.
+
+    The x axis is in the user's unit, or in Matplotlib's dates if the shop has an origin.
+    """
+    if isinstance(schedule, Front):
+        raise InputError("a front has several schedules; pick one, as in front.schedules[0]")
+    if by not in ("machine", "job"):
+        raise unknown("kind of row", by, ("machine", "job"))
+    objective = Objective.MAKESPAN
+    if isinstance(schedule, Result):
+        objective, schedule = schedule.objective, schedule.schedule
+    ax = ax or _new_axes(gantt_size(schedule.instance, by == "job"))
+    draw_gantt(ax, schedule, by == "job", objective if critical else None)
+    return ax
+
+
+def plot_front(front: Front, ax: Axes | None = None) -> Axes:
+    """Draw a front's points, numbered as `point` counts them. A third objective is the shade."""
+    if not isinstance(front, Front):
+        raise InputError("plot_front takes what pareto returns")
+    ax = ax or _new_axes(_CHART_SIZE)
+    x, y, *third = zip(*front.points, strict=True)
+    titles = [wording.axis_title(front.instance, each) for each in front.objectives]
+    style: dict[str, Any] = {"s": 55, "edgecolors": COLOURS["accent"], "zorder": 3}
+    if third:
+        shades = LinearSegmentedColormap.from_list("blockshop", RAMP)
+        dots = ax.scatter(x, y, c=third[0], cmap=shades, **style)
+        ax.figure.colorbar(dots, ax=ax, label=titles[2])
+    else:
+        ax.step(x, y, where="post", color=COLOURS["busy"])
+        ax.scatter(x, y, color=COLOURS["accent"], **style)
+    if len(front) <= _MOST_NUMBERED_POINTS:
+        for number, point in enumerate(zip(x, y, strict=True), 1):
+            ax.annotate(str(number), point, (5, 5), textcoords="offset points", fontsize=8)
+    if front.instance.scale.ticks == 1:
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+    ax.margins(0.08)
+    return _finish(ax, titles[0], titles[1])
+
+
+def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw the best value and the lower bound over the seconds of a search."""
+    if not isinstance(result, Result):
+        raise InputError("plot_progress takes what solve returns")
+    ax = ax or _new_axes(_CHART_SIZE)
+    last = (result.seconds, result.value, result.lower_bound)
+    seconds, value, bound = zip(*result.trace, last, strict=True)
+    ax.step(seconds, value, where="post", color=COLOURS["accent"], label="Best schedule")
+    ax.step(seconds, bound, "--", where="post", color=COLOURS["muted"], label="Lower bound")
+    ax.scatter(*last[:2], color=COLOURS["accent"], zorder=3)
+    ax.legend(frameon=False)
+    return _finish(ax, "Seconds of search", wording.axis_title(result.instance, result.objective))
+
+
+def write_picture(result: Result | Front, path: Path) -> None:
+    is_front = isinstance(result, Front)
+    size = _CHART_SIZE if is_front else gantt_size(result.instance, by_job=False)
+    # A figure made without pyplot needs no backend, and leaves the user's as it is.
+    ax = Figure(size, layout="constrained").subplots()
+    plot_front(result, ax) if isinstance(result, Front) else plot_gantt(result, ax)
+    title = f"{printable(result.instance.name)} · {wording.headline(result)}"
+    title += " (proven best)" * (result.status == "optimal")
+    lines = textwrap.fill(title, round(9.5 * size[0]))
+    ax.set_title(lines, loc="left", fontsize=11, color=COLOURS["ink"], **LITERAL)
+    _save(ax, path)
+
+
+def _save(ax: Axes, path: Path) -> None:
+    figure = ax.get_figure()
+    assert isinstance(figure, Figure)
+    is_svg = path.suffix.lower() == ".svg"
+    # In an SVG, names stay text that can be searched, and the viewer's fonts draw them.
+    with (
+        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "blockshop"}),
+        warnings.catch_warnings(record=True) as caught,
+    ):
+        warnings.simplefilter("always")
+        figure.savefig(path, dpi=_DOTS_PER_INCH, metadata={"Date": None} if is_svg else None)
+    if not is_svg and any("Glyph" in str(each.message) for each in caught):
+        message = "the picture's font lacks some letters of the names; .svg and .html show them"
+        warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def _new_axes(size: tuple[float, float]) -> Axes:
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=size, layout="constrained").add_subplot()
+
+
+def _finish(ax: Axes, across: str, up: str) -> Axes:
+    ax.set(xlabel=across, ylabel=up)
+    ax.ticklabel_format(useOffset=False)
+    tidy(ax, "both")
+    return ax

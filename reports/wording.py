@@ -1,0 +1,149 @@
+"""A result in plain words, in the user's unit and clock times."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from datetime import datetime
+
+from blockshop.instances.instance import Instance
+from blockshop.instances.rules import Rule
+from blockshop.schedules.objectives import Objective
+from blockshop.schedules.results import Front, Result
+from blockshop.schedules.schedule import Schedule
+
+UNIT_SYMBOLS = {None: "", "seconds": "s", "minutes": "min", "hours": "h", "days": "d"}
+
+_OBJECTIVES = {
+    Objective.MAKESPAN: "makespan",
+    Objective.MAX_LATENESS: "worst lateness",
+    Objective.TOTAL_TARDINESS: "total tardiness",
+    Objective.TARDY_JOBS: "number of late jobs",
+    Objective.TOTAL_COMPLETION: "total completion time",
+}
+MEANINGS = {
+    Objective.MAKESPAN: "until the last job ends",
+    Objective.MAX_LATENESS: "below 0 is early",
+    Objective.TOTAL_TARDINESS: "all delays added up",
+    Objective.TARDY_JOBS: "past their due date",
+    Objective.TOTAL_COMPLETION: "all jobs' end times added up",
+}
+_RULES = {
+    Rule.NONE: "buffer",
+    Rule.RSB: "holds the machine until the next step starts",
+    Rule.RCB_STAR: "holds the machine until the next step ends",
+    Rule.RCB: "holds the machine until the job leaves the next one",
+    Rule.NO_WAIT: "the next step follows without waiting",
+}
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def decimals(instance: Instance) -> int:
+    """How many decimals tell one tick from the next."""
+    return math.ceil(math.log10(instance.scale.ticks))
+
+
+def unit_of(instance: Instance, objective: Objective = Objective.MAKESPAN) -> str:
+    return "" if objective is Objective.TARDY_JOBS else UNIT_SYMBOLS[instance.scale.unit]
+
+
+def amount(instance: Instance, value: float, objective: Objective = Objective.MAKESPAN) -> str:
+    """A duration or an objective's value, given in the user's unit."""
+    rounded = round(value, decimals(instance) + 1)
+    digits = f"{int(rounded) if rounded % 1 == 0 else rounded:,}"
+    return f"{digits} {unit_of(instance, objective)}".rstrip()
+
+
+def finish_time(schedule: Schedule) -> datetime | None:
+    """When the last job ends, unless the shop has no origin or runs off the calendar."""
+    try:
+        return schedule.instance.scale.clock_time(schedule.scores[Objective.MAKESPAN])
+    except OverflowError:
+        return None
+
+
+def objective_name(instance: Instance, objective: Objective) -> str:
+    weighted = not objective.is_maximum and (instance.weight != 1).any()
+    return "weighted " * bool(weighted) + _OBJECTIVES[objective]
+
+
+def axis_title(instance: Instance, objective: Objective) -> str:
+    unit = unit_of(instance, objective)
+    return objective_name(instance, objective).capitalize() + (f" ({unit})" if unit else "")
+
+
+def describe_rule(rule: Rule) -> str:
+    return _RULES[rule]
+
+
+def describe_size(instance: Instance) -> str:
+    parts = [
+        f"{count(instance.num_jobs, 'job')} on {count(instance.num_machines, 'machine')}",
+        count(instance.num_steps, "operation"),
+        *["jobs may swap machines"] * instance.swap,
+        *["one job order on all machines"] * instance.permutation,
+    ]
+    return " · ".join(parts)
+
+
+def headline(result: Result | Front) -> str:
+    instance = result.instance
+    if isinstance(result, Front):
+        *others, last = (objective_name(instance, each) for each in result.objectives)
+        verb = "trade off" if len(result) > 1 else "is the best found for"
+        return f"{count(len(result), 'schedule')} {verb} {', '.join(others)} and {last}"
+    value = amount(instance, result.value, result.objective)
+    if result.objective is Objective.MAKESPAN:
+        if finish := finish_time(result.schedule):
+            return f"All jobs are done by {finish:%H:%M on %a} {finish.day} {finish:%b %Y}"
+        return f"All jobs are done {'after' if instance.scale.unit else 'at time'} {value}"
+    if result.objective.needs_due_dates and result.objectives[Objective.MAX_LATENESS] <= 0:
+        spare = -result.objectives[Objective.MAX_LATENESS]
+        return "Every due date is met" + f", with {amount(instance, spare)} to spare" * (spare > 0)
+    if result.objective is Objective.MAX_LATENESS:
+        return f"No job is late by more than {value}"
+    return f"The {objective_name(instance, result.objective)} is {value}"
+
+
+def proof(result: Result | Front) -> str:
+    """What is known about schedules that are better than these."""
+    if isinstance(result, Front):
+        if result.complete:
+            return "The list is proven complete: no other schedule offers a better trade."
+        return "None of them beats another on every count. A longer search may find better ones."
+    instance, objective = result.instance, result.objective
+    name = objective_name(instance, objective)
+    if result.status == "optimal":
+        return f"This is proven to be the best possible: no schedule has a lower {name}."
+    bound = amount(instance, result.lower_bound, objective)
+    rest = amount(instance, result.value - result.lower_bound, objective)
+    return (
+        f"A better schedule may exist, but none has a {name} below {bound} (the lower bound). "
+        f"At most {rest} is left to gain, a gap of {result.gap:.1%}."
+    )
+
+
+_SHORTENINGS: tuple[Callable[[str], str], ...] = (
+    lambda name: "".join(name.split()[:1]),
+    lambda name: "-".join(re.findall(r"\d+", name)),
+    lambda name: name[:3],
+    lambda name: "".join(word[0] for word in name.split()),
+)
+
+
+def labels(names: Sequence[str]) -> list[list[str]]:
+    """Per name: itself, then ever shorter forms for narrow bars, which no other name shares."""
+    forms = [[name] for name in names]
+    common = " ".join(names[0].split()[:1]) + " "
+    if all(name.startswith(common) for name in names):
+        forms = [[name, name.removeprefix(common)] for name in names]
+    stems = [each[-1] for each in forms]
+    for shorten in _SHORTENINGS:
+        short = [shorten(stem) for stem in stems]
+        if len(set(short)) == len(names) and all(short):
+            for each, form in zip(forms, short, strict=True):
+                if len(form) < len(each[-1]) and not each[-1].isdigit():
+                    each.append(form)
+    return forms

@@ -1,0 +1,45 @@
+import pytest
+
+from blockshop import Builder
+from blockshop.reports.flow import flow_order
+from blockshop.reports.wording import headline, labels, proof
+from support.results import NIGHT_SHIFT, bakery, front_of, quick_result, result_of
+from support.shops import crossing, shop_of
+
+
+@pytest.mark.parametrize(
+    ("plan", "objective", "sentence"),
+    [
+        (0, "max-lateness", "No job is late by more than 2 h"),
+        (1, "max-lateness", "Every due date is met, with 0.5 h to spare"),
+        (0, "total-tardiness", "The total tardiness is 2 h"),
+        (0, "tardy-jobs", "The number of late jobs is 1"),
+        (0, "total-completion", "The total completion time is 11.5 h"),
+    ],
+)
+def test_headlines_are_in_the_users_unit(plan, objective, sentence):
+    assert headline(result_of(bakery(NIGHT_SHIFT)[plan], objective)) == sentence
+
+
+def test_a_schedule_that_runs_off_the_calendar_falls_back_to_the_unit():
+    shop = Builder(scale=NIGHT_SHIFT)
+    shop.add_job().add_step("A", 10**10)
+    assert headline(quick_result(shop.build())) == "All jobs are done after 5,000,000,000 h"
+
+
+def test_only_a_proof_is_called_one():
+    assert "proven" in proof(result_of(bakery()[0], lower_bound=13))
+    assert "proven" not in proof(result_of(bakery()[0], lower_bound=12))
+    assert "proven complete" in proof(front_of(bakery()))
+
+
+def test_short_labels_never_stand_for_two_names():
+    assert labels(["Heat 101 Rebar", "Heat 102 Rail"])[0] == ["Heat 101 Rebar", "101 Rebar", "101"]
+    assert labels(["Mixer A", "Mixer B", "Oven"])[1] == ["Mixer B", "MB"]
+    assert labels(["Pumpe", "Pumps"]) == [["Pumpe"], ["Pumps"]]
+
+
+def test_machines_are_listed_as_work_flows_if_it_flows_one_way():
+    shop = shop_of([("A", 1), ("C", 1)], [("A", 1), ("B", 1), ("A", 1), ("C", 1)])
+    assert [shop.machines[machine] for machine in flow_order(shop)] == ["A", "B", "C"]
+    assert flow_order(crossing()) == [0, 1]
