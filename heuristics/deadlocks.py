@@ -93,10 +93,10 @@ def job_ahead(routes: Routes, floor: Floor, job: int) -> int:
     return floor.holder[routes.machine[floor.next_step[job]]]
 
 
-@inner
+@inline
 def ring_size(routes: Routes, floor: Floor, job: int) -> int:
     """How many jobs swap machines if this blocked job moves now; 0 if it cannot."""
-    if not routes.swap:
+    if not routes.swap or _is_clear(routes, floor.next_step[job]):
         return 0
     member = job
     for size in range(1, len(floor.holder)):
@@ -104,7 +104,7 @@ def ring_size(routes: Routes, floor: Floor, job: int) -> int:
         if ahead < 0 or ahead == member:
             return 0
         step = floor.next_step[ahead]
-        holding = _holding_step(routes, step, routes.machine[floor.next_step[member]])
+        holding = holding_step(routes, step, routes.machine[floor.next_step[member]])
         if not _hands_over(routes, holding, step):
             return 0
         if ahead == job:
@@ -133,7 +133,7 @@ def rehearse(routes: Routes, floor: Floor, rehearsal: Rehearsal, job: int) -> in
     """
     trial, inside = rehearsal.floor, rehearsal.inside
     inside[0], trial.next_step[job] = job, floor.next_step[job]
-    count = 1
+    count = np.int64(1)
     for machine in range(len(floor.holder) - 1):
         holder = trial.holder[machine] = floor.holder[machine]
         if holder != NOBODY and holder != job:
@@ -207,7 +207,7 @@ def _is_deadlocked(routes: Routes, floor: Floor, job: int, count: int) -> bool:
         if wanted == NO_MACHINE:
             return False
         holder = floor.holder[wanted]
-        holding = _holding_step(routes, floor.next_step[holder], wanted)
+        holding = holding_step(routes, floor.next_step[holder], wanted)
         stop, wanted = _free_run(routes, floor, holder, routes.ref[holding])
         if wanted != NO_MACHINE:
             may_swap = may_swap and _hands_over(routes, holding, stop)
@@ -237,7 +237,7 @@ def _is_clear(routes: Routes, step: int) -> bool:
 
 
 @inline
-def _holding_step(routes: Routes, step: int, machine: int) -> int:
+def holding_step(routes: Routes, step: int, machine: int) -> int:
     """The later of the steps through which a job that stands before `step` holds the machine."""
     recent = step - 1
     return recent if routes.machine[recent] == machine and routes.ref[recent] >= step else step - 2

@@ -93,6 +93,22 @@ def reset(placement: Placement) -> None:
     tally[_REHEARSED_JOB] = NOBODY
 
 
+@inner
+def copy_placement(source: Placement, target: Placement) -> None:
+    """Let `target` go on from where `source` stands. It gets no `start` or `order` for the past."""
+    for job in range(len(source.ready)):
+        target.floor.next_step[job] = source.floor.next_step[job]
+        target.ready[job] = source.ready[job]
+    for machine in range(len(source.free_from)):
+        target.floor.holder[machine] = source.floor.holder[machine]
+        target.free_from[machine] = source.free_from[machine]
+    for cell in range(len(source.tally)):
+        target.tally[cell] = source.tally[cell]
+    target.tally[_REHEARSED_JOB] = NOBODY
+    for row in range(source.tally[_PLAN_DONE], source.tally[_PLAN_LENGTH]):
+        target.plan[row, 0], target.plan[row, 1] = source.plan[row, 0], source.plan[row, 1]
+
+
 @inline
 def earliest_start(placement: Placement, job: int) -> int:
     """When the job's next step would start; BLOCKED if it has none or cannot get its machine."""
@@ -138,31 +154,30 @@ def is_safe(placement: Placement, job: int) -> bool:
 @inner
 def place(placement: Placement, job: int) -> None:
     """Make the job's move, which must be safe."""
-    routes, floor = placement.routes, placement.floor
-    if placement.can_deadlock:
-        _update_plan(placement, job)
-    start, member = earliest_start(placement, job), job
-    while True:
-        _fix_times(placement, member, start)
-        ahead = job_ahead(routes, floor, member)
-        if ahead < 0 or ahead == job:
-            break
-        member = ahead
-    make_move(routes, floor, job)
-
-
-@inline
-def _update_plan(placement: Placement, job: int) -> None:
     tally, plan = placement.tally, placement.plan
     if job == planned_job(placement):
         if placement.routes.move_end[placement.floor.next_step[job]] == plan[tally[_PLAN_DONE], 1]:
             tally[_PLAN_DONE] += 1
-    elif is_safe(placement, job):  # rehearses again if another job was tested since
+    elif placement.can_deadlock and is_safe(placement, job):  # rehearses only if it has to
         tally[_PLAN_DONE], tally[_PLAN_LENGTH] = 0, tally[_REHEARSED_LENGTH]
         for row in range(tally[_PLAN_LENGTH]):
             plan[row, 0] = placement.rehearsal.plan[row, 0]
             plan[row, 1] = placement.rehearsal.plan[row, 1]
     tally[_REHEARSED_JOB] = NOBODY
+    place_untested(placement, job)
+
+
+@inner
+def place_untested(placement: Placement, job: int) -> None:
+    """Make any move that is not BLOCKED. After that, `is_safe` means nothing until a `reset`."""
+    start, member = earliest_start(placement, job), job
+    while True:
+        _fix_times(placement, member, start)
+        ahead = job_ahead(placement.routes, placement.floor, member)
+        if ahead < 0 or ahead == job:
+            break
+        member = ahead
+    make_move(placement.routes, placement.floor, job)
 
 
 @inline

@@ -92,5 +92,7 @@ def checked(schedule: Schedule | None, method_name: str) -> Schedule:
 
 
 def _raise_one_machine_bound(worker: Worker, objective: Objective) -> None:
-    for _ in one_machine_problems(worker.instance, objective):
-        pass
+    from blockshop.heuristics.bottleneck.carlier import one_machine_bound  # loads Numba
+
+    if problems := list(one_machine_problems(worker.instance, objective)):
+        worker.board.raise_bound(one_machine_bound(problems))

@@ -1,0 +1,1 @@
+"""The TSS construction heuristic for job shops."""
