@@ -1,0 +1,13 @@
+"""A worker for tests that drive the parts of a method by hand."""
+
+import numpy as np
+
+from blockshop.heuristics.worker import Budget, Worker
+from blockshop.hybrid.boards import FrontBoard
+from blockshop.schedules.goal import Goal
+
+
+def idle_worker(instance, *objectives, seed=0):
+    """A worker that never has to stop."""
+    board, rng = FrontBoard(objectives), np.random.default_rng(seed)
+    return Worker(instance, Goal.of(*objectives), board, Budget(), rng)
