@@ -18,6 +18,7 @@ _CONNECT_SECONDS = 3
 _REPLY_SECONDS = 60
 _ARRIVAL_SECONDS = 30  # to wait for a worker when there is none
 _ROLL_CALL_SECONDS = 0.5
+_DASK_LOGS = ("distributed", "distributed.client")
 _ADDRESS = re.compile(r"(\w+://)?\S+:\d{1,5}")
 
 _log = logging.getLogger("blockshop")
@@ -40,8 +41,9 @@ def cluster_pool(address: str) -> Iterator[Pool]:
         try:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
+            cause = str(error.__cause__ or error).rpartition(": ")[2] or "no answer"
             raise ClusterError(
-                f"cannot reach a Dask scheduler at {address} ({error.__cause__ or error}); "
+                f"cannot reach a Dask scheduler at {address} ({cause}); "
                 "is 'dask scheduler' running there?"
             ) from None
         try:
@@ -58,16 +60,17 @@ def _quiet_dask() -> Iterator[None]:
     """Dask logs tracebacks for troubles that the pool mends or reports itself."""
     import dask
 
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)
+    levels = {log: log.level for log in map(logging.getLogger, _DASK_LOGS)}
+    for log in levels:
+        log.setLevel(logging.CRITICAL + 1)
     try:
         timeouts = {"distributed.comm.timeouts.connect": _CONNECT_SECONDS}
         with dask.config.set(timeouts), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             yield
     finally:
-        log.setLevel(level)
+        for log, level in levels.items():
+            log.setLevel(level)
 
 
 class _ClusterPool(Pool):

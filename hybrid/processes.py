@@ -37,11 +37,7 @@ class Children:
 
     def ask(self, errand: bytes, stopped: Callable[[], bool]) -> bytes:
         """Run a pickled errand and return its pickled outcome. Threads may call this at once."""
-        try:
-            child = self._idle.pop()
-        except IndexError:
-            child = _Child()
-        reusable = False
+        child, reusable = self._take(), False
         try:
             reply, reusable = child.ask(errand, stopped)
             return reply
@@ -51,6 +47,13 @@ class Children:
     def close(self) -> None:
         while self._idle:
             self._idle.pop().close()
+
+    def _take(self) -> "_Child":
+        with suppress(IndexError):
+            while (child := self._idle.pop()).has_ended:  # no run is to blame for that
+                child.close()
+            return child
+        return _Child()
 
 
 class _Child:
@@ -66,6 +69,10 @@ class _Child:
         )
         self._replies: SimpleQueue[tuple[bytes, bool] | None] = SimpleQueue()
         Thread(target=self._listen, daemon=True).start()
+
+    @property
+    def has_ended(self) -> bool:
+        return self._process.poll() is not None
 
     def ask(self, errand: bytes, stopped: Callable[[], bool]) -> tuple[bytes, bool]:
         """The outcome, and whether this child can take another errand."""

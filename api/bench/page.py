@@ -92,9 +92,10 @@ def _settings(benchmark: Benchmark) -> str:
         for each in benchmark.rows
     }
     effort = {"time limit": row.time_limit, "iterations": row.iterations, "workers": row.workers}
-    settings = [f"{name} {value}" for name, value in effort.items() if value is not None]
+    settings = [f"blocking {' or '.join(sorted(rules))}"]
+    settings += [f"{name} {value}" for name, value in effort.items() if value is not None]
     settings += [f"options {row.options}"] * bool(row.options)
-    return f"{text} {row.objective}; blocking {' or '.join(sorted(rules))}; {', '.join(settings)}."
+    return f"{text} " + "; ".join([f"Objective {row.objective}", *settings]) + "."
 
 
 def _alarms(rows: Iterable[Row]) -> list[str]:
@@ -129,14 +130,15 @@ def _figures(rows: Sequence[Row]) -> list[str]:
 def _plot(rows: Sequence[Row], methods: list[str], salt: str) -> str:
     figure = Figure(figsize=(6, 3.6), layout="constrained")
     axes = figure.add_subplot()
+    axes.set(xscale="log", xlabel="seconds", ylabel="mean gap (%)")
+    # First schedules can be far off, yet the last percent is what tells methods apart.
+    axes.set_yscale("symlog", linthresh=1)
     for method, runs in by_method(rows).items():
         number = methods.index(method)
         look = f"C{number % 10}{_DASHES[number % len(_DASHES)]}o"
         axes.step(*mean_gaps(runs), look, where="post", label=method, markevery=[-1])
     axes.axhline(0, color="0.4", linewidth=0.8)
-    axes.set(xscale="log", xlabel="seconds", ylabel="mean gap (%)")
-    # First schedules can be far off, yet the last percent is what tells methods apart.
-    axes.set_yscale("symlog", linthresh=1)
+    axes.set_ylim(top=max(1.0, axes.get_ylim()[1]))
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.yaxis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=1, subs=(1, 2, 5)))
     for axis in (axes.xaxis, axes.yaxis):

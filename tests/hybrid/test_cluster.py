@@ -111,7 +111,10 @@ def test_islands_start_each_round_from_the_best_schedule(cluster, hard, sent):
     assert blockshop.check(hard, result)
 
 
-def test_ctrl_c_keeps_what_the_islands_have_found(cluster, hard, sent):
+def test_ctrl_c_keeps_what_the_islands_have_found(cluster, hard, sent, monkeypatch):
+    outcomes, accept = {}, Errand.accept
+    monkeypatch.setattr(Errand, "accept", lambda e, reply: outcomes.setdefault(e, accept(e, reply)))
+
     def press(progress):
         if progress.seconds > 1:
             raise KeyboardInterrupt
@@ -120,7 +123,8 @@ def test_ctrl_c_keeps_what_the_islands_have_found(cluster, hard, sent):
     result = blockshop.solve(hard, cluster=cluster.address, **settings)
     assert result.interrupted
     assert len(sent) == 4  # the warm-up, and one round that never ended
-    assert result.value < sent[0].start.makespan
+    assert all(outcomes[errand].interrupted for errand in sent[2:])
+    assert result.value == min(outcomes[errand].value for errand in sent[2:])
     wait_until(lambda: not cluster.tasks())
 
 
@@ -166,6 +170,8 @@ def test_killing_a_worker_loses_no_row(cluster, hard, sent, tmp_path):
 
 
 def test_islands_outlive_a_worker_and_the_scheduler(cluster, hard, sent, caplog):
+    """This ends the cluster, so it is the last test to use it."""
+
     def sabotage(progress):
         if len(sent) == 4 and 2 in cluster.workers:
             cluster.workers.pop(2).kill()

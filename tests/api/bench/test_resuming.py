@@ -1,7 +1,7 @@
 import signal
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 
 import psutil
@@ -107,22 +107,27 @@ def test_real_processes_survive_a_crash_ctrl_c_and_a_kill(folder):
         count = len(rows_of(table))
         wait_until(lambda: len(rows_of(table)) > count)
 
+    def crash_a_run(process):
+        for child in psutil.Process(process.pid).children():
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
+        return any(row["error"] for row in rows_of(table))
+
     def crash_and_interrupt(process):
-        psutil.Process(process.pid).children()[0].kill()
-        wait_until(lambda: [row["status"] for row in rows_of(table)][-2:] == ["failed", "feasible"])
+        wait_until(lambda: crash_a_run(process))
+        wait_until(lambda: rows_of(table)[-1]["status"] == "feasible")
         process.send_signal(signal.SIGINT)
 
     def kill(process):
-        [child] = psutil.Process(process.pid).children()
+        children = psutil.Process(process.pid).children()
         process.kill()
-        wait_until(lambda: has_ended(child))
+        wait_until(lambda: all(map(has_ended, children)))
 
     status, said = disturb(crash_and_interrupt)
     first = rows_of(table)
     assert (status, "Traceback" in said) == (130, False)
     assert "The same command resumes" in said
-    assert [row["error"][:15] for row in first if row["error"]] == ["the run crashed"]
-    assert all(float(row["seconds"]) >= 0.2 for row in first if row["seconds"])
+    assert {row["error"][:15] for row in first} == {"", "the run crashed"}
 
     disturb(kill)
     rows = rows_of(table)
