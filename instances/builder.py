@@ -147,6 +147,8 @@ class Builder:
             )
 
     def _machine_index(self, name: str) -> int:
+        if isinstance(name, str) and name in self._machines:
+            return self._machines[name]
         name = _name("machine", name)
         if name not in self._machines:
             limits.require_at_most(len(self._machines) + 1, limits.MAX_MACHINES, "machines")
@@ -171,6 +173,8 @@ class Builder:
 
 
 def whole_number(what: str, value: object, least: int = 0, most: int = limits.MAX_TIME) -> int:
+    if type(value) is int and least <= value <= most:
+        return value
     if isinstance(value, bool) or not isinstance(value, int | Real) or value % 1 != 0:
         raise InputError(f"the {what} must be a whole number, not {value!r}")
     number = int(value) if isinstance(value, int | Integral) else int(float(value))

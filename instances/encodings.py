@@ -16,7 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
-_OTHER_PAGES = ("cp1251", "cp932", "gbk", "cp949", "cp950", "cp1253", "cp1255", "cp1256", "cp874")
+_OTHER_PAGES = ("gbk", "cp932", "cp949", "cp950", "cp1251", "cp1253", "cp1255", "cp1256", "cp874")
 _FOREIGN_CELL = re.compile(rb"[^,;\t\r\n\x80-\xff]{0,30}[\x80-\xff][^,;\t\r\n]{0,60}")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _CONTROL_BYTE = re.compile(rb"[\x00-\x08\x0e-\x19]")
@@ -73,7 +73,7 @@ def _likeliest_page(data: bytes, path: Path) -> tuple[str, str]:
         from charset_normalizer import from_bytes
 
         matches = from_bytes(sample, cp_isolation=list(_OTHER_PAGES))
-        pages[:0] = [match.encoding for match in matches]
+        pages[:0] = [*(match.encoding for match in matches), *_OTHER_PAGES]
     for page in pages:
         with suppress(UnicodeDecodeError):
             return page, data.decode(page)

@@ -81,11 +81,10 @@ def add_sheet(
     sheet.protection.formatColumns = False
     if filters:
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(rows) + 1}"
-    sheet.append(
-        [_cell(sheet, h, f"{kind} heading") for h, kind in zip(header, kinds, strict=True)]
-    )
+    fill = _CellFiller(sheet)
+    sheet.append([fill(at, header[at], f"{kind} heading") for at, kind in enumerate(kinds)])
     for row in rows:
-        sheet.append([_cell(sheet, value, _style_of(value)) for value in row])
+        sheet.append([fill(at, value, _style_of(value)) for at, value in enumerate(row)])
     return sheet
 
 
@@ -104,16 +103,28 @@ def _width(value: Value) -> int:
 
 
 def _style_of(value: Value) -> str:
-    kinds = ((Alert, "alert"), (str, "text"), (datetime, "date"), (Share, "share"))
-    return next((style for kind, style in kinds if isinstance(value, kind)), "number")
-
-
-def _cell(sheet: Any, value: Value, style: str) -> Any:
-    cell = WriteOnlyCell(sheet)
-    cell.style = f"blockshop {style}"
     if isinstance(value, str):
-        cell.value = writable(value)
-        cell.data_type = "s"  # not a formula, nor an error such as #N/A
-    else:
-        cell.value = value
-    return cell
+        return "alert" if isinstance(value, Alert) else "text"
+    if isinstance(value, datetime):
+        return "date"
+    return "share" if isinstance(value, Share) else "number"
+
+
+class _CellFiller:
+    """Styling a cell is slow, and a row is written at once, so the rows share their cells."""
+
+    def __init__(self, sheet: Any) -> None:
+        self._sheet = sheet
+        self._cells: dict[tuple[int, str], Any] = {}
+
+    def __call__(self, column: int, value: Value, style: str) -> Any:
+        cell = self._cells.get((column, style))
+        if cell is None:
+            cell = self._cells[column, style] = WriteOnlyCell(self._sheet)
+            cell.style = f"blockshop {style}"
+        if isinstance(value, str):
+            cell.value = writable(value)
+            cell.data_type = "s"  # not a formula, nor an error such as #N/A
+        else:
+            cell.value = value
+        return cell

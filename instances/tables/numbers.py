@@ -65,8 +65,9 @@ def _readings(text: str) -> dict[str, Fraction]:
         match = spelling.fullmatch(text) if len(text) <= _LONGEST else None
         if match and (match[2] or match[3]):
             sign, whole, decimals, exponent = match.groups("")
-            digits = "".join(filter(str.isdigit, whole))
-            readings[mark] = Fraction(f"{sign}{digits or 0}.{decimals or 0}{exponent}")
+            digits = int(sign + "".join(filter(str.isdigit, whole)) + decimals)
+            shift = int(exponent[1:] or 0) - len(decimals)
+            readings[mark] = Fraction(digits * 10 ** max(shift, 0), 10 ** max(-shift, 0))
     return readings
 
 

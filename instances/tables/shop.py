@@ -81,12 +81,15 @@ def _read_routes(table: Table, settings: Settings) -> tuple[Times, Routes]:
 
 def _require_size(table: Table, num_machine_columns: int) -> None:
     """Refuse a shop that is plainly too large before its cells are read."""
-    jobs = set(table.cells(table.header.fields["job"])) - {""}
+    names = table.cells(table.header.fields["job"])
+    jobs = set(names) - {""}
     with located(table.sheet.place):
         limits.require_at_most(len(jobs), limits.MAX_JOBS, "jobs")
         limits.require_at_most(len(jobs) * num_machine_columns, limits.MAX_CELLS, "cells")
-        if "step" not in table.header.fields:
-            limits.require_at_most(len(table.rows) - len(jobs), limits.MAX_STEPS, "steps")
+        if len(table.rows) > limits.MAX_STEPS:
+            step = table.header.fields.get("step")
+            steps = set(zip(names, table.cells(step), strict=True)) if step else table.rows
+            limits.require_at_most(len(steps) - len(jobs), limits.MAX_STEPS, "steps")
 
 
 def _rule(cell: Cell) -> Rule | None:

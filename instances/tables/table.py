@@ -36,20 +36,24 @@ class Table:
         return [row[at] if at < len(row) else "" for row in self.rows]
 
     def parse(self, column: Column | None, parser: Callable[[Cell], T]) -> list[T | None]:
-        """Each cell's value; None where it is empty or at fault."""
+        """Each row's value; None where the cell is empty or at fault."""
+        return list(map(self.meanings(column, parser).get, self.cells(column)))
+
+    def meanings(self, column: Column | None, parser: Callable[[Cell], T | None]) -> dict[Cell, T]:
+        """The value of each distinct cell that has one, in the order of the rows."""
         cells = self.cells(column)
         values: dict[Cell, T] = {}
         causes: dict[Cell, str] = {}
         for cell in dict.fromkeys(cells):
             try:
-                if text_of(cell):
-                    values[cell] = parser(cell)
+                if text_of(cell) and (value := parser(cell)) is not None:
+                    values[cell] = value
             except InputError as error:
                 causes[cell] = str(error)
         for row, cell in enumerate(cells if causes else ()):
             if cell in causes:
                 self.fault(row, column, causes[cell])
-        return list(map(values.get, cells))
+        return values
 
     def drop(self, rows: Iterable[int]) -> None:
         if dropped := set(rows):

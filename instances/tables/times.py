@@ -53,8 +53,8 @@ class Times:
         self._unit = settings.unit or next((c.unit for c in durations if c.unit), None)
         self.numbers = self._number_reader(columns, settings.decimal_mark)
         self._order = settings.date_order or date_order_shown(self._distinct(moments))
-        self._spans = {c: table.parse(c, partial(self._duration, c)) for c in durations}
-        self._spans |= {c: table.parse(c, partial(self._moment, c)) for c in moments}
+        self._spans = {c: table.meanings(c, partial(self._duration, c)) for c in durations}
+        self._spans |= {c: table.meanings(c, partial(self._moment, c)) for c in moments}
         if self._origin:
             for column in moments:
                 self._warn_of_doubtful_dates(column, self._origin)
@@ -64,15 +64,15 @@ class Times:
     def ticks(self, column: Column | None) -> Ticks:
         if column is None:
             return [None] * len(self._table.rows)
-        spans, scale = self._spans[column], self.scale
-        ticks = {span: round(span.to(scale.unit) * scale.ticks) for span in set(spans) if span}
-        if any(abs(value) > limits.MAX_TIME for value in ticks.values()):
+        scale, cells = self.scale, self._table.cells(column)
+        spans = self._spans[column].items()
+        ticks = {cell: round(span.to(scale.unit) * scale.ticks) for cell, span in spans}
+        if huge := {cell for cell, value in ticks.items() if abs(value) > limits.MAX_TIME}:
             most = scale.to_user(limits.MAX_TIME)
-            for row, span in enumerate(spans):
-                if span and abs(ticks[span]) > limits.MAX_TIME:
-                    cause = f"the time is over the limit of {most:,.0f}, so times would overflow"
-                    self._table.fault(row, column, cause)
-        return [span and ticks[span] for span in spans]
+            cause = f"the time is over the limit of {most:,.0f}, so times would overflow"
+            for row in (row for row, cell in enumerate(cells) if cell in huge):
+                self._table.fault(row, column, cause)
+        return list(map(ticks.get, cells))
 
     def _distinct(self, columns: Sequence[Column]) -> set[Cell]:
         return {cell for column in columns for cell in self._table.cells(column)}
@@ -117,49 +117,47 @@ class Times:
         return Span(0, span.unit) if column == self._release and span.amount < 0 else span
 
     def _warn_of_doubtful_dates(self, column: Column, origin: datetime) -> None:
-        cells = self._table.cells(column)
-        clocks = (row for row, cell in enumerate(cells) if time_of_day(cell) is not None)
-        if origin.time() != time() and (row := next(clocks, None)) is not None:
+        spans = self._spans[column]
+        clocks = [cell for cell in spans if time_of_day(cell) is not None]
+        if clocks and origin.time() != time():
             cause = f"a time without a date is read as a time of day on {origin.date()}"
-            self._table.warn(row, column, cause)
-        plain = {row: s.amount for row, s in enumerate(self._spans[column]) if s and not s.unit}
-        if plain and all(from_serial(float(amount), origin) for amount in plain.values()):
+            self._table.warn(self._row_of(column, clocks[0]), column, cause)
+        plain = [cell for cell, span in spans.items() if not span.unit]
+        if plain and all(from_serial(float(spans[cell].amount), origin) for cell in plain):
             self._table.warn(
-                min(plain),
+                self._row_of(column, plain[0]),
                 column,
-                f"{text_of(cells[min(plain)])} is read as a time after the origin, but looks like "
-                "a date that lost its format; if so, format the column as dates",
+                f"{text_of(plain[0])} is read as a time after the origin, but looks like a date "
+                "that lost its format; if so, format the column as dates",
             )
 
-    def _located_spans(self) -> Iterator[tuple[int, Column, Span]]:
+    def _row_of(self, column: Column, cell: Cell) -> int:
+        return self._table.cells(column).index(cell)
+
+    def _entries(self) -> Iterator[tuple[Column, Cell, Span]]:
         for column, spans in self._spans.items():
-            yield from ((row, column, span) for row, span in enumerate(spans) if span)
+            yield from ((column, cell, span) for cell, span in spans.items())
 
     def _unit_of_cells(self) -> str | None:
         """The finest unit that the cells name. Plain numbers beside them could be in any."""
-        spans = {span for column in self._spans.values() for span in set(column) if span}
-        units = {span.unit for span in spans if span.unit}
-        if (units or self._origin) and any(span.amount and not span.unit for span in spans):
-            row, column, _ = next(e for e in self._located_spans() if e[2].amount and not e[2].unit)
-            self._table.fault(
-                row,
-                column,
-                f"{text_of(self._table.cells(column)[row])} has no unit, while other times have; "
-                "give --unit seconds, minutes, hours or days",
-            )
+        units = {span.unit for *_, span in self._entries() if span.unit}
+        for column, cell, span in self._entries() if units else ():
+            if span.amount and not span.unit:
+                self._table.fault(
+                    self._row_of(column, cell),
+                    column,
+                    f"{text_of(cell)} has no unit, while other times have; "
+                    "give --unit seconds, minutes, hours or days",
+                )
+                break
         return min(units, key=SECONDS_PER_UNIT.__getitem__, default=None)
 
     def _ticks_per(self, unit: str | None) -> int:
         ticks = 1
-        for span in {span for column in self._spans.values() for span in set(column) if span}:
+        for column, cell, span in self._entries():
             ticks = math.lcm(ticks, span.to(unit).denominator)
             if ticks > _FINEST_EXACT:
-                row, column, _ = next(
-                    each
-                    for each in self._located_spans()
-                    if _ROUNDED % each[2].to(unit).denominator
-                )
                 cause = f"times have too many decimals, and are rounded to {1 / _ROUNDED}"
-                self._table.warn(row, column, cause)
+                self._table.warn(self._row_of(column, cell), column, cause)
                 return _ROUNDED
         return ticks
