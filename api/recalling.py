@@ -14,6 +14,8 @@ from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Schedule
 from blockshop.sources import starts_of
 
+_NO_SEARCH: dict[str, Any] = {"method": "given", "seed": 0, "seconds": 0}
+
 
 def recall(
     path: Path, instance: Instance | None, point: int | None, objective: str | None
@@ -33,16 +35,25 @@ def recall(
         names = field(record, "front_objectives", list, [record.get("objective", "makespan")])
         objectives = [parse_objective(name, instance) for name in names or ["makespan"]]
     target = parse_objective(objective, instance) if objective else objectives[0]
+    bound = lower_bound(instance, target)
     is_same_shop = carried is not None and _essence(carried) == _essence(instance)
     if file and is_same_shop and (file.is_front or "lower_bound" in record):
         recorded = file.load(instance)
         if isinstance(recorded, Result) and recorded.objective is target:
             return recorded
-        if isinstance(recorded, Front) and point is None and objective is None:
-            return recorded
+        if isinstance(recorded, Front):
+            if point is None and objective is None:
+                return recorded
+            if recorded.complete and target in recorded.objectives:
+                bound = min(each.scores[target] for each in recorded)
     if len(schedules) > 1 and objective is None:
         return _front(schedules, objectives)
-    return _result(min(schedules, key=lambda schedule: schedule.scores[target]), target)
+    return Result(
+        schedule=min(schedules, key=lambda schedule: schedule.scores[target]),
+        objective=target,
+        lower_bound=target.to_user(instance, bound),
+        **_NO_SEARCH,
+    )
 
 
 def _carried_shop(file: ResultFile) -> Instance | None:
@@ -57,13 +68,6 @@ def _essence(instance: Instance) -> dict[str, Any]:
     return instance_to_document(instance) | {"name": None, "time": instance.scale.ticks}
 
 
-def _result(schedule: Schedule, objective: Objective) -> Result:
-    bound = objective.to_user(schedule.instance, lower_bound(schedule.instance, objective))
-    return Result(
-        schedule=schedule, objective=objective, lower_bound=bound, method="given", seed=0, seconds=0
-    )
-
-
 def _front(schedules: list[Schedule], objectives: list[Objective]) -> Front:
     if len(objectives) < 2:
         dated = schedules[0].instance.has_due.any()
@@ -76,7 +80,5 @@ def _front(schedules: list[Schedule], objectives: list[Objective]) -> Front:
         schedules=tuple(archive.schedules),
         objectives=tuple(objectives),
         complete=False,
-        method="given",
-        seed=0,
-        seconds=0,
+        **_NO_SEARCH,
     )

@@ -30,6 +30,7 @@ from blockshop.schedules.schedule import Schedule
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 _BAR = 0.7  # of a row's height
+_CROWDED = 600  # operations
 _MOST_NAMED_ROWS = 100
 _MOST_OUTLINED = 100
 _LONGEST_NAME = 40
@@ -43,7 +44,7 @@ _BLOCKED: dict[str, Any] = {
 
 def gantt_size(instance: Instance, by_job: bool) -> tuple[float, float]:
     rows = instance.num_jobs if by_job else instance.num_machines
-    width = 11 if instance.num_steps < 500 else 16
+    width = 11 if instance.num_steps < _CROWDED else 16
     return width, 1.6 + min(0.4 * rows, 4 + 0.16 * min(rows, _MOST_NAMED_ROWS))
 
 
@@ -112,7 +113,9 @@ class _Chart:
         left, right, middle = np.broadcast_arrays(self.x(start), self.x(end), row)
         low, high = middle - height / 2, middle + height / 2
         corners = np.array([(left, low), (left, high), (right, high), (right, low)])
-        self.ax.add_collection(PolyCollection(list(corners.transpose(2, 0, 1)), **style))
+        # Snapping to pixels would drop the bars that are narrower than one.
+        snap = self.instance.num_steps < _CROWDED
+        self.ax.add_collection(PolyCollection(list(corners.transpose(2, 0, 1)), snap=snap, **style))
 
     def work(self) -> list[Artist]:
         instance, schedule = self.instance, self.schedule
@@ -122,7 +125,7 @@ class _Chart:
         colours: Any = COLOURS["busy"]
         if instance.num_jobs <= len(JOB_COLOURS):
             colours = [JOB_COLOURS[job] for job in instance.job_of]
-        edge = 0.6 if instance.num_steps < 1000 else 0
+        edge = 0.6 if instance.num_steps < _CROWDED else 0
         self.bars(start, end, self.row, facecolor=colours, edgecolor="white", lw=edge, zorder=3)
         forms = wording.labels(instance.machines if self.by_job else instance.jobs)
         named = [forms[each] for each in (schedule.machine if self.by_job else instance.job_of)]
@@ -159,8 +162,8 @@ class _Chart:
 
     def due_dates(self) -> list[Artist]:
         instance, completion = self.instance, self.schedule.completion
-        top = self.row[instance.last_step] - _BAR / 2
         late = instance.has_due & (completion > instance.due)
+        y = self.row[instance.last_step] - late * _BAR / 2
         # A far-off due date would squeeze the schedule into a corner.
         near = instance.has_due & (instance.due <= self.last + (self.last - self.first) / 3)
         keys: list[Artist] = []
@@ -168,10 +171,10 @@ class _Chart:
         if self.by_job and near.any():
             self.last = max(self.last, int(instance.due[near].max()))
             x = self.x(instance.due[near])
-            keys += self.ax.plot(x, top[near], "D", color=COLOURS["ink"], label="Due", **style)
+            keys += self.ax.plot(x, y[near], "D", color=COLOURS["ink"], label="Due", **style)
         if late.any():
             x, colour = self.x(completion[late]), COLOURS["late"]
-            keys += self.ax.plot(x, top[late], "v", ms=8, color=colour, label="Ends late", **style)
+            keys += self.ax.plot(x, y[late], "v", ms=8, color=colour, label="Ends late", **style)
         return keys
 
     def axes(self) -> None:

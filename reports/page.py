@@ -150,6 +150,7 @@ def _figures(
     for title, state in (("Machines processing", 0), ("Machines blocked", 1)):
         shares = [load.shares[state] for load in loads]
         most = max(shares)
-        note = f"most: {loads[shares.index(most)].machine}, {most:.0%}" if most else "never"
+        name = loads[shares.index(most)].machine
+        note = f"up to {most:.0%}, on {'machine ' * name.isdigit()}{name}" if most else "never"
         figures.append((title, f"{sum(shares) / len(shares):.0%}", note))
     return figures

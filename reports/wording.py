@@ -128,7 +128,7 @@ def proof(result: Result | Front) -> str:
 _SHORTENINGS: tuple[Callable[[str], str], ...] = (
     lambda name: "".join(name.split()[:1]),
     lambda name: "-".join(re.findall(r"\d+", name)),
-    lambda name: name[:3],
+    lambda name: name[:4],
     lambda name: "".join(word[0] for word in name.split()),
 )
 

@@ -4,7 +4,7 @@ const axisNumbers = new Intl.NumberFormat("en", { maximumFractionDigits: 6 });
 
 /** A linear scale that covers the values with some room, and its round marks. */
 function linear(values, [near, far], { spacing, finest = 0, fromZero = false }) {
-  const [least, most] = [smallest(values), largest(values)];
+  const [least, most] = [fromZero ? 0 : smallest(values), largest(values)];
   const room = (most - least) * 0.08 || Math.max(finest, 0.001);
   const [low, high] = [fromZero ? 0 : least - room, most + room];
   const step = roundStep(Math.max(((high - low) * spacing) / Math.abs(far - near), finest));
@@ -46,11 +46,11 @@ function drawProgress() {
   const best = data.trace.map(([seconds, value]) => [seconds, value]);
   const bound = data.trace.map(([seconds, , value]) => [seconds, value]);
   const [seconds, value] = best.at(-1);
-  const draw = (x, y) => [
+  const draw = (x, y, right) => [
     shapes("bound", stairs(bound, x, y)),
     shapes("best", stairs(best, x, y)),
     svg("circle", { cx: x(seconds), cy: y(value), r: 4, fill: "var(--accent)" }),
-    text("end strong", x(seconds), y(value) - 9, number(value)),
+    text("end", right, 14, `best ${number(value)}, bound ${number(bound.at(-1)[1])}`),
   ];
   const titles = ["Seconds of search", data.objectives[0]];
   chart(byId("progress-plot"), 240, [...best, ...bound], titles, draw, { fromZero: true });

@@ -59,6 +59,10 @@ class Sheet {
     return this.box(this.plan.start[step], this.plan.end[step], this.rowOf.get(step));
   }
 
+  shows(step) {
+    return this.plan.freed[step] >= this.view.from && this.plan.start[step] <= this.view.to;
+  }
+
   axis() {
     const height = CLOCK ? 38 : 24;
     const at = (tick, label) => Math.min(this.x(tick), this.width - textWidth(label, 7));
@@ -72,10 +76,8 @@ class Sheet {
 
   body() {
     const { plan, view } = this;
-    const seen = [...this.rowOf.keys()].filter(
-      (step) => plan.freed[step] >= view.from && plan.start[step] <= view.to,
-    );
-    const [links, outlines] = view.showCritical ? this.criticalPath(new Set(seen)) : [];
+    const seen = [...this.rowOf.keys()].filter(this.shows, this);
+    const [links, outlines] = view.showCritical ? this.criticalPath() : [];
     const everything = [links, this.bars(seen), outlines, this.dueDates(plan.jobs.keys())];
     const [x, width, height] = [this.left - 6, this.span + 14, this.height];
     this.pointed = svg("path", { class: "pointed" });
@@ -145,10 +147,12 @@ class Sheet {
   }
 
   /** The path's links and outlines. Where those would blot out the bars, it is underlined. */
-  criticalPath(seen) {
+  criticalPath() {
     const { start, end } = this.plan;
-    const critical = this.plan.critical.filter((step) => seen.has(step));
-    if (critical.length > this.span / 10) {
+    const inView = this.plan.critical.filter(this.shows, this);
+    const critical = inView.filter((step) => this.rowOf.has(step));
+    this.underlines = inView.length > this.span / 10;
+    if (this.underlines) {
       const lines = critical.map((step) => {
         const y = this.y(this.rowOf.get(step)) + this.barHeight / 2 + 1;
         return `M${this.x(start[step])} ${y}H${this.x(end[step])}`;

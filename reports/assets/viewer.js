@@ -33,6 +33,7 @@ class Viewer {
     this.sheet = new Sheet(this.view, this.view.rows, this.element.clientWidth);
     byId("axis").replaceChildren(this.sheet.axis());
     this.element.replaceChildren(this.sheet.body());
+    byId("critical-key").classList.toggle("underlines", Boolean(this.sheet.underlines));
   }
 
   drawSoon() {

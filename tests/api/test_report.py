@@ -41,6 +41,7 @@ def test_a_proof_is_kept_only_for_its_own_shop_and_objective(cli):
 
 def test_one_point_of_a_front(cli):
     assert reported(cli, "front.json", "--point", 2)["objectives"]["makespan"] == 16
+    assert reported(cli, "front.json", "--objective", "max-lateness")["status"] == "optimal"
     assert reported(cli, "front.json", "--objective", "tardy-jobs")["objectives"]["makespan"] == 16
 
 
