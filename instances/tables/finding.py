@@ -79,7 +79,10 @@ def _score(header: Header) -> tuple[int, ...]:
         kind = _INCOMPLETE
     else:
         kind = _WIDE if found == ["job"] and header.others else _NO_HEADER
-    return kind, len(header.fields) + len(header.others)
+    columns = [*header.fields.values(), *header.others]
+    if kind == _NO_HEADER:  # then the first full row is the one to quote in the error
+        return kind, max((column.position for column in columns), default=0)
+    return kind, len(columns)
 
 
 def _missing_columns(candidate: Candidate) -> InputError:

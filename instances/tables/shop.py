@@ -11,7 +11,7 @@ from blockshop.instances.builder import Builder, whole_number
 from blockshop.instances.errors import InputError, InputWarning, located
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule, parse_rule
-from blockshop.instances.tables.finding import find_shop_table, is_wide, report_columns
+from blockshop.instances.tables.finding import VOCABULARY, find_shop_table, is_wide, report_columns
 from blockshop.instances.tables.grid import Cell, Sheet
 from blockshop.instances.tables.layouts import (
     Choice,
@@ -20,7 +20,7 @@ from blockshop.instances.tables.layouts import (
     read_long,
     read_wide,
 )
-from blockshop.instances.tables.names import look_alikes, value_text
+from blockshop.instances.tables.names import look_alikes, text_of, value_text
 from blockshop.instances.tables.numbers import NumberReader
 from blockshop.instances.tables.settings import Settings
 from blockshop.instances.tables.table import Table
@@ -43,6 +43,7 @@ def read_shop(sheets: list[Sheet], path: Path, settings: Settings) -> Instance:
     jobs = {job: _job_values(table, job, rows, given) for job, rows in routes.rows.items()}
     table.raise_faults()
     _warn_of_look_alikes(table, routes)
+    _warn_of_joined_jobs(table, routes)
     shop = Builder(path.stem, times.scale)
     with located(table.sheet.place):
         for machine in routes.machines:
@@ -142,3 +143,16 @@ def _warn_of_look_alikes(table: Table, routes: Routes) -> None:
                 table.warn(rows[second], column, cause)
             else:
                 warnings.warn(f"{table.sheet.place}: {cause}", InputWarning, stacklevel=2)
+
+
+def _warn_of_joined_jobs(table: Table, routes: Routes) -> None:
+    """Batch 1 of cake and batch 1 of buns would make one job."""
+    for column in table.header.others:
+        meaning = VOCABULARY.meaning(column.title)
+        if meaning and meaning[1] == "job":
+            texts = table.parse(column, text_of)
+            for job, rows in routes.rows.items():
+                if len({texts[row] for row in rows} - {None}) > 1:
+                    cause = f"the rows of {job!r} differ here, but are read as one job"
+                    table.warn(rows[0], column, f"{cause}; give each job a name of its own")
+                    return

@@ -59,6 +59,7 @@ def test_unused_columns_are_named(cli, tmp_path):
     [
         (HEADER + "A,1,Oven 1,1\nB,1,oven1,1", "line 3, column C.*'oven1' and 'Oven 1'.*machines"),
         (HEADER + "A,1,X,1\na,1,X,1", "'a' and 'A'.*two jobs"),
+        ("product,batch,machine,time\nCake,1,X,1\nBun,1,Y,2", "product.*'1' differ.*one job"),
         ("job,Oven,OVEN\nA,1,2", "'OVEN' and 'Oven'"),
         ("job,machine,duration,relase\nA,X,1,5", "'relase' is ignored; did you mean 'release'"),
     ],
@@ -72,7 +73,7 @@ def test_likely_slips_get_a_warning(tmp_path, text, message):
     ("text", "message"),
     [
         ("job,step,duration\nA,1,1", "line 1: no column 'machine'"),
-        ("a,b,c\n1,2,3", "no column 'job' or 'machine' or 'duration'"),
+        (",X,Y\nA,2,3", "line 1: no column 'job' or 'machine' or 'duration'"),
         ("job,machine,duration,Duration\nA,X,1,2", "columns C and D are both called"),
         ("job,remark\nA,late", "no column of times"),
         ("job,X,Y\nA,1,2\nA,3,4", "line 3.*job 'A' is also in line 2"),
