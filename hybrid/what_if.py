@@ -21,7 +21,7 @@ from blockshop.schedules.objectives import Objective
 from blockshop.schedules.results import Result
 from blockshop.schedules.schedule import Schedule
 
-_FIRST_SHARE = 0.25  # of the time limit, at least, goes to the schedule that all start from
+_FIRST_SHARE = 0.25  # of the time limit goes to the schedule that all start from
 _CONTROLS = 3  # further searches without a buffer; their spread is the noise
 
 _log = logging.getLogger(__name__)
@@ -91,8 +91,7 @@ def compare_buffers(
             "say which do, with --blocking or a 'blocking' column"
         )
     series = _Series(objective, method, effort, options, watcher)
-    share = max(_FIRST_SHARE, 1 / (1 + _CONTROLS + len(machines)))
-    first = series.solve(instance, start, share * effort.seconds)
+    first = series.solve(instance, start, _FIRST_SHARE * effort.seconds)
     controls: list[Result] = []
     trials: dict[int, Result] = {}
     try:
