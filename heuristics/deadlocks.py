@@ -133,7 +133,7 @@ def rehearse(routes: Routes, floor: Floor, rehearsal: Rehearsal, job: int) -> in
     """
     trial, inside = rehearsal.floor, rehearsal.inside
     inside[0], trial.next_step[job] = job, floor.next_step[job]
-    count = np.int64(1)
+    count = int(np.int64(1))  # a literal would make Numba compile the callees twice
     for machine in range(len(floor.holder) - 1):
         holder = trial.holder[machine] = floor.holder[machine]
         if holder != NOBODY and holder != job:
@@ -144,7 +144,7 @@ def rehearse(routes: Routes, floor: Floor, rehearsal: Rehearsal, job: int) -> in
     make_move(routes, trial, job)
     if not _is_clear(routes, trial.next_step[job]) and _is_deadlocked(routes, trial, job, count):
         return -1
-    length = np.int64(0)
+    length = int(np.int64(0))
     while True:
         count, length = _let_out(routes, rehearsal, count, length)
         if count == 0:

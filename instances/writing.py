@@ -15,6 +15,7 @@ from blockshop.instances.instance import MACHINE_RULE, Instance
 from blockshop.instances.readers.document import instance_to_document
 from blockshop.instances.reading import FORMATS
 from blockshop.instances.rules import Rule
+from blockshop.instances.tables.names import quote_formula
 
 Cell: TypeAlias = str | int | float | None
 
@@ -64,13 +65,16 @@ def as_text(instance: Instance, format: str, delimiter: str = ",") -> str:
         return json.dumps(instance_to_document(instance), indent=1, ensure_ascii=False) + "\n"
     if format == "table":
         text = io.StringIO()
-        csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(table_rows(instance))
+        csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(
+            [quote_formula(cell) if isinstance(cell, str) else cell for cell in row]
+            for row in _table_rows(instance)
+        )
         return text.getvalue()
     lines = {"jobshop": _jobshop, "fjs": _flexible, "taillard": _taillard}[format](instance)
     return "".join(" ".join(map(str, line)) + "\n" for line in lines)
 
 
-def table_rows(instance: Instance) -> list[list[Cell]]:
+def _table_rows(instance: Instance) -> list[list[Cell]]:
     """The header, then a row per option. Optional columns without a value are left out."""
     time = instance.scale.to_user
     machine, duration = instance.machine.tolist(), instance.duration.tolist()
@@ -108,7 +112,7 @@ def _write_workbook(instance: Instance, path: Path) -> None:
     book = Workbook()
     sheet = book.worksheets[0]
     sheet.title, sheet.freeze_panes = "Shop", "A2"
-    for row, values in enumerate(table_rows(instance), 1):
+    for row, values in enumerate(_table_rows(instance), 1):
         for column, value in enumerate(values, 1):
             try:
                 cell = sheet.cell(row, column, value)
@@ -124,7 +128,7 @@ def _losses(instance: Instance, format: str) -> list[str]:
     if format == "json":
         return []
     scale = instance.scale
-    lost = {
+    lost: dict[str, object] = {
         "--swap": instance.swap,
         "--permutation": instance.permutation,
         "a time unit": scale.unit is not None,
@@ -180,6 +184,10 @@ def _taillard(instance: Instance) -> Iterator[Iterable[object]]:
     times, machines = instance.duration.reshape(shape), instance.machine.reshape(shape)
     yield shape
     if (machines == np.arange(instance.num_machines)).all():
-        yield from (["processing times :"], *times.T.tolist())
+        yield ["processing times :"]
+        yield from times.T.tolist()
     else:
-        yield from (["Times"], *times.tolist(), ["Machines"], *(machines + 1).tolist())
+        yield ["Times"]
+        yield from times.tolist()
+        yield ["Machines"]
+        yield from (machines + 1).tolist()

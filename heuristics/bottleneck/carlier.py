@@ -74,13 +74,13 @@ def _search(
     best, bound, depth = _HUGE, enough, 0
     for _ in range(len(levels)):
         _restore_head_order(node)
-        value, critical = _schrage(node, np.bool_(False))
+        value, critical = _schrage(node, bool(np.bool_(False)))
         if value < best:
             best = value
             for place in range(len(head)):
                 best_order[place] = node.order[place]
         if bound < best:
-            bound = max(bound, _schrage(node, np.bool_(True))[0])
+            bound = max(bound, _schrage(node, bool(np.bool_(True)))[0])
         if bound < best:
             _branch(node, critical, levels[depth], bound)
             depth += 1
@@ -126,7 +126,7 @@ def _schrage(node: _Node, preempt: bool) -> tuple[int, int]:
     """
     count = len(node.head)
     value, critical, time = -_HUGE, 0, -_HUGE
-    released = done = np.int64(0)
+    released = done = int(np.int64(0))
     while done < count:
         if released == done:
             time = max(time, node.head[node.by_head[released]])

@@ -88,7 +88,7 @@ def refresh(graph: Graph, newest: int) -> int:
                 if waiting[follower] == 0:
                     graph.order[count] = follower
                     count += 1
-    return update_paths(graph, np.int64(0), none - 1)
+    return update_paths(graph, int(np.int64(0)), none - 1)
 
 
 @inner

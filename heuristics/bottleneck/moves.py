@@ -1,7 +1,5 @@
 """Moving a step along its machine, past its neighbours on the `near` side up to a `target`."""
 
-import numpy as np
-
 from blockshop.heuristics.bottleneck.graph import Graph, Side, reach_by_job, relink, update_paths
 from blockshop.heuristics.compiling import inline, inner
 from blockshop.instances.instance import IntArray
@@ -51,7 +49,7 @@ def _reorder(graph: Graph, carried: IntArray, origin: int, goal: int) -> None:
     order, rank, mark = graph.order, graph.rank, graph.mark
     direction = 1 if goal > origin else -1
     far = graph.before if direction > 0 else graph.after
-    count, free = np.int64(0), origin
+    count, free = 0, origin
     for place in range(origin, goal + direction, direction):
         step = order[place]
         if place == origin or mark[far.job[step]] or mark[far.machine[step]]:

@@ -16,7 +16,7 @@ def shift_bottlenecks(selection: Selection, worker: Worker) -> None:
     """Give every machine an order, the worst first, and offer the schedule.
 
     A run that falls behind the clock keeps its last ranking of the machines and does not
-    re-optimise until it has caught up.
+    re-optimise until it has caught up. No re-optimisation takes over twice its share of the time.
     """
     waiting, done = list(selection.steps_on), list[int]()
 
@@ -30,7 +30,7 @@ def shift_bottlenecks(selection: Selection, worker: Worker) -> None:
         done.append(waiting.pop(0))
         selection.fix(selection.solve_machine(done[-1]).order)
         if waiting and on_time():
-            selection.reoptimise(done, worker)
+            selection.reoptimise(done, worker.portion(2 / (len(waiting) + 3)))
     # Out of time: the steps that come early and have much work behind them go first.
     selection.order_by(selection.head - selection.tail, waiting)
     worker.offer(selection.schedule())

@@ -61,7 +61,9 @@ def run(graph: Graph, walk: Walk, makespan: int, best: int, iterations: int) -> 
         if inside:
             move = _choose(graph, walk, list_moves(graph, walk, length, inside), best)
         if move < 0:
-            move = _choose(graph, walk, list_moves(graph, walk, length, np.bool_(False)), best)
+            move = _choose(
+                graph, walk, list_moves(graph, walk, length, bool(np.bool_(False))), best
+            )
         walk.tally[STALLED] += 1
         if move >= 0:
             step, target = walk.moves[move, 0], walk.moves[move, 1]

@@ -27,6 +27,7 @@ NO_MOVE = 2**62
 
 # Roughly the number of machine forecasts and rehearsed steps that fit in a slice.
 _SLICE_EFFORT = 1_000_000
+_MOVE_EFFORT = 15  # trying a move costs about this many
 
 
 class Construction(NamedTuple):
@@ -81,7 +82,7 @@ def build(state: Construction, first: int, effort: int, hurry: bool) -> bool:
             for job in range(jobs):
                 is_blocked = earliest_start(placement, job) == BLOCKED
                 value[job] = NO_MOVE if is_blocked else criterion(placement, rating, job)
-            effort -= (1 + rating.tally[HELD]) * (jobs + steps // jobs)
+            effort -= (_MOVE_EFFORT + rating.tally[HELD]) * (jobs + steps // jobs)
             for _ in range(jobs):
                 job = _least(value)
                 if is_safe(placement, job):

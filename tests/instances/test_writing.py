@@ -93,3 +93,6 @@ def test_names_are_never_formulas(tmp_path):
     write(shop_of([("=1+1", 1)]), tmp_path / "shop.xlsx")
     cell = load_workbook(tmp_path / "shop.xlsx").active["C2"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
+    write(shop_of([("=1+1", 1)]), tmp_path / "shop.csv")
+    assert ",'=1+1," in (tmp_path / "shop.csv").read_text()
+    assert read(tmp_path / "shop.csv").machines == ("=1+1",)
