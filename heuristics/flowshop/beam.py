@@ -5,16 +5,16 @@ job, which rises while the job comes late, and one wide beam then uses the bonus
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from blockshop.heuristics import clock
 from blockshop.heuristics.compiling import inline, inner, kernel
 from blockshop.heuristics.flowshop.lanes import (
     LANES,
     LaneArray,
+    as_int,
     lane_array,
     load,
     lowest,
@@ -23,6 +23,7 @@ from blockshop.heuristics.flowshop.lanes import (
     spread,
     store,
 )
+from blockshop.heuristics.flowshop.layers import UNPACED, keep, layer_runs, widest_beam
 from blockshop.heuristics.flowshop.line import Line, Passage, pass_one
 from blockshop.heuristics.flowshop.timing import append_job
 from blockshop.heuristics.worker import Worker
@@ -33,9 +34,8 @@ _LEARNING_SHARE = 0.25
 _FIRST_RATE = 0.25
 _ENDING = 8
 _NARROW = LANES
-_UNPACED = 8 * LANES  # beams up to this width never look at the clock
-_MOST_CELLS = 4_000_000  # of the width times the jobs or machines
-_STEPS_PER_CALL = 100_000_000
+
+Gains: TypeAlias = NDArray[np.float64]
 
 
 class Layer(NamedTuple):
@@ -76,7 +76,7 @@ def _fitted_orders(worker: Worker, line: Line, work: IntArray) -> Iterator[IntAr
     gain, rate = work.astype(float), _FIRST_RATE * work.mean() / stages**0.5
     learning = worker.portion(_LEARNING_SHARE)
     # A beam sees how an order begins but not how it ends, so a mirrored one chooses the ending.
-    ending = _search(worker, line.mirrored(), gain, _UNPACED, np.arange(0), min(jobs, 3 * _ENDING))
+    ending = _search(learning, line.mirrored(), gain, UNPACED, np.arange(0), min(jobs, 3 * _ENDING))
     ending = ending[: min(_ENDING, jobs // 4)][::-1]
     history = [gain]
     while len(history) <= _ROUNDS and not learning.stopped:
@@ -87,38 +87,18 @@ def _fitted_orders(worker: Worker, line: Line, work: IntArray) -> Iterator[IntAr
         lateness = np.linspace(-1, 1, jobs)[np.argsort(order)]
         history.append(history[-1] + rate * lateness / (1 + len(history) / 4))
     gain = np.mean(history[len(history) // 2 :], axis=0)
-    widest = _UNPACED if worker.repeatable else _MOST_CELLS // max(jobs, stages)
-    if len(order := _search(worker, line, gain, widest, ending, jobs)) == jobs:
+    if len(order := _search(worker, line, gain, widest_beam(worker), ending, jobs)) == jobs:
         yield order
 
 
 def _search(
-    worker: Worker,
-    line: Line,
-    gain: NDArray[np.float64],
-    widest: int,
-    ending: IntArray,
-    length: int,
+    worker: Worker, line: Line, gain: Gains, widest: int, ending: IntArray, length: int
 ) -> IntArray:
-    """The best order of `length` jobs, or nothing if the worker has to stop.
-
-    A wide beam adapts its width as it goes, so as to end when the worker's time does.
-    """
-    beam = _beam_for(line, gain, widest, ending)
-    paced = widest > _UNPACED
-    width, position = _NARROW if paced else widest, 0
-    while position < length:
-        if worker.stopped:
-            return np.arange(0)
-        stride = max(1, _STEPS_PER_CALL // (width * line.forward.enter.size))
-        end, began = min(length, position + (min(stride, 2) if paced else stride)), clock.now()
-        _extend(line, beam, position, end, width)
-        if paced:
-            pace = max(clock.now() - began, 1e-6) / beam.size[position:end].sum()
-            affordable = worker.budget.seconds_left / (pace * (length - end + 4))
-            width = max(1, min(int(affordable), widest, 8 * width))
-        position = end
-    return _best_order(beam, length)
+    """The best order of `length` jobs, or nothing if the worker has to stop."""
+    beam, end = _beam_for(line, gain, widest, ending), 0
+    for begin, end, width in layer_runs(worker, beam.size[: length + 1], widest):
+        _extend(line, beam, begin, end, width)
+    return _best_order(beam, length) if end == length else np.arange(0)
 
 
 def _best_order(beam: Beam, length: int) -> IntArray:
@@ -130,7 +110,7 @@ def _best_order(beam: Beam, length: int) -> IntArray:
     return order
 
 
-def _beam_for(line: Line, gain: NDArray[np.float64], width: int, ending: IntArray) -> Beam:
+def _beam_for(line: Line, gain: Gains, width: int, ending: IntArray) -> Beam:
     (jobs, stages), dtype = line.forward.enter.shape, line.forward.enter.dtype
 
     turn = np.full(jobs, jobs - len(ending) - 1)
@@ -166,7 +146,7 @@ def _extend(line: Line, beam: Beam, begin: int, end: int, width: int) -> None:
         last_open = min(last_open, turn)
     for position in range(begin, end):
         parents, children = (beam.odd, beam.even) if position % 2 else (beam.even, beam.odd)
-        choice, waste, size = beam.choice[position], children.waste[:width], np.int64(0)
+        choice, waste, size = beam.choice[position], children.waste[:width], as_int(0)
         turn = max(position, last_open)
         # A layer is a heap with its worst node first; starting at its end rejects more at once.
         for stop in range(beam.size[position], 0, -LANES):
@@ -174,7 +154,7 @@ def _extend(line: Line, beam: Beam, begin: int, end: int, width: int) -> None:
             size = _branch(line, beam, parents, first, stop - first, turn, waste, choice, size)
         beam.size[position + 1] = size
         for node in range(size):
-            parent, job = divmod(np.int64(choice[node]), jobs)
+            parent, job = divmod(as_int(choice[node]), jobs)
             append_job(beam.exact, job, parents.free[parent], beam.delay, children.free[node])
             before, after = parents.placed[parent], children.placed[node]
             for other in range(jobs):
@@ -209,9 +189,9 @@ def _branch(
             continue
         store(beam.excess, 0, excess)
         for lane in range(lanes):
-            total = np.int64(beam.excess[0, lane]) + offset
+            total = as_int(beam.excess[0, lane]) + offset
             if (total < waste[0] or size < len(waste)) and not parents.placed[first + lane, job]:
-                size = _keep(waste, choice, size, total, (first + lane) * jobs + job)
+                size = keep(waste, choice, size, total, (first + lane) * jobs + job)
     return size
 
 
@@ -230,23 +210,3 @@ def _load_parents(beam: Beam, parents: Layer, first: int, lanes: int, most_exces
         for stage in range(len(free)):
             beam.free[stage, lane] = free[stage]
     return base
-
-
-@inner
-def _keep(keys: IntArray, items: NDArray[np.int32], size: int, key: int, item: int) -> int:
-    """Add to a heap with the largest key first; a full one loses that key. Return its size."""
-    if size < len(keys):
-        hole = size
-        size += 1
-        while hole > 0 and keys[(hole - 1) >> 1] < key:
-            above = (hole - 1) >> 1
-            keys[hole], items[hole], hole = keys[above], items[above], above
-    else:
-        hole, below = 0, 1
-        while below < size:
-            below += keys[min(below + 1, size - 1)] > keys[below]
-            if keys[below] <= key:
-                break
-            keys[hole], items[hole], hole, below = keys[below], items[below], below, 2 * below + 1
-    keys[hole], items[hole] = key, item
-    return size

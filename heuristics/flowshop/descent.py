@@ -1,10 +1,8 @@
 """Rebuilding and improving a job order, for goals that one job decides."""
 
-import numpy as np
-
 from blockshop.heuristics.compiling import inline, inner
 from blockshop.heuristics.flowshop.insertion import Trials, move_block, try_blocks
-from blockshop.heuristics.flowshop.lanes import LANES
+from blockshop.heuristics.flowshop.lanes import LANES, as_int
 from blockshop.heuristics.flowshop.line import Line
 from blockshop.heuristics.randomness import RandomState, random_below, shuffle
 from blockshop.instances.instance import IntArray
@@ -27,7 +25,7 @@ def rebuild(
 
     Blocks of up to `longest` jobs move too, which needs all jobs to follow the same rules.
     """
-    jobs, one = len(order), np.int64(1)
+    jobs, one = len(order), as_int(1)
     for size in range(jobs, jobs - removed, -1):
         move_block(order, random_below(random, size), one, size)
     _descend(line, trials, order[: jobs - removed], ring, random, one)
@@ -35,7 +33,7 @@ def rebuild(
         trials.origin[0, 0] = size - 1
         try_blocks(line, trials, order[:size], one, one)
         if trials.least[0, 0] <= trials.cost[size, 0]:
-            _make_best_move(trials, order[:size], np.int64(0), one, random)
+            _make_best_move(trials, order[:size], as_int(0), one, random)
     cost = _descend(line, trials, order, ring, random, one)
     if longest > 1:
         length = 2 + random_below(random, longest - 1)
@@ -54,16 +52,16 @@ def _descend(
     for origin in range(len(ring)):
         ring[origin] = origin
     shuffle(random, ring, len(ring))
-    cursor, fruitless, cost = np.int64(0), 0, 0
+    cursor, fruitless, cost = as_int(0), 0, 0
     for _ in range(max(4, _MOST_STEPS // line.forward.enter.size)):
         lanes = _fill_lanes(line, trials, order, ring, cursor)
         cursor = (cursor + lanes) % len(ring)
         try_blocks(line, trials, order, lanes, length)
-        cost, best = np.int64(trials.cost[np.int64(trials.origin[0, 0]), 0]), np.int64(0)
+        cost, best = as_int(trials.cost[as_int(trials.origin[0, 0]), 0]), as_int(0)
         for lane in range(lanes):
             if trials.least[0, lane] < trials.least[0, best]:
                 best = lane
-        least = np.int64(trials.least[0, best])
+        least = as_int(trials.least[0, best])
         fruitless = 0 if least < cost else fruitless + lanes
         if least <= cost:
             _make_best_move(trials, order, best, length, random)
@@ -94,7 +92,7 @@ def _make_best_move(
     trials: Trials, order: IntArray, lane: int, length: int, random: RandomState
 ) -> None:
     """Move the lane's block to one of its best other gaps, drawn at random."""
-    origin = np.int64(trials.origin[0, lane])
+    origin = as_int(trials.origin[0, lane])
     chosen, ties = origin, 0
     for gap in range(len(order) + 1):
         if trials.cost[gap, lane] == trials.least[0, lane] and not 0 <= gap - origin <= length:

@@ -9,6 +9,7 @@ from blockshop.heuristics.compiling import inner, kernel
 from blockshop.heuristics.flowshop.constructive import neh_order, tss_order
 from blockshop.heuristics.flowshop.improved import improve
 from blockshop.heuristics.flowshop.insertion import move_block
+from blockshop.heuristics.flowshop.lanes import as_int
 from blockshop.heuristics.flowshop.line import line_of
 from blockshop.heuristics.flowshop.timing import (
     Timing,
@@ -182,4 +183,4 @@ def _mutate(order: IntArray, random: RandomState) -> None:
     if random_below(random, 2):
         order[one], order[other] = order[other], order[one]
     else:
-        move_block(order, one, np.int64(1), other + (other > one))
+        move_block(order, one, as_int(1), other + (other > one))

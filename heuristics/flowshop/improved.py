@@ -5,6 +5,7 @@ import numpy as np
 from blockshop.heuristics.compiling import kernel
 from blockshop.heuristics.flowshop.constructive import neh_order, stretches, tss_order
 from blockshop.heuristics.flowshop.insertion import Trials, reinsert_first_best, trials_for
+from blockshop.heuristics.flowshop.lanes import as_int
 from blockshop.heuristics.flowshop.line import Line, line_of
 from blockshop.heuristics.flowshop.timing import (
     Timing,
@@ -87,7 +88,7 @@ def _exchange_round(worker: Worker, timing: Timing, order: IntArray) -> None:
 @kernel
 def _reinsert(line: Line, trials: Trials, order: IntArray, jobs: IntArray) -> None:
     for job in jobs:
-        origin = np.int64(0)
+        origin = as_int(0)
         while order[origin] != job:
             origin += 1
         reinsert_first_best(line, trials, order, origin)

@@ -2,12 +2,11 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from blockshop.heuristics.compiling import inline, inner
 from blockshop.heuristics.flowshop.lanes import (
     LaneArray,
     Lanes,
+    as_int,
     at_most,
     both,
     choose,
@@ -54,7 +53,7 @@ def trials_for(line: Line) -> Trials:
 def try_blocks(line: Line, trials: Trials, order: IntArray, lanes: int, length: int) -> None:
     """Fill `cost` and `least` for the first `lanes` origins, whose jobs must agree in pattern."""
     forward, shift, heads, tails = line.forward, line.shift, trials.heads, trials.tails
-    size, first = len(order), np.int64(trials.origin[0, 0])
+    size, first = len(order), as_int(trials.origin[0, 0])
     _load_blocks(line, trials, order, lanes, length)
     clear(tails[size])
     for gap in range(size - 1, -1, -1):
@@ -85,7 +84,7 @@ def _load_blocks(line: Line, trials: Trials, order: IntArray, lanes: int, length
     for index in range(length):
         enter, leave = trials.enter[index], trials.leave[index]
         for lane in range(lanes):
-            job = order[np.int64(trials.origin[0, lane]) + index]
+            job = order[as_int(trials.origin[0, lane]) + index]
             for stage in range(len(enter)):
                 enter[stage, lane] = line.forward.enter[job, stage]
                 leave[stage, lane] = line.forward.leave[job, stage]
@@ -118,10 +117,10 @@ def move_block(order: IntArray, origin: int, length: int, gap: int) -> None:
 def reinsert_first_best(line: Line, trials: Trials, order: IntArray, origin: int) -> int:
     """Move one job to the first of its best positions, as NEH does. Return the cost."""
     trials.origin[0, 0] = origin
-    try_blocks(line, trials, order, np.int64(1), np.int64(1))
+    try_blocks(line, trials, order, as_int(1), as_int(1))
     best = 0
     for gap in range(len(order) + 1):
         if trials.cost[gap, 0] < trials.cost[best, 0]:
             best = gap
-    move_block(order, origin, np.int64(1), best)
-    return np.int64(trials.cost[best, 0])
+    move_block(order, origin, as_int(1), best)
+    return as_int(trials.cost[best, 0])

@@ -1,6 +1,7 @@
 """Iterated greedy for permutation flow shops (Ruiz and Stützle 2007), under any rules and goal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from math import inf, log
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from blockshop.heuristics.flowshop.timing import (
     schedule_of,
     timing_of,
 )
+from blockshop.heuristics.flowshop.two_ended import two_ended_orders
 from blockshop.heuristics.randomness import RandomState, random_share, random_state
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.errors import InputError
@@ -31,7 +33,8 @@ from blockshop.schedules.schedule import Schedule
 CURRENT, BEST, SETBACK = range(3)
 
 _COOLING = 0.25  # the last temperature, as a share of the first
-_BEAM_FROM_JOBS = 40
+_BEAM_JOBS = range(40, 5000)
+_FITTING_SHARE, _SCOUTING_SHARE, _TWO_ENDED_SHARE = 0.65, 0.15, 0.4
 _QUICK_NEH = 2_000_000  # jobs times steps
 
 
@@ -53,33 +56,50 @@ def iterated_greedy(worker: Worker, *, removed: int = 2, temperature: float = 0.
     instance, goal, timing = worker.instance, worker.goal, timing_of(worker.instance)
     deliveries = goal.deliveries(instance) if goal.is_maximum else None
     line = line_of(instance, timing, deliveries)
-    starts = (_offer(worker, timing, each) for each in _starts(worker, timing, line, deliveries))
-    start = min(starts, key=goal.cost)
-    if instance.num_jobs > 1:
-        removed = min(removed, instance.num_jobs - 1)
-        _search(worker.portion(1), timing, line, start, removed, float(temperature))
+    removed = min(removed, instance.num_jobs - 1)
+
+    def best_of(orders: Iterable[IntArray], *known: Schedule) -> Schedule:
+        return min(chain(known, (_offer(worker, timing, each) for each in orders)), key=goal.cost)
+
+    def search(share: float, start: Schedule) -> Schedule:
+        return _search(worker.portion(share), timing, line, start, removed, float(temperature))
+
+    is_first = _is_first_call(worker, deliveries)
+    start = best_of(_quick_starts(worker, timing, line, deliveries, is_first))
+    is_makespan = deliveries is not None and not deliveries.any()
+    if is_first and is_makespan and instance.num_jobs in _BEAM_JOBS:
+        if instance.is_buffered and not instance.release.any():
+            start = search(_SCOUTING_SHARE, start)  # this beam prunes by the best makespan
+            start = best_of(two_ended_orders(worker.portion(_TWO_ENDED_SHARE)), start)
+        else:
+            share = min(_FITTING_SHARE, instance.num_jobs / 300)
+            start = best_of(fitted_orders(worker.portion(share), line, timing.work), start)
+    if removed:
+        search(1, start)
 
 
-def _starts(
-    worker: Worker, timing: Timing, line: Line, deliveries: IntArray | None
+def _quick_starts(
+    worker: Worker, timing: Timing, line: Line, deliveries: IntArray | None, is_first: bool
 ) -> Iterator[IntArray]:
-    """Costly starts are built on a worker's first call only; later calls find them on the board."""
-    instance, visited = worker.instance, worker.shared(_visitors)
+    instance = worker.instance
     if best := worker.best:
         yield order_of(best)
     yield np.array(urgent_first(instance, worker.goal))
-    if deliveries is None:
-        return
-    is_first = (worker.index, deliveries.any()) not in visited
-    visited.add((worker.index, deliveries.any()))
-    if is_first or instance.num_jobs * instance.num_steps <= _QUICK_NEH:
+    is_quick = instance.num_jobs * instance.num_steps <= _QUICK_NEH
+    if deliveries is not None and (is_first or is_quick):
         order = np.lexsort((-timing.work, -deliveries))
         insert_in_turn(worker.portion(0.5), line, order)
         yield order
-    if is_first and instance.num_jobs >= _BEAM_FROM_JOBS and not deliveries.any():
-        share = min(0.65, instance.num_jobs / 300)
-        if not instance.is_buffered:
-            yield from fitted_orders(worker.portion(share), line, timing.work)
+
+
+def _is_first_call(worker: Worker, deliveries: IntArray | None) -> bool:
+    """Whether to build costly starts; later calls find them on the board. Sums have none."""
+    if deliveries is None:
+        return False
+    visited, visitor = worker.shared(_visitors), (worker.index, deliveries.any())
+    is_first = visitor not in visited
+    visited.add(visitor)
+    return is_first
 
 
 def _visitors() -> set[object]:
@@ -88,7 +108,7 @@ def _visitors() -> set[object]:
 
 def _search(
     worker: Worker, timing: Timing, line: Line, mine: Schedule, removed: int, temperature: float
-) -> None:
+) -> Schedule:
     instance, goal, jobs = worker.instance, worker.goal, worker.instance.num_jobs
     trials = trials_for(line) if goal.is_maximum else None
     sums = None if goal.is_maximum else sums_for(instance, goal, line)
@@ -99,9 +119,8 @@ def _search(
     walk, seen = _walk_from(mine, worker), worker.best
     for count in worker.slices(200_000 // (jobs * instance.num_steps)):
         record, progress = walk.cost[BEST], worker.budget.progress
-        _iterate(
-            line, trials, sums, walk, count, removed, longest, temperature * _COOLING**progress
-        )
+        cooled = temperature * _COOLING**progress
+        _iterate(line, trials, sums, walk, count, removed, longest, cooled)
         if walk.cost[BEST] < record:
             mine = _offer(worker, timing, walk.best)
         elif len(goal.objectives) > 1:
@@ -112,6 +131,7 @@ def _search(
             seen, theirs = lead, _offer(worker, timing, order_of(lead))
             if goal.cost(theirs) < enough:
                 mine, walk.current[:], walk.cost[:SETBACK] = theirs, order_of(theirs), inf
+    return mine
 
 
 def _offer(worker: Worker, timing: Timing, order: IntArray) -> Schedule:

@@ -13,6 +13,7 @@ from blockshop.heuristics.flowshop.insertion import move_block
 from blockshop.heuristics.flowshop.lanes import (
     LANES,
     LaneArray,
+    as_int,
     choose,
     differs,
     lane_array,
@@ -94,7 +95,7 @@ def reinsert_by_sum(
     random: RandomState,
 ) -> float:
     """Move a job to its best position in the span from `first`, unless that exceeds `cost`."""
-    jobs, one = len(order), np.int64(1)
+    jobs, one = len(order), as_int(1)
     move_block(order, origin, one, jobs)
     clear(sums.shared)
     chosen, ties, passed = origin, 0, 0
