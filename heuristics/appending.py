@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from blockshop.heuristics.dispatching import dispatch, urgency
 from blockshop.instances.arcs import freeing
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
@@ -13,6 +14,8 @@ from blockshop.schedules.schedule import Schedule
 
 
 def quick_schedule(instance: Instance, goal: Goal) -> Schedule:
+    if instance.is_buffered and not instance.permutation:
+        return dispatch(instance, urgency(instance, goal))
     return append_jobs(instance, urgent_first(instance, goal))
 
 

@@ -11,6 +11,7 @@ from blockshop.schedules.goal import TIE_SHARE, Goal
 from blockshop.schedules.objectives import Objective
 
 NEVER_DUE = 2**60
+COSTS = np.dtype([("current", np.float64), ("best", np.float64)])
 
 
 class CostModel(NamedTuple):

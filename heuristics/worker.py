@@ -9,12 +9,14 @@ from typing import Any, Protocol, TypeVar, cast
 import numpy as np
 
 from blockshop.heuristics import clock
-from blockshop.instances.instance import Instance
+from blockshop.instances.instance import Instance, IntArray
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.schedule import Schedule
 
 # Compiled code ignores Ctrl-C, so it runs in slices of about this length.
 SLICE_SECONDS = 0.025
+
+NO_FRONT: IntArray = np.zeros((0, 1), np.int64)
 
 Shared = TypeVar("Shared")
 
@@ -25,6 +27,9 @@ class Board(Protocol):
     @property
     def settled(self) -> bool:
         """Whether a proof has made further search useless."""
+
+    def front_for(self, goal: Goal) -> IntArray:
+        """The front's points in the goal's objectives, one per row; none if it has only one."""
 
     def offer(self, schedule: Schedule) -> bool:
         """Report a feasible schedule; true if it was kept."""
@@ -65,11 +70,12 @@ class Budget:
         if self.whole:
             self.whole.spend(iterations)
 
-    def portion(self, share: float) -> "Budget":
+    def portion(self, share: float, most_seconds: float = inf) -> "Budget":
         """A budget for this share of what is left."""
         if self.iterations is not None:
             return Budget(self.deadline, ceil(share * (self.iterations - self.done)), whole=self)
-        return Budget(min(self.deadline, clock.now() + share * self.seconds_left), whole=self)
+        seconds = min(share * self.seconds_left, most_seconds)
+        return Budget(min(self.deadline, clock.now() + seconds), whole=self)
 
 
 @dataclass
@@ -103,12 +109,16 @@ class Worker:
     def best(self) -> Schedule | None:
         return self.board.best_for(self.goal)
 
+    @property
+    def front(self) -> IntArray:
+        return self.board.front_for(self.goal)
+
     def offer(self, schedule: Schedule) -> bool:
         return self.board.offer(schedule)
 
-    def portion(self, share: float) -> "Worker":
+    def portion(self, share: float, most_seconds: float = inf) -> "Worker":
         """This worker, for a share of its remaining budget."""
-        return replace(self, budget=self.budget.portion(share))
+        return replace(self, budget=self.budget.portion(share, most_seconds))
 
     def shared(self, make: Callable[[], Shared]) -> Shared:
         """The team's one object made by `make`."""

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from threading import Lock
 
 from blockshop.heuristics import clock
+from blockshop.heuristics.worker import NO_FRONT
+from blockshop.instances.instance import IntArray
 from blockshop.schedules.archive import Archive
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
@@ -28,6 +30,9 @@ class Incumbent:
     @property
     def settled(self) -> bool:
         return self.best is not None and self.best.scores[self.objective] <= self.bound
+
+    def front_for(self, goal: Goal) -> IntArray:
+        return NO_FRONT
 
     def best_for(self, goal: Goal) -> Schedule | None:
         return self.best
@@ -79,8 +84,11 @@ class FrontBoard:
         self.settled = False  # set by whoever proves the front complete
         self._parent: FrontBoard | None = None
 
+    def front_for(self, goal: Goal) -> IntArray:
+        return self.archive.seen_by(goal) if len(goal.objectives) > 1 else NO_FRONT
+
     def best_for(self, goal: Goal) -> Schedule | None:
-        return min(self.archive.schedules, key=goal.cost, default=None)
+        return self.archive.best_for(goal)
 
     def offer(self, schedule: Schedule) -> bool:
         kept = self.archive.add(schedule)

@@ -18,6 +18,9 @@ from blockshop.schedules.objectives import Objective
 Need: TypeAlias = Callable[[Instance, Goal], str | None]
 Task: TypeAlias = Callable[[Worker], None]
 
+_MOST_RIGID_JOBS, _MOST_RIGID_PAIRS = 400, 1_000_000
+_MOST_MODEL_PAIRS = 200_000
+
 
 def _buffers(instance: Instance, goal: Goal) -> str | None:
     return None if instance.is_buffered else "needs a buffer after every step"
@@ -28,7 +31,17 @@ def _waiting(instance: Instance, goal: Goal) -> str | None:
 
 
 def _some_no_wait(instance: Instance, goal: Goal) -> str | None:
-    return None if Rule.NO_WAIT in instance.rules_used else "is for shops with no-wait steps"
+    if Rule.NO_WAIT not in instance.rules_used:
+        return "is for shops with no-wait steps"
+    if instance.num_jobs > _MOST_RIGID_JOBS or instance.num_pairs > _MOST_RIGID_PAIRS:
+        return f"takes up to {_MOST_RIGID_JOBS} jobs and {_MOST_RIGID_PAIRS:,} pairs of steps"
+    return None
+
+
+def _modest_model(instance: Instance, goal: Goal) -> str | None:
+    if (instance.forbids_rings or instance.permutation) and instance.num_pairs > _MOST_MODEL_PAIRS:
+        return f"orders up to {_MOST_MODEL_PAIRS:,} pairs of steps, not {instance.num_pairs:,}"
+    return None
 
 
 def _fixed_machines(instance: Instance, goal: Goal) -> str | None:
@@ -61,7 +74,7 @@ class Method:
     needs: tuple[Need, ...] = ()
     threaded: bool = False  # runs once on every worker
     published: bool = False  # reports its own schedule, never the quick one
-    compiled: bool = True
+    bounds_itself: bool = False
 
     def obstacle(self, instance: Instance, goal: Goal) -> str | None:
         return next(filter(None, (need(instance, goal) for need in self.needs)), None)
@@ -102,9 +115,9 @@ _FLEXIBLE = (_overtaking, _buffers)
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", "hybrid.auto:auto", threaded=True),
-        Method("exact", "hybrid.exact:exact", compiled=False),
-        Method("lns", "hybrid.lns:lns", (_one_objective,), threaded=True, compiled=False),
+        Method("auto", "hybrid.auto:auto", threaded=True, bounds_itself=True),
+        Method("exact", "hybrid.exact:exact", (_modest_model,), bounds_itself=True),
+        Method("lns", "hybrid.lns:lns", (_one_objective,), threaded=True, bounds_itself=True),
         _ours("reinsertion", "blocking.reinsertion:reinsertion", _overtaking, _waiting),
         _ours("tabu", "buffered.tabu:tabu", _overtaking, _buffers),
         _ours("iterated-greedy", "flowshop.iterated_greedy:iterated_greedy", _flow_shop),

@@ -8,12 +8,13 @@ from blockshop.heuristics import clock
 from blockshop.heuristics.appending import quick_schedule
 from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.boards import Incumbent
+from blockshop.hybrid.bounding import raise_one_machine_bound
 from blockshop.hybrid.effort import Effort
 from blockshop.hybrid.methods import choose_method
 from blockshop.hybrid.team import run_team
 from blockshop.instances.errors import NoScheduleError
 from blockshop.instances.instance import Instance
-from blockshop.models.bounds import lower_bound, one_machine_problems
+from blockshop.models.bounds import lower_bound
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
@@ -54,8 +55,8 @@ def solve_objective(
         incumbent.offer(quick_schedule(instance, goal))
 
     def task(worker: Worker) -> None:
-        if method.compiled and objective.is_maximum and worker.index == 0:
-            _raise_one_machine_bound(worker, objective)
+        if not method.bounds_itself:
+            raise_one_machine_bound(worker)
         if not worker.board.settled:
             search(worker)
 
@@ -89,10 +90,3 @@ def checked(schedule: Schedule | None, method_name: str) -> Schedule:
     if faults := find_faults(schedule):
         raise NoScheduleError(f"a defect in {method_name} gave an infeasible schedule: {faults[0]}")
     return schedule
-
-
-def _raise_one_machine_bound(worker: Worker, objective: Objective) -> None:
-    from blockshop.heuristics.bottleneck.carlier import one_machine_bound  # loads Numba
-
-    if problems := list(one_machine_problems(worker.instance, objective)):
-        worker.board.raise_bound(one_machine_bound(problems))

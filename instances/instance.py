@@ -129,6 +129,12 @@ class Instance:
         longest = np.maximum.reduceat(self.duration, self.first_option[:-1])
         return int(self.release.max() + longest.sum())
 
+    @cached_property
+    def num_pairs(self) -> int:
+        """How many pairs of steps may meet on a machine."""
+        crowd = np.bincount(self.machine)
+        return int((crowd * (crowd - 1)).sum()) // 2
+
     @property
     def is_buffered(self) -> bool:
         return self.rules_used <= {Rule.NONE}

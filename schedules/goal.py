@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from blockshop.instances.instance import Instance, IntArray
 from blockshop.schedules.objectives import Objective
@@ -33,13 +34,12 @@ class Goal:
         return all(each.is_maximum for each in self.objectives) and set(self.weights) == {1.0}
 
     def cost(self, schedule: Schedule) -> float:
-        excess = [
-            weight * (schedule.scores[objective] - bound)
-            for objective, weight, bound in zip(
-                self.objectives, self.weights, self.bounds, strict=True
-            )
-        ]
-        return max(excess) + (TIE_SHARE * sum(excess) if len(excess) > 1 else 0)
+        return float(self.costs(np.array([schedule.scores[each] for each in self.objectives])))
+
+    def costs(self, points: IntArray) -> NDArray[np.float64]:
+        """The cost of each row of objective values."""
+        excess = (points - self.bounds) * np.array(self.weights)
+        return excess.max(axis=-1) + TIE_SHARE * (len(self.objectives) > 1) * excess.sum(axis=-1)
 
     def deliveries(self, instance: Instance) -> IntArray:
         """Per job, a time to add to its completion, so that the latest sum ranks schedules.

@@ -1,0 +1,228 @@
+"""The inner loop: remove a few jobs, insert each at its best, accept as annealing does."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from blockshop.heuristics.blocking.graph import (
+    DEADLOCK,
+    Graph,
+    apply_options,
+    refresh_source,
+    time_events,
+    time_tails,
+    unlink_job,
+)
+from blockshop.heuristics.blocking.insertion import Sums, Tree, insert_job
+from blockshop.heuristics.blocking.paths import Paths
+from blockshop.heuristics.blocking.slots import NO_WAY, Slots, list_slots
+from blockshop.heuristics.compiling import inline, inner, kernel
+from blockshop.heuristics.costs import CostModel, completion_cost, extends_front
+from blockshop.heuristics.randomness import RandomState, random_below, random_share, shuffle
+from blockshop.heuristics.records import Records
+from blockshop.instances.instance import IntArray
+
+LINKS = np.dtype([(name, np.uint32) for name in ("before", "after", "option")])
+
+
+class Walk(NamedTuple):
+    costs: Records  # one record
+    order: IntArray  # the current schedule's steps, sorted
+    guide: IntArray
+    removed: IntArray  # the jobs, in the order of their return
+    absent: IntArray  # per job
+    saved: Records  # per step: its links before the removal
+    best_start: IntArray
+    best_option: IntArray
+    most_removed: int
+    knobs: np.ndarray
+
+
+class Lookout(NamedTuple):
+    """Watches for schedules that would join a front."""
+
+    model: CostModel
+    completion: IntArray
+    front: IntArray
+
+
+@kernel
+def anneal(
+    graph: Graph,
+    walk: Walk,
+    slots: Slots,
+    tree: Tree,
+    paths: Paths,
+    sums: Sums | None,
+    lookout: Lookout,
+    temperature: float,
+    iterations: int,
+) -> int:
+    """Return how many iterations are left: some only if the current schedule extends the front."""
+    costs = walk.costs[0]
+    if costs.current == np.inf:
+        longest = time_events(graph, walk.order, graph.num_steps, None)
+        costs.current = _cost(graph, walk, slots, sums, longest)
+    if costs.current == np.inf:
+        longest = time_events(graph, walk.order, graph.num_steps, None)
+        costs.current = _cost(graph, walk, slots, sums, longest)
+    for done in range(iterations):
+        count = _remove_jobs(graph, walk, tree.random)
+        bound = costs.current - temperature * np.log(random_share(tree.random))
+        returned = _return_jobs(graph, walk, slots, tree, paths, sums, count, bound)
+        cost = np.inf
+        if returned == count:
+            if not _has_moved(graph, walk, count):
+                continue
+            longest = time_events(graph, walk.guide, graph.num_steps, None)
+            if longest != DEADLOCK:
+                cost = _cost(graph, walk, slots, sums, longest)
+        if cost >= bound:
+            _restore(graph, walk, count, returned)
+            continue
+        costs.current = cost
+        for position in range(graph.num_steps):
+            walk.order[position] = graph.order[position]
+        if cost < costs.best:
+            costs.best = cost
+            for step in range(graph.num_steps):
+                walk.best_start[step] = graph.nodes[step].head
+                walk.best_option[step] = graph.nodes[step].option
+        if len(lookout.front) and _extends_front(graph, lookout):
+            return iterations - done
+    return 0
+
+
+@inner
+def _remove_jobs(graph: Graph, walk: Walk, random: RandomState) -> int:
+    """Take out random jobs, or neighbours on a machine, which meet in time."""
+    nodes, knobs = graph.nodes, walk.knobs
+    least = int(knobs[1])
+    wanted, count = least + random_below(random, walk.most_removed - least + 1), 0
+    neighbours = random_share(random) < knobs[0]
+    step = random_below(random, graph.num_steps)
+    for _ in range(2 * wanted):
+        job = nodes[step].job
+        if not walk.absent[job]:
+            walk.absent[job], walk.removed[count] = 1, job
+            count += 1
+            if count == wanted:
+                break
+        step = nodes[step].after
+        if not neighbours or step >= graph.num_steps:
+            step = random_below(random, graph.num_steps)
+    shuffle(random, walk.removed, count)
+    for index in range(count):
+        job = walk.removed[index]
+        for step in range(graph.first_step[job], graph.first_step[job + 1]):
+            node, saved = nodes[step], walk.saved[step]
+            saved.before, saved.after, saved.option = node.before, node.after, node.option
+    for index in range(count):
+        unlink_job(graph, walk.removed[index])
+    return count
+
+
+@inline
+def _return_jobs(
+    graph: Graph,
+    walk: Walk,
+    slots: Slots,
+    tree: Tree,
+    paths: Paths,
+    sums: Sums | None,
+    count: int,
+    bound: float,
+) -> int:
+    """Insert the removed jobs while the cost stays below `bound`; return how many went in."""
+    placed = returned = 0
+    for position in range(graph.num_steps):
+        step = walk.guide[placed] = walk.order[position]
+        placed += 1 - walk.absent[graph.nodes[step].job]
+    while returned < count:
+        job = walk.removed[returned]
+        longest = time_events(graph, walk.guide, placed, paths)
+        if longest == DEADLOCK or _cost(graph, walk, slots, sums, longest) >= bound:
+            break
+        time_tails(graph, placed)
+        if not list_slots(graph, slots, paths, job, int(bound) + 1 if sums is None else NO_WAY):
+            break
+        if returned == 0 and random_share(tree.random) < walk.knobs[2]:
+            for _ in range(1 + random_below(tree.random, int(walk.knobs[3]))):
+                _close_old_slot(graph, walk, slots, tree.random, job)
+        if insert_job(graph, slots, tree, paths, sums, job, bound) == np.inf:
+            break
+        walk.absent[job] = 0
+        returned += 1
+        for position in range(placed):
+            walk.guide[position] = graph.order[position]
+        for step in range(graph.first_step[job], graph.first_step[job + 1]):
+            walk.guide[placed] = step
+            placed += 1
+    return returned
+
+
+@inline
+def _close_old_slot(graph: Graph, walk: Walk, slots: Slots, random: RandomState, job: int) -> None:
+    """Keep one step from the place that it came from, or the job would mostly just go back."""
+    first = graph.first_step[job]
+    step = first + random_below(random, graph.first_step[job + 1] - first)
+    follower, option = walk.saved[step].after, walk.saved[step].option
+    while follower < graph.num_steps and walk.absent[graph.nodes[follower].job]:
+        follower = walk.saved[follower].after
+    for index in range(slots.begin[option], slots.end[option]):
+        slots.places[index].closed = slots.places[index].follower == follower
+
+
+@inner
+def _cost(graph: Graph, walk: Walk, slots: Slots, sums: Sums | None, longest: int) -> float:
+    """The cost of the timed graph, with absent jobs at their earliest. Sets up `sums`."""
+    if sums is None:
+        return float(longest)
+    for job in range(len(sums.last_event)):
+        first, last = graph.first_step[job], graph.nodes[graph.first_step[job + 1] - 1]
+        end = last.head + last.duration
+        if walk.absent[job]:
+            end = graph.nodes[first].release + slots.work_from[first]
+        sums.completion[0, job] = end * sums.ends_inside[job]
+        sums.last_event[job] = last.event * sums.ends_inside[job] * (1 - walk.absent[job])
+        sums.last_duration[job] = last.duration
+    sums.completion[0, len(sums.last_event)] = longest
+    return completion_cost(sums.model, sums.completion[0])
+
+
+@inline
+def _has_moved(graph: Graph, walk: Walk, count: int) -> bool:
+    for index in range(count):
+        job = walk.removed[index]
+        for step in range(graph.first_step[job], graph.first_step[job + 1]):
+            if graph.nodes[step].after != walk.saved[step].after:
+                return True
+    return False
+
+
+@inner
+def _restore(graph: Graph, walk: Walk, count: int, returned: int) -> None:
+    nodes = graph.nodes
+    for index in range(returned):
+        unlink_job(graph, walk.removed[index])
+    for index in range(count):
+        job = walk.removed[index]
+        walk.absent[job] = 0
+        for step in range(graph.first_step[job], graph.first_step[job + 1]):
+            node, saved = nodes[step], walk.saved[step]
+            node.before, node.after, node.option = saved.before, saved.after, saved.option
+            nodes[saved.before].after = nodes[saved.after].before = step
+        apply_options(graph, job)
+    for index in range(count):
+        job = walk.removed[index]
+        for step in range(graph.first_step[job], graph.first_step[job + 1]):
+            refresh_source(nodes, step)
+            refresh_source(nodes, nodes[step].after)
+
+
+@inline
+def _extends_front(graph: Graph, lookout: Lookout) -> bool:
+    for job in range(len(lookout.completion)):
+        last = graph.nodes[graph.first_step[job + 1] - 1]
+        lookout.completion[job] = last.head + last.duration
+    return extends_front(lookout.model, lookout.completion, lookout.front)

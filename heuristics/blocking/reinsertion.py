@@ -1,0 +1,70 @@
+"""`reinsertion`: ruin and recreate with exact job insertion, under simulated annealing."""
+
+import numpy as np
+
+from blockshop.heuristics.blocking.annealer import Annealer, P
+from blockshop.heuristics.blocking.annealing import Lookout
+from blockshop.heuristics.blocking.sweeping import sweep, window_costs
+from blockshop.heuristics.blocking.windows import Shop, Window
+from blockshop.heuristics.cooling import Cooling, unit_cost
+from blockshop.heuristics.costs import CostModel, cost_model
+from blockshop.heuristics.randomness import random_state
+from blockshop.heuristics.worker import Worker
+from blockshop.instances.instance import IntArray
+from blockshop.schedules.schedule import Schedule
+
+P.update(whole=450, length=400)
+
+
+def reinsertion(worker: Worker) -> None:
+    shop = Shop.of(worker)
+    if worker.instance.num_steps <= P["whole"]:
+        _anneal_whole(worker, shop)
+    else:
+        _anneal_windows(worker, shop)
+
+
+def _cell_type(shop: Shop, steps: int) -> type[np.signedinteger]:
+    """The narrowest cell for the paths of this many steps. Should a window have a longer path,
+    only its search is misled, because every accepted schedule is timed again."""
+    instance = shop.instance
+    work = (instance.horizon - instance.release.max()) * steps / instance.num_steps
+    return np.int16 if work < 2**15 else np.int32 if work < 2**31 else np.int64
+
+
+def _anneal_whole(worker: Worker, shop: Shop) -> None:
+    instance, whole = worker.instance, shop.whole()
+    assert worker.best is not None
+    timing = shop.adopt(whole, worker.best)
+    cell, random = _cell_type(shop, instance.num_steps), random_state(worker.rng)
+    annealer = Annealer(shop, whole, cell, random, window_costs(worker, whole, timing))
+    model, completion = cost_model(instance, worker.goal), np.zeros(instance.num_jobs, np.int64)
+    cooling = Cooling(P["t0"], P["t1"], iterations=P["length"] * instance.num_jobs**2)
+    unit, offered = unit_cost(worker, instance.num_jobs), np.inf
+    for heat, iterations in cooling.slices(worker, 100_000 // (instance.num_steps + 20)):
+        while iterations:
+            lookout = Lookout(model, completion, worker.front)
+            iterations = annealer.run(unit * heat, iterations, lookout)
+            if iterations:
+                worker.offer(Schedule(instance, whole.option, whole.start))
+                iterations -= 1
+        if annealer.best_cost < offered:
+            offered = annealer.best_cost
+            worker.offer(Schedule(instance, annealer.walk.best_option, annealer.walk.best_start))
+
+
+def _anneal_windows(worker: Worker, shop: Shop) -> None:
+    size, random = P["window"], random_state(worker.rng)
+    cell = _cell_type(shop, size)
+
+    def improve(
+        window: Window, model: CostModel | None, iterations: int
+    ) -> tuple[IntArray, IntArray]:
+        annealer = Annealer(shop, window, cell, random, model)
+        unit = unit_cost(worker, len(window.graph.first_step) - 1)
+        progress = worker.budget.progress
+        heat = Cooling(P["wt0"], P["wt1"], 0).heat(progress)
+        annealer.run(unit * heat, iterations)
+        return window.graph.nodes["option"][: len(window.steps)], annealer.walk.order
+
+    sweep(worker, shop, size, 100_000 // size, improve)

@@ -1,0 +1,135 @@
+"""The places where the steps of a removed job can go, less those that cannot lead anywhere."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from blockshop.heuristics.blocking.graph import PINNED_FIRST, PINNED_LAST, Graph, opening
+from blockshop.heuristics.blocking.paths import Paths
+from blockshop.heuristics.compiling import inline, inner
+from blockshop.heuristics.records import Records, record_type
+from blockshop.instances.instance import IntArray
+
+NO_WAY = 2**60
+
+
+@cache
+def slot_type(time: type) -> np.dtype[np.void]:
+    """A place before node `follower`, whose event is `to_event`.
+
+    The machine comes free `lag` after `from_event`, at `ready`. A step that starts here has a
+    longest path of at least `need` ahead of it.
+    """
+    return record_type(time, "ready need lag to_tail", "from_event to_event follower option closed")
+
+
+class Slots(NamedTuple):
+    """Each option's slots stand together in machine order; later ones have less need."""
+
+    places: Records
+    begin: IntArray  # per option
+    end: IntArray  # per option
+    onward: IntArray  # per slot and option of the next step: the end of the slots that can follow
+    work_from: IntArray  # per step: the least work from its start to the job's end
+
+
+@inner
+def list_slots(graph: Graph, slots: Slots, paths: Paths, job: int, bound: int) -> bool:
+    """List the slots, last step first. False if a step has none that stays below `bound`."""
+    first, last = graph.first_step[job], graph.first_step[job + 1] - 1
+    count = 0
+    for step in range(last, first - 1, -1):
+        before = count
+        for option in range(graph.first_option[step], graph.first_option[step + 1]):
+            slots.begin[option] = count
+            count = _list_option(graph, slots, paths, step, last, option, count, bound)
+            slots.end[option] = count
+        if count == before:
+            return False
+    return True
+
+
+@inline
+def _list_option(
+    graph: Graph,
+    slots: Slots,
+    paths: Paths,
+    step: int,
+    last: int,
+    option: int,
+    count: int,
+    bound: int,
+) -> int:
+    nodes, places, choice = graph.nodes, slots.places, graph.options[option]
+    work = slots.work_from[step + 1] if step < last else 0
+    least_need = choice.duration + work + nodes[last].delivery
+    next_option = graph.first_option[step + 1]
+    next_options = graph.first_option[step + 2] - next_option if step < last else 0
+    for index in range(next_options):
+        slots.onward[count, index] = slots.begin[next_option + index]
+    holder = opening(graph, choice.machine)
+    while holder < graph.num_steps + graph.num_machines:
+        left, holder = nodes[holder], nodes[holder].after
+        right, source = nodes[holder], nodes[left.ref]
+        ready = max(source.head + left.offset, nodes[step].release)
+        if ready + least_need >= bound:
+            break
+        to_tail = max(graph.tail[right.event], right.delivery)
+        need = max(least_need, choice.duration + to_tail)
+        if ready + need >= bound or paths[source.event, right.event] >= 0:
+            continue
+        if (choice.pins | left.pins | right.pins) and _breaks_pin(graph, choice, left, right):
+            continue
+        slot = places[count]
+        slot.ready, slot.lag, slot.to_tail = ready, left.offset, to_tail
+        slot.from_event, slot.to_event = source.event, right.event
+        slot.follower, slot.option, slot.closed = holder, option, False
+        onward_need = NO_WAY if next_options else 0
+        for index in range(next_options):
+            more = _extend_onward(graph, slots, paths, count, index, next_option + index, bound)
+            onward_need = min(onward_need, more)
+        need = max(need, choice.duration + onward_need)
+        if ready + need < bound:
+            slot.need = need
+            count += 1
+            for index in range(next_options):
+                slots.onward[count, index] = slots.onward[count - 1, index]
+    return count
+
+
+@inline
+def _breaks_pin(graph: Graph, choice: Records, left: Records, right: Records) -> bool:
+    """Steps that hold a machine across the edge of a window stay at that edge."""
+    return bool(
+        left.pins & PINNED_LAST
+        or right.pins & PINNED_FIRST
+        or (choice.pins & PINNED_FIRST and left.event)
+        or (choice.pins & PINNED_LAST and right.event)
+    )
+
+
+@inline
+def _extend_onward(
+    graph: Graph, slots: Slots, paths: Paths, here: int, index: int, option: int, bound: int
+) -> int:
+    """Move `onward` past the slots of `option` that can follow; return the least need left."""
+    slot = slots.places[here]
+    choice = graph.options[slot.option]
+    end, hold = slots.end[option], 0
+    if choice.reach:
+        hold = slot.to_tail
+        if choice.at_end or choice.reach > 1:
+            hold += graph.options[option].duration
+        may_swap = graph.swap and choice.reach == 1 and not choice.at_end
+        end = slots.onward[here, index]
+        while end < slots.end[option]:
+            then = slots.places[end]
+            path = paths[then.from_event, slot.to_event]
+            if then.ready + hold >= bound or (path >= 0 and (path + then.lag or not may_swap)):
+                break
+            end += 1
+    slots.onward[here, index] = end
+    if end == slots.begin[option] or paths[slot.from_event, slots.places[end - 1].to_event] >= 0:
+        return NO_WAY
+    return max(hold, slots.places[end - 1].need)

@@ -1,0 +1,148 @@
+"""Annealing on the same moves, for goals that no single longest path decides.
+
+Tails cannot estimate a sum, so each move is drawn from one job's critical path and timed exactly.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from blockshop.heuristics.buffered.critical import trace_path
+from blockshop.heuristics.buffered.network import Network, cannot_reach, move, save, time_ends
+from blockshop.heuristics.compiling import inline, inner, kernel
+from blockshop.heuristics.costs import CostModel, completion_cost, extends_front
+from blockshop.heuristics.randomness import RandomState, random_below, random_share
+from blockshop.heuristics.records import Records
+from blockshop.instances.instance import IntArray
+
+_JOB_DRAWS = 3  # tries to draw a late job, whose path matters most
+
+
+class Walk(NamedTuple):
+    costs: Records  # one record
+    model: CostModel  # its last job stands for those after a window
+    ends_inside: IntArray  # per job
+    completion: IntArray
+    path: IntArray
+    saved_end: IntArray  # per step
+    best_option: IntArray
+    best_sequence: IntArray
+    random: RandomState
+
+
+@kernel
+def anneal(
+    network: Network, walk: Walk, front: IntArray, temperature: float, iterations: int
+) -> int:
+    """Return how many iterations are left: some only if the current schedule extends `front`."""
+    nodes, costs = network.nodes, walk.costs[0]
+    costs.current = _cost(network, walk)
+    _save_ends(network, walk, 1)
+    for done in range(iterations):
+        if costs.current < costs.best:
+            costs.best = costs.current
+            save(network, walk.best_option, walk.best_sequence)
+        step, option, before = _draw_move(network, walk)
+        old_option, old_before = network.option[step], nodes[step].before
+        if before == old_before:
+            continue
+        first, _ = move(network, step, option, before)
+        time_ends(network, first)
+        cost = _cost(network, walk)
+        if cost < costs.current - temperature * np.log(random_share(walk.random)):
+            costs.current = cost
+            _save_ends(network, walk, first)
+            if len(front) and extends_front(walk.model, walk.completion, front):
+                return iterations - done
+        else:
+            for position in range(np.uint64(first), np.uint64(network.num_steps + 1)):
+                nodes[network.order[position]].end = walk.saved_end[network.order[position]]
+            move(network, step, old_option, old_before)
+    return 0
+
+
+@inline
+def _save_ends(network: Network, walk: Walk, first: int) -> None:
+    for position in range(np.uint64(first), np.uint64(network.num_steps + 1)):
+        walk.saved_end[network.order[position]] = network.nodes[network.order[position]].end
+
+
+@inner
+def _cost(network: Network, walk: Walk) -> float:
+    nodes, jobs, longest = network.nodes, len(walk.ends_inside), 0
+    for exit_node in range(network.first_exit, len(nodes)):
+        longest = max(longest, nodes[nodes[exit_node].before].end + nodes[exit_node].tail)
+    for job in range(jobs):
+        walk.completion[job] = nodes[_last_step(network, job)].end * walk.ends_inside[job]
+    walk.completion[jobs] = longest
+    return completion_cost(walk.model, walk.completion)
+
+
+@inline
+def _last_step(network: Network, job: int) -> int:
+    return int(network.nodes[network.first_exit + network.num_machines + job].before)
+
+
+@inner
+def _draw_move(network: Network, walk: Walk) -> tuple[int, int, int]:
+    """A step, its new option and the node to put it after; its present place if none is found."""
+    nodes, random, last = network.nodes, walk.random, 0
+    for _ in range(_JOB_DRAWS):
+        job = random_below(random, len(walk.ends_inside))
+        last = _last_step(network, job)
+        if nodes[last].end > walk.model.due[job]:
+            break
+    begin = trace_path(network, last, random, walk.path)
+    step = walk.path[begin + random_below(random, len(walk.path) - begin)]
+    first_option = network.first_option[step]
+    option = first_option + random_below(random, network.first_option[step + 1] - first_option)
+    if option != network.option[step]:
+        return step, option, _place_on(network, step, option, random)
+    for _ in range(4):
+        node = nodes[step]
+        if nodes[node.before].end >= nodes[node.previous].end and node.before < network.num_steps:
+            break
+        step = walk.path[begin + random_below(random, len(walk.path) - begin)]
+    holder = nodes[step].before
+    if holder >= network.num_steps or random_below(random, 2):
+        return step, network.option[step], _earlier_place(network, step, random)
+    return holder, network.option[holder], _later_place(network, holder, random)
+
+
+@inline
+def _earlier_place(network: Network, step: int, random: RandomState) -> int:
+    nodes = network.nodes
+    before = nodes[step].before
+    while before < network.num_steps and cannot_reach(nodes, before, nodes[step].previous):
+        before = nodes[before].before
+        if random_below(random, 3):
+            break
+    return int(before)
+
+
+@inline
+def _later_place(network: Network, step: int, random: RandomState) -> int:
+    nodes = network.nodes
+    before, after = nodes[step].before, nodes[step].after
+    while after < network.num_steps and cannot_reach(nodes, nodes[step].next, after):
+        before, after = after, nodes[after].after
+        if random_below(random, 3):
+            break
+    return int(before)
+
+
+@inline
+def _place_on(network: Network, step: int, option: int, random: RandomState) -> int:
+    """A place on another machine, around the time at which the step is ready."""
+    nodes = network.nodes
+    node = nodes[step]
+    before = network.num_steps + network.options[option].machine
+    while (after := nodes[before].after) < network.num_steps:
+        must_pass = not cannot_reach(nodes, after, node.previous)
+        if not must_pass:
+            if not cannot_reach(nodes, node.next, after):
+                break
+            if nodes[after].end > nodes[node.previous].end and random_below(random, 2):
+                break
+        before = after
+    return int(before)

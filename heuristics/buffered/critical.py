@@ -1,0 +1,34 @@
+"""Critical paths of a network."""
+
+from blockshop.heuristics.buffered.network import Network
+from blockshop.heuristics.compiling import inline
+from blockshop.heuristics.randomness import RandomState, random_below, random_bits
+from blockshop.instances.instance import IntArray
+
+
+@inline
+def longest_path(network: Network, random: RandomState) -> tuple[int, int]:
+    """The length of the longest paths, and the last node of a random one."""
+    nodes = network.nodes
+    longest = last = ties = 0
+    for exit_node in range(network.first_exit, len(nodes)):
+        node = nodes[exit_node]
+        length = nodes[node.before].end + node.tail
+        if length >= longest and node.before < network.num_steps:
+            ties = ties + 1 if length == longest else 1
+            if ties == 1 or random_below(random, ties) == 0:
+                longest, last = length, node.before
+    return longest, last
+
+
+@inline
+def trace_path(network: Network, last: int, random: RandomState, path: IntArray) -> int:
+    """Fill the end of `path` with a longest path to step `last`; return where it begins."""
+    nodes, begin, step, coins = network.nodes, len(path), last, random_bits(random)
+    while step < network.num_steps:
+        begin -= 1
+        path[begin] = step
+        node = nodes[step]
+        lead = 2 * (nodes[node.before].end - nodes[node.previous].end) + (coins >> (begin & 31) & 1)
+        step = node.before if lead > 0 else node.previous
+    return begin

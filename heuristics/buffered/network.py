@@ -1,0 +1,169 @@
+"""The graph of a buffered schedule, with a topological order that moves keep up to date.
+
+After the steps come nodes for the edges of the graph: the machines' openings, the jobs' releases,
+the machines' closings and the jobs' deliveries.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blockshop.heuristics.blocking.windows import Window
+from blockshop.heuristics.compiling import inline, inner, kernel
+from blockshop.heuristics.records import Records, record_type
+from blockshop.instances.instance import IntArray
+
+
+@cache
+def _node_type(time: type) -> np.dtype[np.void]:
+    """`tail` includes the duration. `previous` and `next` are in the job; `before` and `after`
+    on the machine."""
+    return record_type(time, "end tail duration", "previous next before after position")
+
+
+class Network(NamedTuple):
+    nodes: Records
+    order: NDArray[np.uint32]  # by position; steps have positions 1 to `num_steps`
+    option: IntArray  # per step
+    options: Records
+    first_option: IntArray
+    marked: NDArray[np.uint8]
+    deferred: NDArray[np.uint32]
+    num_steps: int
+    num_machines: int
+    first_exit: int  # the closings and deliveries run from here to the last node
+
+
+def network_of(window: Window) -> Network:
+    graph = window.graph
+    steps, machines, jobs = graph.num_steps, graph.num_machines, len(graph.first_step) - 1
+    source, first, last = graph.nodes, graph.first_step[:-1], graph.first_step[1:] - 1
+    exits = steps + machines + jobs
+    releases, deliveries = steps + machines + np.arange(jobs), exits + machines + np.arange(jobs)
+    nodes = np.zeros(exits + machines + jobs, _node_type(source["head"].dtype.type))
+    nodes["previous"][:steps], nodes["next"][:steps] = np.arange(steps) - 1, np.arange(steps) + 1
+    nodes["previous"][first], nodes["next"][last] = releases, deliveries
+    nodes["before"][deliveries] = last
+    nodes["end"][steps:exits] = np.append(source["head"][steps:][:machines], source["release"][first])
+    closes = source["delivery"][steps + machines : -1]
+    nodes["tail"][exits:] = np.append(closes, source["delivery"][last])
+    nodes["position"][exits:] = steps + 1
+    network = Network(
+        nodes,
+        np.zeros(steps + 2, np.uint32),
+        np.zeros(steps, np.int64),
+        graph.options,
+        graph.first_option,
+        np.zeros(len(nodes), np.uint8),
+        np.zeros(steps, np.uint32),
+        steps,
+        machines,
+        exits,
+    )
+    load(network, source["option"][:steps].astype(np.int64), graph.order)
+    return network
+
+
+@kernel
+def load(network: Network, option: IntArray, sequence: IntArray) -> None:
+    """Take these options, and this order of all steps, which must keep to the jobs' routes."""
+    nodes = network.nodes
+    for machine in range(network.num_machines):
+        nodes[network.num_steps + machine].after = network.first_exit + machine
+        nodes[network.first_exit + machine].before = network.num_steps + machine
+    for index in range(network.num_steps):
+        step = sequence[index]
+        network.order[index + 1], nodes[step].position = step, index + 1
+        closing = network.first_exit + network.options[option[step]].machine
+        _link_after(network, step, option[step], nodes[closing].before)
+    time_ends(network, 1)
+    time_tails(network, network.num_steps)
+
+
+@inline
+def _link_after(network: Network, step: int, option: int, before: int) -> None:
+    nodes = network.nodes
+    node = nodes[step]
+    network.option[step], node.duration = option, network.options[option].duration
+    node.before, node.after = before, nodes[before].after
+    nodes[node.after].before = nodes[before].after = step
+
+
+@inline
+def time_ends(network: Network, first: int) -> None:
+    nodes = network.nodes
+    for position in range(np.uint64(first), np.uint64(network.num_steps + 1)):
+        node = nodes[network.order[position]]
+        node.end = max(nodes[node.previous].end, nodes[node.before].end) + node.duration
+
+
+@inline
+def time_tails(network: Network, last: int) -> None:
+    nodes = network.nodes
+    for position in range(last, 0, -1):
+        node = nodes[network.order[np.uint64(position)]]
+        node.tail = max(nodes[node.next].tail, nodes[node.after].tail) + node.duration
+
+
+@inner
+def move(network: Network, step: int, option: int, before: int) -> tuple[int, int]:
+    """Put a step after `before`. Return the first and last positions whose timing is now stale."""
+    nodes = network.nodes
+    node = nodes[step]
+    position = np.int64(node.position)
+    nodes[node.before].after, nodes[node.after].before = node.after, node.before
+    _link_after(network, step, option, before)
+    lowest, highest = np.int64(nodes[node.after].position), np.int64(nodes[before].position)
+    if highest > position:
+        _reorder(network, position, highest, 1)
+    elif lowest < position:
+        _reorder(network, position, lowest, -1)
+    return min(position, lowest), max(position, highest)
+
+
+@inline
+def _reorder(network: Network, origin: int, target: int, direction: int) -> None:
+    """Carry the step at `origin` past `target`, with all that has to stay behind it."""
+    nodes, order, marked = network.nodes, network.order, network.marked
+    count, free = 0, origin
+    for position in range(origin, target + direction, direction):
+        step = order[position]
+        node = nodes[step]
+        if direction > 0:
+            carried = marked[node.previous] | marked[node.before] | (position == origin)
+        else:
+            carried = marked[node.next] | marked[node.after] | (position == origin)
+        marked[step] = carried
+        network.deferred[count] = order[free] = step
+        node.position = free
+        count += carried
+        free += direction * (1 - carried)
+    for index in range(count):
+        step = network.deferred[index]
+        order[free], nodes[step].position, marked[step] = step, free, 0
+        free += direction
+
+
+@inline
+def cannot_reach(nodes: Records, source: int, target: int) -> bool:
+    """True only if no path leads from `source` to `target`; judged from the ends alone."""
+    one, other = nodes[source], nodes[target]
+    return bool(
+        one.position > other.position or (source != target and one.end > other.end - other.duration)
+    )
+
+
+@inline
+def is_apart(nodes: Records, source: int, target: int) -> bool:
+    """`cannot_reach`, with the evidence of the tails as well."""
+    one = nodes[source]
+    by_tails = source != target and one.tail - one.duration < nodes[target].tail
+    return by_tails or cannot_reach(nodes, source, target)
+
+
+@inline
+def save(network: Network, option: IntArray, sequence: IntArray) -> None:
+    for index in range(network.num_steps):
+        option[index], sequence[index] = network.option[index], network.order[index + 1]

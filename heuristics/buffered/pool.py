@@ -1,0 +1,100 @@
+"""The elite pool that the workers share, and the paths between its members."""
+
+from threading import Lock
+from typing import NamedTuple
+
+import numpy as np
+
+from blockshop.heuristics.compiling import kernel
+from blockshop.heuristics.randomness import RandomState, random_below
+from blockshop.instances.instance import IntArray
+
+Q = dict(size=12, spread=0.3, patience=0.004, tenure=5, left=0, otenure=10, allopt=0, window=1500, whole=4000, t0=.3, t1=.02, length=100)
+
+
+class Solution(NamedTuple):
+    value: float
+    option: IntArray
+    sequence: IntArray  # all steps, in an order that keeps to routes and machines
+    machine: IntArray  # per step
+
+
+class Pool:
+    """Members must keep a distance that shrinks to nothing as time runs out, which moves the
+    search from exploring to refining (after Constantino and Segura 2022)."""
+
+    def __init__(self) -> None:
+        self.members: list[Solution] = []
+        self._first_spread: float | None = None
+        self._lock = Lock()
+
+    def wants_newcomers(self, progress: float) -> bool:
+        if self._first_spread is None and len(self.members) > 1:
+            if len(self.members) >= Q["size"] or progress > 0.25:
+                first, *others = self.members
+                self._first_spread = float(np.mean([distance(first, each) for each in others]))
+        return self._first_spread is None
+
+    def add(self, solution: Solution, progress: float) -> None:
+        with self._lock:
+            if self._first_spread is None:
+                self.members = [*self.members, solution]
+                return
+            least = Q["spread"] * self._first_spread * max(0.0, 1 - progress / 0.9)
+            close = [each for each in self.members if distance(solution, each) <= least]
+            if any(each.value < solution.value for each in close):
+                return
+            worst = max(close or self.members, key=lambda each: each.value)
+            if solution.value <= worst.value:
+                self.members = [solution if each is worst else each for each in self.members]
+
+
+def distance(one: Solution, other: Solution) -> int:
+    """Steps on different machines, plus pairs on one machine in different orders."""
+    shared = one.machine == other.machine
+    steps = one.sequence[shared[one.sequence]]
+    steps = steps[np.argsort(one.machine[steps], kind="stable")]
+    rank = np.argsort(other.sequence) + one.machine * len(shared)
+    return int((~shared).sum()) + _inversions(rank[steps])
+
+
+@kernel
+def _inversions(ranks: IntArray) -> int:
+    """Sort by insertion, and count the exchanges."""
+    count = 0
+    for index in range(1, len(ranks)):
+        rank, place = ranks[index], index
+        while place and ranks[place - 1] > rank:
+            ranks[place] = ranks[place - 1]
+            place -= 1
+        ranks[place] = rank
+        count += index - place
+    return count
+
+
+def relink(
+    origin: Solution, guide: Solution, rng: np.random.Generator, random: RandomState
+) -> tuple[IntArray, IntArray]:
+    """The options and sequence about halfway on a random path from `origin` to `guide`."""
+    share = rng.uniform(0.3, 0.6)
+    shared = origin.machine == guide.machine
+    option = np.where(rng.random(len(shared)) < share, guide.option, origin.option)
+    sequence = origin.sequence.copy()
+    exchanges = round(share * (distance(origin, guide) - (~shared).sum()))
+    machine = np.where(shared, origin.machine, -1 - np.arange(len(shared)))
+    _walk_towards(sequence, np.argsort(guide.sequence), machine, exchanges, random)
+    return option, sequence
+
+
+@kernel
+def _walk_towards(
+    sequence: IntArray, rank: IntArray, machine: IntArray, exchanges: int, random: RandomState
+) -> None:
+    """Exchange neighbours that the guide has the other way round. Both keep to the routes, so
+    every order on the way is feasible. Only exchanges on one machine count."""
+    while exchanges > 0:
+        place = random_below(random, len(sequence) - 1)
+        one, other = sequence[place], sequence[place + 1]
+        if rank[one] > rank[other]:
+            sequence[place], sequence[place + 1] = other, one
+            exchanges -= machine[one] == machine[other]

@@ -1,0 +1,86 @@
+"""The memory that the tabu and annealing kernels need for one window."""
+
+import numpy as np
+
+from blockshop.heuristics.blocking.windows import Window
+from blockshop.heuristics.buffered import annealing
+from blockshop.heuristics.buffered.network import load, network_of
+from blockshop.heuristics.buffered.pool import Q, Solution
+from blockshop.heuristics.buffered.tabu_kernel import (
+    ARC_TABLE_SIZE,
+    CHOICE,
+    NO_MOVE,
+    STATE,
+    Tabu,
+    search,
+)
+from blockshop.heuristics.costs import COSTS, CostModel
+from blockshop.heuristics.randomness import RandomState
+from blockshop.instances.instance import IntArray
+
+
+class TabuSearch:
+    def __init__(self, window: Window, random: RandomState) -> None:
+        self.network = network_of(window)
+        steps = self.network.num_steps
+        self._tabu = Tabu(
+            np.zeros(1, STATE),
+            np.zeros(2, CHOICE),
+            *(np.zeros(n, np.int64) for n in (steps, ARC_TABLE_SIZE, len(window.options))),
+            *(np.zeros(steps, np.int64) for _ in range(2)),
+            random,
+            Q["tenure"],
+            np.array([Q["left"], Q["otenure"], Q["allopt"]]),
+        )
+        self._state = self._tabu.state[0]
+        self._state["best"] = NO_MOVE
+
+    def restart(self, option: IntArray, sequence: IntArray) -> None:
+        load(self.network, option, sequence)
+        self._state["best"] = NO_MOVE
+
+    def run(self, iterations: int) -> bool:
+        """Return whether the best since the restart has improved."""
+        before = int(self._state["best"])
+        search(self.network, self._tabu, iterations)
+        return bool(self._state["best"] < before)
+
+    @property
+    def stale_iterations(self) -> int:
+        return int(self._state["iteration"] - self._state["best_iteration"])
+
+    @property
+    def best(self) -> Solution:
+        option = self._tabu.best_option.copy()
+        machine = self.network.options["machine"][option].astype(np.int64)
+        return Solution(int(self._state["best"]), option, self._tabu.best_sequence.copy(), machine)
+
+
+class SumSearch:
+    def __init__(self, window: Window, model: CostModel, random: RandomState) -> None:
+        self.network = network_of(window)
+        self._walk = annealing.Walk(
+            np.full(1, np.inf, COSTS),
+            model,
+            window.ends_inside,
+            np.zeros(len(model.due), np.int64),
+            *(np.zeros(self.network.num_steps, np.int64) for _ in range(4)),
+            random,
+        )
+
+    def run(self, temperature: float, iterations: int, front: IntArray) -> int:
+        """Return how many iterations are left: some only if `current` extends the front."""
+        return annealing.anneal(self.network, self._walk, front, temperature, iterations)
+
+    @property
+    def best_cost(self) -> float:
+        return float(self._walk.costs[0]["best"])
+
+    @property
+    def best(self) -> tuple[IntArray, IntArray]:
+        """Its options and sequence."""
+        return self._walk.best_option, self._walk.best_sequence
+
+    @property
+    def current(self) -> tuple[IntArray, IntArray]:
+        return self.network.option, self.network.order[1:-1].astype(np.int64)

@@ -1,0 +1,99 @@
+"""`tabu`: tabu search under path relinking (after Peng, Lü and Cheng 2015), for buffered shops."""
+
+import numpy as np
+
+from blockshop.heuristics.blocking.sweeping import sweep, window_costs
+from blockshop.heuristics.blocking.windows import Shop, Window
+from blockshop.heuristics.buffered.pool import Pool, Q, Solution, relink
+from blockshop.heuristics.buffered.searches import SumSearch, TabuSearch
+from blockshop.heuristics.cooling import Cooling, unit_cost
+from blockshop.heuristics.costs import CostModel
+from blockshop.heuristics.dispatching import dispatch, urgency
+from blockshop.heuristics.randomness import random_state
+from blockshop.heuristics.worker import NO_FRONT, Worker
+from blockshop.instances.instance import IntArray
+
+_LEAST_PATIENCE = 2000  # iterations
+
+
+def tabu(worker: Worker) -> None:
+    shop = Shop.of(worker)
+    if worker.instance.num_steps > Q["whole"]:
+        _search_windows(worker, shop)
+    elif worker.goal.is_maximum:
+        _evolve(worker, shop)
+    else:
+        _anneal(worker, shop)
+
+
+def _evolve(worker: Worker, shop: Shop) -> None:
+    """Improve dispatched schedules until the pool is full, then points between its members."""
+    instance, rng, random = worker.instance, worker.rng, random_state(worker.rng)
+    whole, pool = shop.whole(), worker.shared(Pool)
+    assert worker.best is not None
+    shop.adopt(whole, worker.best)
+    search, ranks = TabuSearch(whole, random), urgency(instance, worker.goal)
+    while not worker.stopped:
+        pool.add(_descend(worker, shop, whole, search), worker.budget.progress)
+        if pool.wants_newcomers(worker.budget.progress):
+            noise = rng.normal(0, 0.5 * np.std(ranks) + 1, instance.num_steps)
+            timing = shop.adopt(whole, dispatch(instance, ranks + noise))
+            search.restart(timing.schedule.option, timing.sequence)
+        else:
+            members = pool.members
+            origin, guide = rng.choice(len(members), 2, replace=False)
+            search.restart(*relink(members[origin], members[guide], rng, random))
+
+
+def _descend(worker: Worker, shop: Shop, whole: Window, search: TabuSearch) -> Solution:
+    """Search until a share of the budget has passed without a better schedule."""
+    improved_at = worker.budget.progress
+    search.run(1)
+    for iterations in worker.slices(1_000_000 // (worker.instance.num_steps + 200)):
+        if search.run(iterations):
+            improved_at, best = worker.budget.progress, search.best
+            _offer(worker, shop, whole, best.option, best.sequence)
+        patient = worker.budget.progress - improved_at < Q["patience"]
+        if not patient and search.stale_iterations >= _LEAST_PATIENCE:
+            break
+    return search.best
+
+
+def _offer(worker: Worker, shop: Shop, whole: Window, option: IntArray, sequence: IntArray) -> None:
+    timing = shop.timing(whole, option, sequence)
+    assert timing is not None, "moves keep the graph acyclic"
+    worker.offer(timing.schedule)
+
+
+def _anneal(worker: Worker, shop: Shop) -> None:
+    instance, whole = worker.instance, shop.whole()
+    assert worker.best is not None
+    model = window_costs(worker, whole, shop.adopt(whole, worker.best))
+    assert model is not None
+    search = SumSearch(whole, model, random_state(worker.rng))
+    cooling = Cooling(Q["t0"], Q["t1"], iterations=Q["length"] * instance.num_steps**2)
+    unit, offered = unit_cost(worker, instance.num_jobs), np.inf
+    for heat, iterations in cooling.slices(worker, 2_000_000 // (instance.num_steps + 100)):
+        while iterations := search.run(unit * heat, iterations, worker.front):
+            _offer(worker, shop, whole, *search.current)
+            iterations -= 1
+        if search.best_cost < offered:
+            offered = search.best_cost
+            _offer(worker, shop, whole, *search.best)
+
+
+def _search_windows(worker: Worker, shop: Shop) -> None:
+    random = random_state(worker.rng)
+
+    def improve(
+        window: Window, model: CostModel | None, iterations: int
+    ) -> tuple[IntArray, IntArray]:
+        if model is None:
+            search = TabuSearch(window, random)
+            search.run(iterations)
+            return search.best.option, search.best.sequence
+        annealing = SumSearch(window, model, random)
+        annealing.run(unit_cost(worker, 1) * Q["t1"], iterations, NO_FRONT)
+        return annealing.best
+
+    sweep(worker, shop, Q["window"], 2_000_000 // Q["window"], improve)

@@ -1,0 +1,187 @@
+"""Tabu search on one critical path: N7 moves within its blocks (Zhang et al. 2007), and moves to
+other machines (Mastrolilli and Gambardella 2000). Both are estimated from heads and tails."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from blockshop.heuristics.buffered.critical import longest_path, trace_path
+from blockshop.heuristics.buffered.network import (
+    Network,
+    is_apart,
+    move,
+    save,
+    time_ends,
+    time_tails,
+)
+from blockshop.heuristics.compiling import inline, inner, kernel
+from blockshop.heuristics.randomness import RandomState, random_below
+from blockshop.heuristics.records import Records
+from blockshop.instances.instance import IntArray
+
+NO_MOVE = 2**62
+ARC_TABLE_SIZE = 2**14
+# Longer moves are sampled, so that a long block does not cost its length squared.
+_ALWAYS_TRIED_SPAN = 16
+
+STATE = np.dtype([(name, np.int64) for name in ("iteration", "best", "best_iteration")])
+# `origin` and `target` are places on the path; `option` is -1 for a move within a block.
+CHOICE = np.dtype(
+    [(name, np.int64) for name in ("estimate", "count", "origin", "target", "option", "before")]
+)
+
+
+class Tabu(NamedTuple):
+    state: Records  # one record
+    choices: Records  # the best allowed move, and a random forbidden one
+    path: IntArray
+    arc_expiry: IntArray  # hashed: until when one step may not be put ahead of another
+    option_expiry: IntArray
+    best_option: IntArray
+    best_sequence: IntArray
+    random: RandomState
+    tenure: int
+    knobs: IntArray
+
+
+@kernel
+def search(network: Network, tabu: Tabu, iterations: int) -> None:
+    state, allowed, forbidden = tabu.state[0], tabu.choices[0], tabu.choices[1]
+    for _ in range(iterations):
+        state.iteration += 1
+        length, last = longest_path(network, tabu.random)
+        if length < state.best:
+            state.best, state.best_iteration = length, state.iteration
+            save(network, tabu.best_option, tabu.best_sequence)
+        begin = trace_path(network, last, tabu.random, tabu.path)
+        allowed.estimate, allowed.count, forbidden.count = NO_MOVE, 0, 0
+        _try_blocks(network, tabu, begin)
+        if len(network.options) > network.num_steps:
+            _try_other_machines(network, tabu, begin)
+        if allowed.count or forbidden.count:
+            _apply(network, tabu, allowed if allowed.count else forbidden, len(tabu.path) - begin)
+
+
+@inner
+def _try_blocks(network: Network, tabu: Tabu, begin: int) -> None:
+    path, first = tabu.path, begin
+    for last in range(begin, len(path)):
+        if last + 1 < len(path) and network.nodes[path[last]].after == path[last + 1]:
+            continue
+        for middle in range(first, last):
+            _try_pair(network, tabu, middle, last)
+            if middle > first:
+                _try_pair(network, tabu, first, middle)
+        first = last + 1
+
+
+@inline
+def _try_pair(network: Network, tabu: Tabu, early: int, late: int) -> None:
+    """Try the early step just after the late one, and the late one just before the early one."""
+    span = late - early
+    if span > _ALWAYS_TRIED_SPAN and random_below(tabu.random, span * span) > _ALWAYS_TRIED_SPAN**2:
+        return
+    nodes, path = network.nodes, tabu.path
+    one, other = nodes[path[early]], nodes[path[late]]
+    if is_apart(nodes, one.next, path[late]):
+        end, estimate = nodes[one.before].end, 0
+        for place in range(early + 1, late + 1):
+            end, estimate = _append(nodes, path[place], end, estimate)
+        end, estimate = _append(nodes, path[early], end, estimate)
+        _consider_shift(tabu, max(estimate, end + nodes[other.after].tail), early, late)
+    if span > 1 and is_apart(nodes, path[early], other.previous):
+        end, estimate = _append(nodes, path[late], nodes[one.before].end, 0)
+        for place in range(early, late):
+            end, estimate = _append(nodes, path[place], end, estimate)
+        _consider_shift(tabu, max(estimate, end + nodes[other.after].tail), late, early)
+
+
+@inline
+def _append(nodes: Records, step: int, free: int, longest: int) -> tuple[int, int]:
+    node = nodes[step]
+    end = max(free, nodes[node.previous].end) + node.duration
+    return end, max(longest, end + nodes[node.next].tail)
+
+
+@inline
+def _arc(ahead: int, behind: int) -> int:
+    return ((ahead * 40503 + behind) * 2654435761 >> 12) & (ARC_TABLE_SIZE - 1)
+
+
+@inline
+def _consider_shift(tabu: Tabu, estimate: int, origin: int, target: int) -> None:
+    if estimate > tabu.choices[0].estimate:
+        return
+    path, expiry = tabu.path, 0
+    for place in range(origin + 1, target + 1):
+        expiry = max(expiry, tabu.arc_expiry[_arc(path[place], path[origin])])
+    for place in range(target, origin):
+        expiry = max(expiry, tabu.arc_expiry[_arc(path[origin], path[place])])
+    _consider(tabu, estimate, expiry, origin, target, -1, 0)
+
+
+@inline
+def _consider(
+    tabu: Tabu, estimate: int, expiry: int, origin: int, target: int, option: int, before: int
+) -> None:
+    state = tabu.state[0]
+    is_forbidden = expiry > state.iteration and estimate >= state.best
+    choice = tabu.choices[1 if is_forbidden else 0]
+    if not is_forbidden and estimate < choice.estimate:
+        choice.estimate, choice.count = estimate, 0
+    choice.count += 1
+    if choice.count == 1 or random_below(tabu.random, choice.count) == 0:
+        choice.origin, choice.target, choice.option, choice.before = origin, target, option, before
+
+
+@inner
+def _try_other_machines(network: Network, tabu: Tabu, begin: int) -> None:
+    nodes = network.nodes
+    for place in range(begin, len(tabu.path)):
+        step = tabu.path[place]
+        node = nodes[step]
+        ready, rest = nodes[node.previous].end, nodes[node.next].tail
+        left_behind = (nodes[node.before].end + nodes[node.after].tail) * tabu.knobs[0]
+        for option in range(network.first_option[step], network.first_option[step + 1]):
+            duration, limit = network.options[option].duration, tabu.choices[0].estimate
+            if option == network.option[step] or max(left_behind, ready + duration + rest) > limit:
+                continue
+            best, best_before = NO_MOVE, 0
+            before = network.num_steps + network.options[option].machine
+            while before < network.first_exit:
+                start, after = max(ready, nodes[before].end), nodes[before].after
+                if start + duration + rest > min(best, limit):
+                    break
+                estimate = start + duration + max(rest, nodes[after].tail)
+                if estimate < best and estimate <= limit:
+                    if not is_apart(nodes, node.next, before):
+                        break
+                    if is_apart(nodes, after, node.previous):
+                        best, best_before = estimate, before
+                before = after
+            if best < NO_MOVE:
+                expiry = tabu.option_expiry[option]
+                _consider(tabu, max(best, left_behind), expiry, place, place, option, best_before)
+
+
+@inner
+def _apply(network: Network, tabu: Tabu, choice: Records, path_length: int) -> None:
+    path, origin, target = tabu.path, choice.origin, choice.target
+    step, option, before = path[origin], choice.option, choice.before
+    expiry = tabu.state[0].iteration + tabu.tenure + random_below(tabu.random, tabu.tenure + 1)
+    if option >= 0:
+        expiry = tabu.state[0].iteration + tabu.knobs[1] + random_below(tabu.random, tabu.knobs[1] + 1)
+        tabu.option_expiry[network.option[step]] = expiry
+        if tabu.knobs[2]:
+            for each in range(network.first_option[step], network.first_option[step + 1]):
+                tabu.option_expiry[each] = expiry
+    else:
+        option = network.option[step]
+        before = path[target] if target > origin else network.nodes[path[target]].before
+    for place in range(origin + 1, target + 1):
+        tabu.arc_expiry[_arc(step, path[place])] = expiry
+    for place in range(target, origin):
+        tabu.arc_expiry[_arc(path[place], step)] = expiry
+    first, last = move(network, step, option, before)
+    time_ends(network, first)
+    time_tails(network, last)

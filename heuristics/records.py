@@ -1,0 +1,13 @@
+"""Record arrays, which give kernels named fields and keep each item's data together."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Records: TypeAlias = Any  # kernels reach the fields as attributes, which no annotation can say
+
+
+def record_type(time: type, times: str, indexes: str, others: Any = ()) -> np.dtype[np.void]:
+    # Unsigned indexes spare Numba its test for counting from the end.
+    fields = [*others, *((name, time) for name in times.split())]
+    return np.dtype(fields + [(name, np.uint32) for name in indexes.split()], align=True)

@@ -1,0 +1,63 @@
+"""`auto`: the compiled searches on every worker, and CP-SAT on one where a proof is in reach."""
+
+from dataclasses import replace
+from threading import Event
+
+from blockshop.heuristics.worker import Worker
+from blockshop.hybrid.boards import FrontBoard
+from blockshop.hybrid.bounding import raise_one_machine_bound
+from blockshop.hybrid.engines import keeps_one_order, search
+from blockshop.hybrid.front_search import search_front
+from blockshop.hybrid.shares import TINY_PAIRS, proof_share
+
+_TINY_SHARE, _TINY_SECONDS = 0.3, 2.0
+_WARM_UP_SHARE, _WARM_UP_SECONDS = 0.1, 1.0  # a good incumbent shortens a proof
+
+
+def auto(worker: Worker) -> None:
+    if isinstance(worker.board, FrontBoard):
+        search_front(worker, worker.board)
+        return
+    instance = worker.instance
+    if instance.num_pairs <= TINY_PAIRS and not worker.repeatable and not instance.permutation:
+        _prove_tiny(worker)
+    if not worker.stopped:
+        raise_one_machine_bound(worker)
+    if worker.index == worker.team_size - 1 and not worker.repeatable:
+        _try_proof(worker)
+    if not worker.stopped:
+        search(worker)
+
+
+def _prove_tiny(worker: Worker) -> None:
+    """CP-SAT often ends before a search has compiled, so the others wait for it."""
+    tried = worker.shared(Event)
+    if worker.index:
+        while not tried.wait(0.02) and not worker.stopped:
+            pass
+        return
+    from blockshop.hybrid.exact import prove_optimum
+
+    prover = replace(worker.portion(_TINY_SHARE, _TINY_SECONDS), cores=worker.team_size)
+    prove_optimum(prover, warm=True)
+    tried.set()
+
+
+def _try_proof(worker: Worker) -> None:
+    share = proof_share(worker)
+    if worker.stopped or not (share or worker.instance.is_flow_shop):
+        return
+    search(replace(worker.portion(_WARM_UP_SHARE, _WARM_UP_SECONDS), common={}))
+    if keeps_one_order(worker.instance):
+        _enumerate_orders(worker)
+    if share and not worker.stopped:
+        from blockshop.hybrid.exact import prove_optimum
+
+        prove_optimum(worker.portion(share), warm=False)
+
+
+def _enumerate_orders(worker: Worker) -> None:
+    from blockshop.heuristics.flowshop.enumeration import prove_order
+
+    if prove_order(worker.portion(0.8)) and worker.best:
+        worker.board.raise_bound(worker.best.scores[worker.goal.objectives[0]])

@@ -1,0 +1,14 @@
+"""The one-machine lower bound, which needs compiled code and so runs on a worker."""
+
+from blockshop.heuristics.worker import Worker
+from blockshop.models.bounds import one_machine_problems
+
+
+def raise_one_machine_bound(worker: Worker) -> None:
+    (objective,) = worker.goal.objectives
+    if worker.index or not objective.is_maximum:
+        return
+    from blockshop.heuristics.bottleneck.carlier import one_machine_bound  # loads Numba
+
+    if problems := list(one_machine_problems(worker.instance, objective)):
+        worker.board.raise_bound(one_machine_bound(problems))

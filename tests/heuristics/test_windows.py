@@ -1,0 +1,23 @@
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from blockshop import solve
+from blockshop.heuristics.blocking.graph import arrange
+from blockshop.heuristics.blocking.windows import Shop
+from support.shops import WAITING_RULES, random_shop
+
+
+@settings(max_examples=100)
+@given(st.integers(0, 10**6), st.integers(0, 20), st.integers(1, 20))
+def test_a_window_times_its_steps_as_the_whole_shop_does(seed, begin, size):
+    instance = random_shop(seed, jobs=12, machines=4, steps=6, rules=WAITING_RULES, zeros=False)
+    schedule = solve(instance, method="reinsertion", iterations=50, workers=1).schedule
+    shop = Shop(instance, np.zeros(instance.num_jobs, np.int64))
+    timing = shop.adopt(shop.whole(), schedule)
+    window = shop.cut(timing, begin, begin + size + instance.num_machines)
+    inside = ~window.earlier[window.steps]
+    steps = window.steps[inside]
+    assert (window.start[inside] == timing.schedule.start[steps]).all()
+    longest = arrange(window.graph, window.graph.order.copy())
+    assert (timing.schedule.start + timing.tail)[steps].max() <= longest <= schedule.makespan
