@@ -71,7 +71,7 @@ def try_blocks(line: Line, trials: Trials, order: IntArray, lanes: int, length: 
             free = trials.inside
         enter, leave = trials.enter[final], trials.leave[final]
         reach = forward.reach[order[first + final]]
-        cost = longest_through(enter, leave, reach, shift, free, tails[gap])
+        cost = longest_through(enter, leave, reach, shift, free, tails[gap], trials.inside)
         store(trials.cost, gap, cost)
         least = choose(_covers(trials.origin, length, gap), least, smaller(least, cost))
         if gap < size:

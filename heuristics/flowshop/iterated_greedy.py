@@ -33,6 +33,7 @@ from blockshop.schedules.schedule import Schedule
 CURRENT, BEST, SETBACK = range(3)
 
 _COOLING = 0.25  # the last temperature, as a share of the first
+_MOST_REMOVED = 100  # an iteration cannot be interrupted
 _BEAM_JOBS = range(40, 5000)
 _FITTING_SHARE, _SCOUTING_SHARE, _TWO_ENDED_SHARE = 0.65, 0.15, 0.4
 _QUICK_NEH = 2_000_000  # jobs times steps
@@ -49,8 +50,8 @@ class Walk(NamedTuple):
 
 def iterated_greedy(worker: Worker, *, removed: int = 2, temperature: float = 0.6) -> None:
     """Each iteration takes `removed` jobs out. `temperature` is the first one, in mean setbacks."""
-    if removed < 1:
-        raise InputError(f"option 'removed' must be at least 1, not {removed}")
+    if not 1 <= removed <= _MOST_REMOVED:
+        raise InputError(f"option 'removed' must be from 1 to {_MOST_REMOVED}, not {removed}")
     if not 0 <= temperature < inf:
         raise InputError(f"option 'temperature' must be a number from 0 up, not {temperature}")
     instance, goal, timing = worker.instance, worker.goal, timing_of(worker.instance)

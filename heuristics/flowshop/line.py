@@ -124,14 +124,12 @@ def pass_job(
         delay = larger(delay, minus(load(free, last), load(enter, last)))
         store(freed, last, choose(absent, load(free, last), plus(delay, load(leave, last))))
         return
-    seen = stage = 0
-    while stage <= last:
-        if seen < reach[np.uint64(stage)]:
-            seen += 1
-            delay = larger(delay, minus(load(free, seen), load(enter, seen)))
-        else:
-            store(freed, stage, choose(absent, load(free, stage), plus(delay, load(leave, stage))))
-            stage += 1
+    for stage in range(last + 1):
+        delay = larger(delay, minus(load(free, stage), load(enter, stage)))
+        store(freed, stage, choose(absent, load(free, stage), delay))
+    for stage in range(last + 1):
+        leaving = plus(load(freed, reach[stage]), load(leave, stage))
+        store(freed, stage, choose(absent, load(freed, stage), leaving))
 
 
 @inline
@@ -142,8 +140,12 @@ def longest_through(
     shift: int,
     free: LaneArray,
     tails: LaneArray,
+    delays: LaneArray,
 ) -> Lanes:
-    """The cost with the job between machines that are `free` and the mirrored `tails`."""
+    """The cost with the job between machines that are `free` and the mirrored `tails`.
+
+    `delays` is room to work in, and may be the same array as `free`.
+    """
     last = len(reach) - 1
     longest = spread(free, 0)
     delay = larger(longest, minus(load(free, 0), load(enter, 0)))
@@ -154,15 +156,12 @@ def longest_through(
             longest = larger(longest, plus(freed, load(tails, last - stage)))
         delay = larger(delay, minus(load(free, last), load(enter, last)))
         return larger(longest, plus(plus(delay, load(leave, last)), load(tails, 0)))
-    seen = stage = 0
-    while stage <= last:
-        if seen < reach[np.uint64(stage)]:
-            seen += 1
-            delay = larger(delay, minus(load(free, seen), load(enter, seen)))
-        else:
-            freed = plus(delay, load(leave, stage))
-            longest = larger(longest, plus(freed, load(tails, last - stage)))
-            stage += 1
+    for stage in range(last + 1):
+        delay = larger(delay, minus(load(free, stage), load(enter, stage)))
+        store(delays, stage, delay)
+    for stage in range(last + 1):
+        freed = plus(load(delays, reach[stage]), load(leave, stage))
+        longest = larger(longest, plus(freed, load(tails, last - stage)))
     return longest
 
 
