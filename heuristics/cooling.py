@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from blockshop.heuristics.worker import Worker
 from blockshop.schedules.objectives import Objective
 
-S = dict(sum=0.3, tardy=0.4)
-
+_DELAYED_SHARE = 0.4  # of the jobs, by a typical move
+_TARDY_UNIT = 0.4  # of a job
 _PROBE_SHARE = 0.02
 # A start that the cold probe improves by less than this is worth keeping, so it is only warmed.
 _GOOD_START_GAIN = 0.02
@@ -23,9 +23,9 @@ def unit_cost(worker: Worker, jobs: int) -> float:
         if objective.is_maximum:
             units.append(factor * duration)
         elif objective is Objective.TARDY_JOBS:
-            units.append(factor * weight * S["tardy"])
+            units.append(factor * weight * _TARDY_UNIT)
         else:
-            units.append(factor * weight * duration * max(1.0, jobs * S["sum"]))
+            units.append(factor * weight * duration * max(1.0, jobs * _DELAYED_SHARE))
     return max(sum(units) / len(units), 1e-9)
 
 

@@ -1,8 +1,10 @@
-"""Record arrays, which give kernels named fields and keep each item's data together."""
+"""Arrays for kernels. Record arrays give named fields and keep each item's data together."""
 
 from typing import Any, TypeAlias
 
 import numpy as np
+
+from blockshop.instances.instance import IntArray
 
 Records: TypeAlias = Any  # kernels reach the fields as attributes, which no annotation can say
 
@@ -11,3 +13,7 @@ def record_type(time: type, times: str, indexes: str, others: Any = ()) -> np.dt
     # Unsigned indexes spare Numba its test for counting from the end.
     fields = [*others, *((name, time) for name in times.split())]
     return np.dtype(fields + [(name, np.uint32) for name in indexes.split()], align=True)
+
+
+def integers(*shape: int) -> IntArray:
+    return np.zeros(shape, np.int64)

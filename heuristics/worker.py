@@ -121,8 +121,8 @@ class Worker:
         return replace(self, budget=self.budget.portion(share, most_seconds))
 
     def shared(self, make: Callable[[], Shared]) -> Shared:
-        """The team's one object made by `make`."""
-        return cast(Shared, self.common.setdefault(make, make()))
+        """The one object made by `make` for all of the team that has this goal."""
+        return cast(Shared, self.common.setdefault((make, self.goal), make()))
 
     def slices(self, size: int) -> Iterator[int]:
         """Yield numbers of iterations to run, until the worker has to stop.

@@ -77,7 +77,7 @@ def prove_front(worker: Worker, board: FrontBoard) -> None:
     while not worker.stopped:
         zones = open_zones(board.archive.points, len(objectives))
         proven = np.array(empty, dtype=np.int64).reshape(-1, len(objectives))
-        zones = zones[~(zones[:, None, :] <= proven[None, :, :]).all(axis=2).any(axis=1)]
+        zones = zones[~np.any((zones[:, None, :] <= proven[None, :, :]).all(axis=2), axis=1)]
         if not len(zones):
             board.settled = True
             return

@@ -35,7 +35,7 @@ def search_front(worker: Worker, board: FrontBoard) -> None:
 
 
 def _aimed(worker: Worker, goal: Goal) -> Worker:
-    return replace(worker, goal=goal, index=0, team_size=1, common={})
+    return replace(worker, goal=goal)
 
 
 def _find_ends(worker: Worker) -> None:
@@ -72,4 +72,6 @@ def _gap_goal(worker: Worker, board: FrontBoard) -> Goal:
 
 def _least_spread(objectives: list[Objective], most: IntArray) -> IntArray:
     """A scale for objectives in which the points so far hardly differ."""
-    return np.maximum(np.abs(most) // 20, [1 if o is Objective.TARDY_JOBS else 2 for o in objectives])
+    return np.maximum(
+        np.abs(most) // 20, [1 if o is Objective.TARDY_JOBS else 2 for o in objectives]
+    )

@@ -49,7 +49,7 @@ class MachineConstraints:
     def _interval(self, option: int) -> cp_model.IntervalVar:
         variables, step = self.variables, self._step_of[option]
         start, size = variables.start(step), int(self.instance.duration[option])
-        present = (*variables.presence(option), True)[0]
+        present: cp_model.LiteralT = next(iter(variables.presence(option)), True)
         if variables.frees.ref[option] == step:
             return self.cp.new_optional_fixed_size_interval_var(start, size, present, "")
         if self._overlaps_itself(option):

@@ -70,7 +70,7 @@ def minimise(
         _complete_hint(cp, limits)
     solver = _solver(limits)
     if on_bound:
-        solver.best_bound_callback = lambda bound: on_bound(_whole(bound))  # type: ignore[assignment, return-value]
+        solver.best_bound_callback = lambda bound: on_bound(_whole(bound))  # type: ignore[assignment]
     status = _run(solver, cp, limits, _Reporter(model, on_schedule) if on_schedule else None)
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT rejects the model: {cp.validate()}")

@@ -35,7 +35,7 @@ class Archive:
             matrix, schedules = self._kept
             if (matrix <= point).all(axis=1).any():
                 return False
-            stays = (matrix < point).any(axis=1)
+            stays = np.asarray((matrix < point).any(axis=1))
             self._kept = np.vstack([matrix[stays], point]), [*compress(schedules, stays), schedule]
             return True
 

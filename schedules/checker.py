@@ -236,7 +236,7 @@ class _Checker:
             return
         import networkx as nx
 
-        graph: nx.DiGraph[int] = nx.from_dict_of_lists(dict(waits_for), nx.DiGraph)
+        graph: nx.Graph[int] = nx.from_dict_of_lists(dict(waits_for), nx.DiGraph)
         knots = [knot for knot in nx.strongly_connected_components(graph) if len(knot) > 1]
         for knot in sorted(knots, key=lambda steps: self.start[min(steps)]):
             moves = ", ".join(

@@ -22,6 +22,10 @@ from blockshop.heuristics.randomness import RandomState, random_below, random_sh
 from blockshop.heuristics.records import Records
 from blockshop.instances.instance import IntArray
 
+LEAST_REMOVED, MOST_REMOVED = 2, 3
+_NEIGHBOURS = 0.5  # the chance of removing neighbours on a machine, rather than any jobs
+_FORCED = 0.6  # the chance that the first job may not go back as it was
+
 LINKS = np.dtype([(name, np.uint32) for name in ("before", "after", "option")])
 
 
@@ -34,8 +38,6 @@ class Walk(NamedTuple):
     saved: Records  # per step: its links before the removal
     best_start: IntArray
     best_option: IntArray
-    most_removed: int
-    knobs: np.ndarray
 
 
 class Lookout(NamedTuple):
@@ -96,10 +98,9 @@ def anneal(
 @inner
 def _remove_jobs(graph: Graph, walk: Walk, random: RandomState) -> int:
     """Take out random jobs, or neighbours on a machine, which meet in time."""
-    nodes, knobs = graph.nodes, walk.knobs
-    least = int(knobs[1])
-    wanted, count = least + random_below(random, walk.most_removed - least + 1), 0
-    neighbours = random_share(random) < knobs[0]
+    nodes, count = graph.nodes, 0
+    wanted = LEAST_REMOVED + random_below(random, MOST_REMOVED - LEAST_REMOVED + 1)
+    neighbours = random_share(random) < _NEIGHBOURS
     step = random_below(random, graph.num_steps)
     for _ in range(2 * wanted):
         job = nodes[step].job
@@ -146,9 +147,8 @@ def _return_jobs(
         time_tails(graph, placed)
         if not list_slots(graph, slots, paths, job, int(bound) + 1 if sums is None else NO_WAY):
             break
-        if returned == 0 and random_share(tree.random) < walk.knobs[2]:
-            for _ in range(1 + random_below(tree.random, int(walk.knobs[3]))):
-                _close_old_slot(graph, walk, slots, tree.random, job)
+        if returned == 0 and random_share(tree.random) < _FORCED:
+            _close_old_slot(graph, walk, slots, tree.random, job)
         if insert_job(graph, slots, tree, paths, sums, job, bound) == np.inf:
             break
         walk.absent[job] = 0

@@ -13,6 +13,8 @@ from blockshop.heuristics.randomness import RandomState, random_share
 from blockshop.heuristics.records import Records
 from blockshop.instances.instance import IntArray
 
+_NODES_PER_STEP = 40
+_BLINK = 0.005  # the chance of overlooking a slot
 # With sums, no tail rules out late slots, so a step looks only this far past its ready time.
 _SUM_LOOKAHEAD = 4
 
@@ -31,8 +33,6 @@ class Tree(NamedTuple):
     levels: Records  # the branch being explored
     branches: Records  # per level: the `open` ones, best last
     random: RandomState
-    blink: float  # the chance of overlooking a slot
-    nodes_per_step: int
 
 
 class Sums(NamedTuple):
@@ -55,7 +55,7 @@ def insert_job(
     """
     first, levels = graph.first_step[job], tree.levels
     size = graph.first_step[job + 1] - first
-    found, depth, nodes_left = np.inf, 0, tree.nodes_per_step * size
+    found, depth, nodes_left = np.inf, 0, _NODES_PER_STEP * size
     descended = True
     while depth >= 0:
         level = levels[depth]
@@ -66,7 +66,7 @@ def insert_job(
         if level.open == 0 or tree.branches[depth, level.open - 1].value >= bound:
             depth -= 1
             continue
-        if nodes_left < 0 and (found < np.inf or nodes_left < -tree.nodes_per_step * size):
+        if nodes_left < 0 and (found < np.inf or nodes_left < -_NODES_PER_STEP * size):
             break
         level.open -= 1
         branch = tree.branches[depth, level.open]
@@ -145,7 +145,7 @@ def _branch(
                 _take(graph, slots, levels[depth], depth, index, start)
                 _push_completions(graph, slots, tree, paths, sums, job, depth)
                 value = completion_cost(sums.model, sums.completion[depth + 1])
-            if value < bound and random_share(tree.random) < tree.blink:
+            if value < bound and random_share(tree.random) < _BLINK:
                 continue
             if value < bound:
                 _open(tree, depth, value, index, start)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from blockshop.heuristics.blocking.annealer import Annealer, P
+from blockshop.heuristics.blocking.annealer import Annealer
 from blockshop.heuristics.blocking.annealing import Lookout
 from blockshop.heuristics.blocking.sweeping import sweep, window_costs
 from blockshop.heuristics.blocking.windows import Shop, Window
@@ -10,18 +10,30 @@ from blockshop.heuristics.cooling import Cooling, unit_cost
 from blockshop.heuristics.costs import CostModel, cost_model
 from blockshop.heuristics.randomness import random_state
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.instance import IntArray
+from blockshop.instances.instance import Instance, IntArray
 from blockshop.schedules.schedule import Schedule
 
-P.update(whole=450, length=400)
+_FIRST_HEAT, _LAST_HEAT = 0.43, 0.08
+_COOLING_PER_PAIR_OF_JOBS = 400  # iterations
+# Windows cool once, and all of them add their noise to one schedule, so they stay colder.
+_WINDOW_COOLING = Cooling(0.33, 0.05, iterations=0)
+_LEAST_WINDOW, _MOST_WINDOW = 320, 700  # steps
 
 
 def reinsertion(worker: Worker) -> None:
-    shop = Shop.of(worker)
-    if worker.instance.num_steps <= P["whole"]:
+    shop, size = Shop.of(worker), _window_size(worker.instance)
+    if worker.instance.num_steps <= size:
         _anneal_whole(worker, shop)
     else:
-        _anneal_windows(worker, shop)
+        _anneal_windows(worker, shop, size)
+
+
+def _window_size(instance: Instance) -> int:
+    """Most jobs of a window should lie wholly in it, and that takes more of them the more are
+    in the shop at once. Its matrix grows with the square, though."""
+    job_length = instance.num_steps / instance.num_jobs
+    at_once = min(instance.num_machines, 2 * job_length)
+    return int(np.clip(1.4 * job_length * at_once, _LEAST_WINDOW, _MOST_WINDOW))
 
 
 def _cell_type(shop: Shop, steps: int) -> type[np.signedinteger]:
@@ -39,7 +51,7 @@ def _anneal_whole(worker: Worker, shop: Shop) -> None:
     cell, random = _cell_type(shop, instance.num_steps), random_state(worker.rng)
     annealer = Annealer(shop, whole, cell, random, window_costs(worker, whole, timing))
     model, completion = cost_model(instance, worker.goal), np.zeros(instance.num_jobs, np.int64)
-    cooling = Cooling(P["t0"], P["t1"], iterations=P["length"] * instance.num_jobs**2)
+    cooling = Cooling(_FIRST_HEAT, _LAST_HEAT, _COOLING_PER_PAIR_OF_JOBS * instance.num_jobs**2)
     unit, offered = unit_cost(worker, instance.num_jobs), np.inf
     for heat, iterations in cooling.slices(worker, 100_000 // (instance.num_steps + 20)):
         while iterations:
@@ -53,18 +65,15 @@ def _anneal_whole(worker: Worker, shop: Shop) -> None:
             worker.offer(Schedule(instance, annealer.walk.best_option, annealer.walk.best_start))
 
 
-def _anneal_windows(worker: Worker, shop: Shop) -> None:
-    size, random = P["window"], random_state(worker.rng)
-    cell = _cell_type(shop, size)
+def _anneal_windows(worker: Worker, shop: Shop, size: int) -> None:
+    cell, random = _cell_type(shop, size), random_state(worker.rng)
 
     def improve(
         window: Window, model: CostModel | None, iterations: int
     ) -> tuple[IntArray, IntArray]:
         annealer = Annealer(shop, window, cell, random, model)
         unit = unit_cost(worker, len(window.graph.first_step) - 1)
-        progress = worker.budget.progress
-        heat = Cooling(P["wt0"], P["wt1"], 0).heat(progress)
-        annealer.run(unit * heat, iterations)
+        annealer.run(unit * _WINDOW_COOLING.heat(worker.budget.progress), iterations)
         return window.graph.nodes["option"][: len(window.steps)], annealer.walk.order
 
     sweep(worker, shop, size, 100_000 // size, improve)

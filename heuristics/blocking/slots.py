@@ -19,7 +19,7 @@ def slot_type(time: type) -> np.dtype[np.void]:
     """A place before node `follower`, whose event is `to_event`.
 
     The machine comes free `lag` after `from_event`, at `ready`. A step that starts here has a
-    longest path of at least `need` ahead of it.
+    longest path of at least `need` ahead of it. A `closed` slot is not to be taken.
     """
     return record_type(time, "ready need lag to_tail", "from_event to_event follower option closed")
 

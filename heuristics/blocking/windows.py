@@ -123,7 +123,9 @@ class Shop:
 
         steps, options = np.flatnonzero(inside | holding), np.flatnonzero(offered)
         window = self._window(steps, options, earlier, release, after * inside, opens, closes)
-        window.graph.nodes["option"][: len(steps)] = np.searchsorted(options, schedule.option[steps])
+        window.graph.nodes["option"][: len(steps)] = np.searchsorted(
+            options, schedule.option[steps]
+        )
         kept = sequence[(inside | holding)[sequence]]
         arrange(window.graph, np.searchsorted(steps, kept))
         return window

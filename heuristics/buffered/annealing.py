@@ -137,12 +137,11 @@ def _place_on(network: Network, step: int, option: int, random: RandomState) -> 
     nodes = network.nodes
     node = nodes[step]
     before = network.num_steps + network.options[option].machine
-    while (after := nodes[before].after) < network.num_steps:
-        must_pass = not cannot_reach(nodes, after, node.previous)
-        if not must_pass:
-            if not cannot_reach(nodes, node.next, after):
+    after = nodes[before].after
+    while after < network.num_steps:
+        if cannot_reach(nodes, after, node.previous):
+            is_late = nodes[after].end > nodes[node.previous].end
+            if not cannot_reach(nodes, node.next, after) or (is_late and random_below(random, 2)):
                 break
-            if nodes[after].end > nodes[node.previous].end and random_below(random, 2):
-                break
-        before = after
+        before, after = after, nodes[after].after
     return int(before)

@@ -46,7 +46,9 @@ def network_of(window: Window) -> Network:
     nodes["previous"][:steps], nodes["next"][:steps] = np.arange(steps) - 1, np.arange(steps) + 1
     nodes["previous"][first], nodes["next"][last] = releases, deliveries
     nodes["before"][deliveries] = last
-    nodes["end"][steps:exits] = np.append(source["head"][steps:][:machines], source["release"][first])
+    nodes["end"][steps:exits] = np.append(
+        source["head"][steps:][:machines], source["release"][first]
+    )
     closes = source["delivery"][steps + machines : -1]
     nodes["tail"][exits:] = np.append(closes, source["delivery"][last])
     nodes["position"][exits:] = steps + 1
@@ -112,15 +114,21 @@ def move(network: Network, step: int, option: int, before: int) -> tuple[int, in
     """Put a step after `before`. Return the first and last positions whose timing is now stale."""
     nodes = network.nodes
     node = nodes[step]
-    position = np.int64(node.position)
+    position = _place(node)
     nodes[node.before].after, nodes[node.after].before = node.after, node.before
     _link_after(network, step, option, before)
-    lowest, highest = np.int64(nodes[node.after].position), np.int64(nodes[before].position)
+    lowest, highest = _place(nodes[node.after]), _place(nodes[before])
     if highest > position:
         _reorder(network, position, highest, 1)
     elif lowest < position:
         _reorder(network, position, lowest, -1)
     return min(position, lowest), max(position, highest)
+
+
+@inline
+def _place(node: Records) -> int:
+    """The position as a signed number, to count in either direction."""
+    return int(np.int64(node.position))
 
 
 @inline

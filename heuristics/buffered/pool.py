@@ -9,7 +9,10 @@ from blockshop.heuristics.compiling import kernel
 from blockshop.heuristics.randomness import RandomState, random_below
 from blockshop.instances.instance import IntArray
 
-Q = dict(size=12, spread=0.3, patience=0.004, tenure=5, left=0, otenure=10, allopt=0, window=1500, whole=4000, t0=.3, t1=.02, length=100)
+_SIZE = 10
+_FILLING_SHARE = 0.25  # of the budget, at most
+_FIRST_DISTANCE = 0.3  # of that between unrelated schedules
+_NO_DISTANCE_FROM = 0.9  # of the budget
 
 
 class Solution(NamedTuple):
@@ -29,10 +32,10 @@ class Pool:
         self._lock = Lock()
 
     def wants_newcomers(self, progress: float) -> bool:
-        if self._first_spread is None and len(self.members) > 1:
-            if len(self.members) >= Q["size"] or progress > 0.25:
-                first, *others = self.members
-                self._first_spread = float(np.mean([distance(first, each) for each in others]))
+        is_full = len(self.members) >= (2 if progress > _FILLING_SHARE else _SIZE)
+        if self._first_spread is None and is_full:
+            first, *others = self.members
+            self._first_spread = float(np.mean([distance(first, each) for each in others]))
         return self._first_spread is None
 
     def add(self, solution: Solution, progress: float) -> None:
@@ -40,7 +43,9 @@ class Pool:
             if self._first_spread is None:
                 self.members = [*self.members, solution]
                 return
-            least = Q["spread"] * self._first_spread * max(0.0, 1 - progress / 0.9)
+            least = (
+                _FIRST_DISTANCE * self._first_spread * max(0.0, 1 - progress / _NO_DISTANCE_FROM)
+            )
             close = [each for each in self.members if distance(solution, each) <= least]
             if any(each.value < solution.value for each in close):
                 return

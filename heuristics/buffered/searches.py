@@ -5,7 +5,7 @@ import numpy as np
 from blockshop.heuristics.blocking.windows import Window
 from blockshop.heuristics.buffered import annealing
 from blockshop.heuristics.buffered.network import load, network_of
-from blockshop.heuristics.buffered.pool import Q, Solution
+from blockshop.heuristics.buffered.pool import Solution
 from blockshop.heuristics.buffered.tabu_kernel import (
     ARC_TABLE_SIZE,
     CHOICE,
@@ -16,6 +16,7 @@ from blockshop.heuristics.buffered.tabu_kernel import (
 )
 from blockshop.heuristics.costs import COSTS, CostModel
 from blockshop.heuristics.randomness import RandomState
+from blockshop.heuristics.records import integers
 from blockshop.instances.instance import IntArray
 
 
@@ -24,13 +25,14 @@ class TabuSearch:
         self.network = network_of(window)
         steps = self.network.num_steps
         self._tabu = Tabu(
-            np.zeros(1, STATE),
-            np.zeros(2, CHOICE),
-            *(np.zeros(n, np.int64) for n in (steps, ARC_TABLE_SIZE, len(window.options))),
-            *(np.zeros(steps, np.int64) for _ in range(2)),
-            random,
-            Q["tenure"],
-            np.array([Q["left"], Q["otenure"], Q["allopt"]]),
+            state=np.zeros(1, STATE),
+            choices=np.zeros(2, CHOICE),
+            path=integers(steps),
+            arc_expiry=integers(ARC_TABLE_SIZE),
+            option_expiry=integers(len(window.options)),
+            best_option=integers(steps),
+            best_sequence=integers(steps),
+            random=random,
         )
         self._state = self._tabu.state[0]
         self._state["best"] = NO_MOVE
@@ -59,13 +61,17 @@ class TabuSearch:
 class SumSearch:
     def __init__(self, window: Window, model: CostModel, random: RandomState) -> None:
         self.network = network_of(window)
+        steps = self.network.num_steps
         self._walk = annealing.Walk(
-            np.full(1, np.inf, COSTS),
-            model,
-            window.ends_inside,
-            np.zeros(len(model.due), np.int64),
-            *(np.zeros(self.network.num_steps, np.int64) for _ in range(4)),
-            random,
+            costs=np.full(1, np.inf, COSTS),
+            model=model,
+            ends_inside=window.ends_inside,
+            completion=integers(len(model.due)),
+            path=integers(steps),
+            saved_end=integers(steps),
+            best_option=integers(steps),
+            best_sequence=integers(steps),
+            random=random,
         )
 
     def run(self, temperature: float, iterations: int, front: IntArray) -> int:

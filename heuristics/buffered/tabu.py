@@ -4,7 +4,7 @@ import numpy as np
 
 from blockshop.heuristics.blocking.sweeping import sweep, window_costs
 from blockshop.heuristics.blocking.windows import Shop, Window
-from blockshop.heuristics.buffered.pool import Pool, Q, Solution, relink
+from blockshop.heuristics.buffered.pool import Pool, Solution, relink
 from blockshop.heuristics.buffered.searches import SumSearch, TabuSearch
 from blockshop.heuristics.cooling import Cooling, unit_cost
 from blockshop.heuristics.costs import CostModel
@@ -13,12 +13,16 @@ from blockshop.heuristics.randomness import random_state
 from blockshop.heuristics.worker import NO_FRONT, Worker
 from blockshop.instances.instance import IntArray
 
-_LEAST_PATIENCE = 2000  # iterations
+_PATIENCE, _LEAST_PATIENCE = 0.004, 2000  # a share of the budget, and iterations
+_MOST_WHOLE, _WINDOW = 4000, 1500  # steps
+_FIRST_HEAT, _LAST_HEAT = 0.4, 0.03
+_COOLING_PER_PAIR_OF_STEPS = 100  # iterations
+_DELAYED_JOBS = 15  # moving one step disturbs about as many in any shop
 
 
 def tabu(worker: Worker) -> None:
     shop = Shop.of(worker)
-    if worker.instance.num_steps > Q["whole"]:
+    if worker.instance.num_steps > _MOST_WHOLE:
         _search_windows(worker, shop)
     elif worker.goal.is_maximum:
         _evolve(worker, shop)
@@ -53,7 +57,7 @@ def _descend(worker: Worker, shop: Shop, whole: Window, search: TabuSearch) -> S
         if search.run(iterations):
             improved_at, best = worker.budget.progress, search.best
             _offer(worker, shop, whole, best.option, best.sequence)
-        patient = worker.budget.progress - improved_at < Q["patience"]
+        patient = worker.budget.progress - improved_at < _PATIENCE
         if not patient and search.stale_iterations >= _LEAST_PATIENCE:
             break
     return search.best
@@ -71,8 +75,8 @@ def _anneal(worker: Worker, shop: Shop) -> None:
     model = window_costs(worker, whole, shop.adopt(whole, worker.best))
     assert model is not None
     search = SumSearch(whole, model, random_state(worker.rng))
-    cooling = Cooling(Q["t0"], Q["t1"], iterations=Q["length"] * instance.num_steps**2)
-    unit, offered = unit_cost(worker, instance.num_jobs), np.inf
+    cooling = Cooling(_FIRST_HEAT, _LAST_HEAT, _COOLING_PER_PAIR_OF_STEPS * instance.num_steps**2)
+    unit, offered = unit_cost(worker, min(instance.num_jobs, _DELAYED_JOBS)), np.inf
     for heat, iterations in cooling.slices(worker, 2_000_000 // (instance.num_steps + 100)):
         while iterations := search.run(unit * heat, iterations, worker.front):
             _offer(worker, shop, whole, *search.current)
@@ -93,7 +97,7 @@ def _search_windows(worker: Worker, shop: Shop) -> None:
             search.run(iterations)
             return search.best.option, search.best.sequence
         annealing = SumSearch(window, model, random)
-        annealing.run(unit_cost(worker, 1) * Q["t1"], iterations, NO_FRONT)
+        annealing.run(unit_cost(worker, _DELAYED_JOBS) * _LAST_HEAT, iterations, NO_FRONT)
         return annealing.best
 
-    sweep(worker, shop, Q["window"], 2_000_000 // Q["window"], improve)
+    sweep(worker, shop, _WINDOW, 2_000_000 // _WINDOW, improve)

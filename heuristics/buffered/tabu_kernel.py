@@ -21,6 +21,8 @@ from blockshop.instances.instance import IntArray
 
 NO_MOVE = 2**62
 ARC_TABLE_SIZE = 2**14
+# A move may not be undone for this many iterations, or at random up to twice as many.
+_ARC_TENURE, _OPTION_TENURE = 5, 10
 # Longer moves are sampled, so that a long block does not cost its length squared.
 _ALWAYS_TRIED_SPAN = 16
 
@@ -40,8 +42,6 @@ class Tabu(NamedTuple):
     best_option: IntArray
     best_sequence: IntArray
     random: RandomState
-    tenure: int
-    knobs: IntArray
 
 
 @kernel
@@ -59,7 +59,7 @@ def search(network: Network, tabu: Tabu, iterations: int) -> None:
         if len(network.options) > network.num_steps:
             _try_other_machines(network, tabu, begin)
         if allowed.count or forbidden.count:
-            _apply(network, tabu, allowed if allowed.count else forbidden, len(tabu.path) - begin)
+            _apply(network, tabu, allowed if allowed.count else forbidden)
 
 
 @inner
@@ -141,10 +141,9 @@ def _try_other_machines(network: Network, tabu: Tabu, begin: int) -> None:
         step = tabu.path[place]
         node = nodes[step]
         ready, rest = nodes[node.previous].end, nodes[node.next].tail
-        left_behind = (nodes[node.before].end + nodes[node.after].tail) * tabu.knobs[0]
         for option in range(network.first_option[step], network.first_option[step + 1]):
             duration, limit = network.options[option].duration, tabu.choices[0].estimate
-            if option == network.option[step] or max(left_behind, ready + duration + rest) > limit:
+            if option == network.option[step] or ready + duration + rest > limit:
                 continue
             best, best_before = NO_MOVE, 0
             before = network.num_steps + network.options[option].machine
@@ -161,20 +160,17 @@ def _try_other_machines(network: Network, tabu: Tabu, begin: int) -> None:
                 before = after
             if best < NO_MOVE:
                 expiry = tabu.option_expiry[option]
-                _consider(tabu, max(best, left_behind), expiry, place, place, option, best_before)
+                _consider(tabu, best, expiry, place, place, option, best_before)
 
 
 @inner
-def _apply(network: Network, tabu: Tabu, choice: Records, path_length: int) -> None:
+def _apply(network: Network, tabu: Tabu, choice: Records) -> None:
     path, origin, target = tabu.path, choice.origin, choice.target
     step, option, before = path[origin], choice.option, choice.before
-    expiry = tabu.state[0].iteration + tabu.tenure + random_below(tabu.random, tabu.tenure + 1)
+    tenure = _OPTION_TENURE if option >= 0 else _ARC_TENURE
+    expiry = tabu.state[0].iteration + tenure + random_below(tabu.random, tenure + 1)
     if option >= 0:
-        expiry = tabu.state[0].iteration + tabu.knobs[1] + random_below(tabu.random, tabu.knobs[1] + 1)
         tabu.option_expiry[network.option[step]] = expiry
-        if tabu.knobs[2]:
-            for each in range(network.first_option[step], network.first_option[step + 1]):
-                tabu.option_expiry[each] = expiry
     else:
         option = network.option[step]
         before = path[target] if target > origin else network.nodes[path[target]].before

@@ -6,73 +6,73 @@ import numpy as np
 
 from blockshop.heuristics.compiling import inline, inner, kernel
 from blockshop.heuristics.costs import CostModel
-from blockshop.heuristics.no_wait.timetable import Timetable, cost_of, insert_next, retime
-from blockshop.heuristics.randomness import random_below, random_share, shuffle
+from blockshop.heuristics.no_wait.timetable import Timetable, cost_of, find_paths, insert_next
+from blockshop.heuristics.randomness import RandomState, random_below, random_share, shuffle
 from blockshop.heuristics.records import Records
 from blockshop.instances.instance import IntArray
+
+LEAST_REMOVED, MOST_REMOVED = 3, 6
 
 
 class Walk(NamedTuple):
     costs: Records  # one record
     order: IntArray  # the current schedule's jobs, by start
+    start: IntArray  # per job, in the current schedule
+    best_start: IntArray
     removed: IntArray
     saved_lag: IntArray  # per removed job: its row and its column of `lag`
-    best_start: IntArray
-    blink: float
-    least: int
+    random: RandomState
 
 
 @kernel
-def construct(table: Timetable, model: CostModel | None, first: int, count: int) -> None:
-    """Insert the jobs `placed[first:count]`."""
-    for placed in range(first, count):
-        insert_next(table, model, placed, 2.0**59, 0.0)
-        retime(table, placed + 1)
+def construct(table: Timetable, walk: Walk, model: CostModel | None, placed: int) -> None:
+    """Add one job to the first schedule."""
+    insert_next(table, model, placed, 2.0**59)
+    if placed + 1 == len(table.placed):
+        _accept(table, walk, cost_of(table, model, table.start, placed + 1))
 
 
 @kernel
 def anneal(
     table: Timetable, walk: Walk, model: CostModel | None, temperature: float, iterations: int
 ) -> None:
-    costs, jobs = walk.costs[0], len(table.placed)
-    if costs.current == np.inf:
-        _accept(table, walk, cost_of(table, model, table.start, jobs))
+    jobs = len(table.placed)
     for _ in range(iterations):
         count = _remove_jobs(table, walk)
-        bound = costs.current - temperature * np.log(random_share(table.random))
+        bound = walk.costs[0].current - temperature * np.log(random_share(walk.random))
         placed = jobs - count
-        retime(table, placed)
-        while placed < jobs and insert_next(table, model, placed, bound, walk.blink):
+        find_paths(table, placed)
+        while placed < jobs and insert_next(table, model, placed, bound):
             placed += 1
-            retime(table, placed)
-        cost = cost_of(table, model, table.start, jobs) if placed == jobs else np.inf
+        cost = cost_of(table, model, table.start, placed) if placed == jobs else np.inf
         if cost < bound:
             _accept(table, walk, cost)
-            continue
-        for index in range(count):
-            job = walk.removed[index]
-            for other in range(jobs):
-                table.lag[job, other] = walk.saved_lag[index, 0, other]
-                table.lag[other, job] = walk.saved_lag[index, 1, other]
-
-
-@inline
-def _accept(table: Timetable, walk: Walk, cost: float) -> None:
-    costs = walk.costs[0]
-    costs.current = cost
-    for index in range(len(walk.order)):
-        walk.order[index] = table.placed[index]
-    if cost < costs.best:
-        costs.best = cost
-        for job in range(len(walk.order)):
-            walk.best_start[job] = table.start[job]
+        else:
+            _restore_lags(table, walk, count)
 
 
 @inner
+def _accept(table: Timetable, walk: Walk, cost: float) -> None:
+    costs, order = walk.costs[0], walk.order
+    for index in range(len(order)):
+        job, place = table.placed[index], index
+        walk.start[job] = table.start[index]
+        while place and walk.start[order[place - 1]] > walk.start[job]:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = job
+    costs.current = cost
+    if cost < costs.best:
+        costs.best = cost
+        for job in range(len(order)):
+            walk.best_start[job] = walk.start[job]
+
+
+@inline
 def _remove_jobs(table: Timetable, walk: Walk) -> int:
     """Move random jobs, or some that start one after another, to the end of `placed`."""
-    placed, random, jobs = table.placed, table.random, len(table.placed)
-    count = min(walk.least + random_below(random, len(walk.removed) - walk.least + 1), jobs)
+    placed, random, jobs = table.placed, walk.random, len(table.placed)
+    count = min(LEAST_REMOVED + random_below(random, MOST_REMOVED - LEAST_REMOVED + 1), jobs)
     for index in range(jobs):
         placed[index] = walk.order[index]
     together, place = random_below(random, 2), random_below(random, jobs - count + 1)
@@ -88,3 +88,12 @@ def _remove_jobs(table: Timetable, walk: Walk) -> int:
             walk.saved_lag[index, 0, other] = table.lag[job, other]
             walk.saved_lag[index, 1, other] = table.lag[other, job]
     return count
+
+
+@inline
+def _restore_lags(table: Timetable, walk: Walk, count: int) -> None:
+    for index in range(count):
+        job = walk.removed[index]
+        for other in range(len(table.placed)):
+            table.lag[job, other] = walk.saved_lag[index, 0, other]
+            table.lag[other, job] = walk.saved_lag[index, 1, other]

@@ -9,14 +9,16 @@ import numpy as np
 from blockshop.heuristics.appending import urgent_first
 from blockshop.heuristics.cooling import Cooling, unit_cost
 from blockshop.heuristics.costs import COSTS, cost_model
-from blockshop.heuristics.no_wait.annealing import Walk, anneal, construct
+from blockshop.heuristics.no_wait.annealing import MOST_REMOVED, Walk, anneal, construct
 from blockshop.heuristics.no_wait.gaps import gaps_between, rigid_jobs
 from blockshop.heuristics.no_wait.timetable import FAR, Timetable
 from blockshop.heuristics.randomness import random_state
 from blockshop.heuristics.worker import Worker
 from blockshop.schedules.schedule import Schedule
 
-R = dict(t0=2.5, t1=1.0, least=3, most=6, blink=0.0, length=400)
+# Longer jobs interlock more rigidly, so they need more heat to rearrange.
+_FIRST_HEAT_PER_STEP, _MOST_HEAT, _LAST_HEAT = 0.13, 2.5, 0.35
+_COOLING_PER_PAIR_OF_JOBS = 400  # iterations
 
 
 def rigid_reinsertion(worker: Worker) -> None:
@@ -25,21 +27,22 @@ def rigid_reinsertion(worker: Worker) -> None:
     rigid = rigid_jobs(instance, worker.best.option)
     model = None if goal.is_maximum else cost_model(instance, goal)
     table = _empty_timetable(worker, rigid)
+    walk = Walk(
+        costs=np.full(1, np.inf, COSTS),
+        order=np.zeros(jobs, np.int64),
+        start=np.zeros(jobs, np.int64),
+        best_start=np.zeros(jobs, np.int64),
+        removed=np.zeros(MOST_REMOVED, np.int64),
+        saved_lag=np.zeros((MOST_REMOVED, 2, jobs), np.int64),
+        random=random_state(worker.rng),
+    )
     for placed in range(jobs):
         if worker.cut_short:
             return
-        construct(table, model, placed, placed + 1)
-    walk = Walk(
-        np.full(1, np.inf, COSTS),
-        np.zeros(jobs, np.int64),
-        np.zeros(R["most"], np.int64),
-        np.zeros((R["most"], 2, jobs), np.int64),
-        np.zeros(jobs, np.int64),
-        R["blink"],
-        R["least"],
-    )
+        construct(table, walk, model, placed)
     unit, offered = unit_cost(worker, jobs), np.inf
-    cooling = Cooling(R["t0"], R["t1"], iterations=R["length"] * jobs**2)
+    first_heat = np.clip(_FIRST_HEAT_PER_STEP * instance.num_steps / jobs, 1.0, _MOST_HEAT)
+    cooling = Cooling(first_heat, _LAST_HEAT, _COOLING_PER_PAIR_OF_JOBS * jobs**2)
     for heat, iterations in cooling.slices(worker, 20_000 // jobs**2):
         anneal(table, walk, model, unit * heat, iterations)
         if walk.costs[0]["best"] < offered:
@@ -50,14 +53,12 @@ def rigid_reinsertion(worker: Worker) -> None:
 
 def _empty_timetable(worker: Worker, rigid: Schedule) -> Timetable:
     instance, goal, jobs = worker.instance, worker.goal, worker.instance.num_jobs
-    gaps = gaps_between(rigid)
-    most_starts = int(np.diff(gaps.first[::jobs]).max()) + 2
     return Timetable(
-        gaps,
+        gaps_between(rigid),
         np.array(instance.release),
         rigid.completion + (goal.deliveries(instance) if goal.is_maximum else 0),
         np.full((jobs, jobs), -FAR),
+        np.full((jobs, jobs), -FAR),
         np.array(urgent_first(instance, goal)),
-        *(np.zeros(size, np.int64) for size in [jobs] * 5 + [most_starts] + [jobs] * 3),
-        random_state(worker.rng),
+        *(np.zeros(jobs, np.int64) for _ in range(6)),
     )

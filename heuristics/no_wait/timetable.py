@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from blockshop.heuristics.compiling import inline, inner
 from blockshop.heuristics.costs import CostModel, completion_cost
-from blockshop.heuristics.randomness import RandomState, random_share
 from blockshop.instances.instance import IntArray
 
 FAR = 2**60
@@ -24,163 +23,144 @@ class Gaps(NamedTuple):
 
 
 class Timetable(NamedTuple):
+    """Arrays without a remark are by place in `placed`, so that their loops run in vector lanes."""
+
     gaps: Gaps
-    release: IntArray
+    release: IntArray  # per job
     finish: IntArray  # per job: from its start to its completion, with any delivery
-    lag: IntArray  # [a, b]: job b starts at least this long after job a
-    placed: IntArray  # the jobs that are in, roughly by start
-    start: IntArray  # per job
-    latest: IntArray  # per job: minus the longest path from its start
-    pushed: IntArray  # per job: its start in the trial
-    gap: IntArray  # per job: its gap with the new job in the trial
+    lag: IntArray  # by jobs [a, b]: b starts at least this long after a
+    path: IntArray  # the longest paths over those lags
+    placed: IntArray  # the jobs that are in, then those that wait
+    start: IntArray
+    tail: IntArray
+    pushed: IntArray  # the starts in a trial
+    gap: IntArray  # each job's gap with the new one in a trial
     best_gap: IntArray
-    starts: IntArray  # those worth trying for the new job
-    queue: IntArray
-    queued: IntArray
-    completion: IntArray
-    random: RandomState
+    completion: IntArray  # per job
 
 
 @inner
-def retime(table: Timetable, count: int) -> None:
-    """Give the placed jobs their earliest starts, and sort them by those."""
-    placed, start = table.placed, table.start
-    for index in range(count):
-        start[placed[index]] = table.release[placed[index]]
-    changed = True
-    while changed:
-        changed = False
-        for index in range(count):
-            job = placed[index]
-            earliest = start[job]
-            for other in range(count):
-                earliest = max(earliest, start[placed[other]] + table.lag[placed[other], job])
-            changed |= earliest > start[job]
-            start[job] = earliest
-    for index in range(1, count):
-        job, place = placed[index], index
-        while place and start[placed[place - 1]] > start[job]:
-            placed[place] = placed[place - 1]
-            place -= 1
-        placed[place] = job
+def find_paths(table: Timetable, count: int) -> None:
+    """Time the first `count` jobs from their lags (Floyd and Warshall)."""
+    path, placed = table.path, table.placed
+    for one in range(count):
+        for other in range(count):
+            path[one, other] = table.lag[placed[one], placed[other]]
+        path[one, one] = 0
+    for via in range(count):
+        _relax_through(path, via, count)
+    _time_jobs(table, count)
 
 
-@inner
-def _find_tails(table: Timetable, count: int) -> None:
-    placed, latest = table.placed, table.latest
-    for index in range(count):
-        latest[placed[index]] = -table.finish[placed[index]]
-    changed = True
-    while changed:
-        changed = False
-        for index in range(count - 1, -1, -1):
-            job = placed[index]
-            limit = latest[job]
+@inline
+def _relax_through(path: IntArray, via: int, count: int) -> None:
+    for one in range(count):
+        lead = path[one, via]
+        if one != via and lead > -FAR // 2:
             for other in range(count):
-                limit = min(limit, latest[placed[other]] - table.lag[job, placed[other]])
-            changed |= limit < latest[job]
-            latest[job] = limit
+                path[one, other] = max(path[one, other], lead + path[via, other])
+
+
+@inline
+def _time_jobs(table: Timetable, count: int) -> None:
+    for one in range(count):
+        table.start[one], table.pushed[one] = 0, table.finish[table.placed[one]]
+    for one in range(count):
+        release, tail = table.release[table.placed[one]], 0
+        for other in range(count):
+            table.start[other] = max(table.start[other], release + table.path[one, other])
+            tail = max(tail, table.path[one, other] + table.pushed[other])
+        table.tail[one] = tail
 
 
 @inner
 def cost_of(table: Timetable, model: CostModel | None, start: IntArray, count: int) -> float:
     """Jobs that are out count at their earliest."""
-    if model is None:
-        longest = 0
-        for index in range(count):
-            longest = max(longest, start[table.placed[index]] + table.finish[table.placed[index]])
-        return float(longest)
+    longest = 0
     for index in range(len(table.placed)):
         job = table.placed[index]
-        table.completion[job] = (start[job] if index < count else table.release[job]) + table.finish[job]
-    return completion_cost(model, table.completion)
+        begin = start[index] if index < count else table.release[job]
+        table.completion[job] = begin + table.finish[job]
+        longest = max(longest, table.completion[job])
+    return float(longest) if model is None else completion_cost(model, table.completion)
 
 
 @inner
-def insert_next(
-    table: Timetable, model: CostModel | None, count: int, bound: float, blink: float
-) -> bool:
+def insert_next(table: Timetable, model: CostModel | None, count: int, bound: float) -> bool:
     """Insert job `placed[count]` at its best start, if its value is below `bound`.
 
-    The value is the longest path through the job, or with a `model` the whole cost.
+    The value is the longest path through the job, or with a `model` the whole cost. The job starts
+    at its release, or as soon as one gap with one other job allows.
     """
-    gaps, job, found = table.gaps, table.placed[count], False
-    _find_tails(table, count)
-    for index in range(_list_starts(table, count)):
-        if random_share(table.random) < blink:
-            continue
-        limit = int(bound) + 1 if model is None else FAR
-        longest = _try_start(table, count, table.starts[index], limit)
-        if longest < FAR:
-            cost = float(longest) if model is None else cost_of(table, model, table.pushed, count + 1)
-            if cost < bound:
-                bound, found = cost, True
-                for other in range(count):
-                    table.best_gap[other] = table.gap[table.placed[other]]
-    if found:
-        for index in range(count):
-            other, gap = table.placed[index], table.best_gap[index]
-            table.lag[other, job], table.lag[job, other] = gaps.low[gap], -gaps.high[gap]
-    return found
-
-
-@inline
-def _list_starts(table: Timetable, count: int) -> int:
-    """The new job starts at its release, or as soon as a gap with one other job allows."""
-    gaps, job, listed = table.gaps, table.placed[count], 1
-    table.starts[0] = table.release[job]
-    for index in range(count):
-        other = table.placed[index]
-        pair = other * len(table.placed) + job
+    gaps, job = table.gaps, table.placed[count]
+    best = _improve(table, model, count, table.release[job], 0, bound)
+    for anchor in range(count):
+        pair = table.placed[anchor] * len(table.placed) + job
         for gap in range(gaps.first[pair] + 1, gaps.first[pair + 1]):
-            table.starts[listed] = table.start[other] + gaps.low[gap]
-            listed += table.starts[listed] > table.release[job]
-    return listed
+            start = table.start[anchor] + gaps.low[gap]
+            if start > table.release[job]:
+                best = _improve(table, model, count, start, anchor, best)
+    if best < bound:
+        _link(table, count)
+    return best < bound
 
 
 @inline
-def _try_start(table: Timetable, count: int, start: int, bound: int) -> int:
+def _improve(
+    table: Timetable, model: CostModel | None, count: int, start: int, anchor: int, best: float
+) -> float:
+    longest = _try_start(table, count, start, anchor, int(best) + 1 if model is None else FAR)
+    if longest == FAR:
+        return best
+    cost = float(longest) if model is None else cost_of(table, model, table.pushed, count + 1)
+    if cost < best:
+        for other in range(count):
+            table.best_gap[other] = table.gap[other]
+    return min(cost, best)
+
+
+@inline
+def _try_start(table: Timetable, count: int, start: int, anchor: int, bound: int) -> int:
     """Push the placed jobs clear of the new one; return the longest path through it, or FAR."""
-    gaps, placed, pushed, queue = table.gaps, table.placed, table.pushed, table.queue
-    job, jobs = placed[count], len(placed)
-    longest, waiting = start + table.finish[job], 0
-    if longest >= bound:
-        return FAR
-    pushed[job] = start
-    for index in range(count):
-        other = placed[index]
-        pushed[other], table.queued[other] = table.start[other], 0
-        table.gap[other] = gaps.first[other * jobs + job + 1] - 1
-        longest = max(longest, _clear(table, other, start))
-        if longest >= bound:
-            return FAR
-        if pushed[other] > table.start[other]:
-            queue[waiting], table.queued[other] = other, 1
-            waiting += 1
-    taken = 0
-    while taken < waiting:
-        pusher = queue[taken % jobs]
-        table.queued[pusher] = 0
-        taken += 1
-        for index in range(count):
-            other = placed[index]
-            if pushed[pusher] + table.lag[pusher, other] > pushed[other]:
-                pushed[other] = pushed[pusher] + table.lag[pusher, other]
-                longest = max(longest, _clear(table, other, start))
-                if longest >= bound:
-                    return FAR
-                if not table.queued[other]:
-                    queue[waiting % jobs], table.queued[other] = other, 1
-                    waiting += 1
-    return longest
+    gaps, pushed, job = table.gaps, table.pushed, table.placed[count]
+    longest = start + table.finish[job]
+    for other in range(count):
+        pushed[other], table.gap[other] = table.start[other], -1
+    pushed[count] = start
+    # Most starts fail on a job near their anchor, so look there first.
+    other, clear = max(anchor - 1, 0), 0
+    while clear < count and longest < bound:
+        gap = table.gap[other]
+        if gap < 0:
+            pair = table.placed[other] * len(table.placed) + job
+            gap = gaps.first[pair]
+            gap = gap if start - pushed[other] <= gaps.high[gap] else gaps.first[pair + 1] - 1
+        while gaps.low[gap] > start - pushed[other]:
+            gap -= 1
+        table.gap[other], earliest = gap, start - gaps.high[gap]
+        longest = max(longest, earliest + table.tail[other])
+        if earliest > pushed[other] and longest < bound:
+            for later in range(count):
+                pushed[later] = max(pushed[later], earliest + table.path[other, later])
+            clear = 0
+        other, clear = other + 1 if other + 1 < count else 0, clear + 1
+    return longest if longest < bound else FAR
 
 
 @inline
-def _clear(table: Timetable, other: int, start: int) -> int:
-    """Push one job into its next gap with the new job; return the longest path that this makes."""
-    gaps, gap = table.gaps, table.gap[other]
-    while gaps.low[gap] > start - table.pushed[other]:
-        gap -= 1
-    table.gap[other] = gap
-    table.pushed[other] = max(table.pushed[other], start - gaps.high[gap])
-    return int(start - gaps.high[gap] - table.latest[other])
+def _link(table: Timetable, new: int) -> None:
+    """Fix the best gaps as lags, and extend the paths to the new job."""
+    gaps, path, job = table.gaps, table.path, table.placed[new]
+    for index in range(new):
+        other, gap = table.placed[index], table.best_gap[index]
+        table.lag[other, job], table.lag[job, other] = gaps.low[gap], -gaps.high[gap]
+        table.pushed[index], path[new, index] = gaps.low[gap], -FAR
+    for one in range(new):
+        out, into = table.lag[job, table.placed[one]], -FAR
+        for other in range(new):
+            path[new, other] = max(path[new, other], out + path[one, other])
+            into = max(into, path[one, other] + table.pushed[other])
+        path[one, new] = into
+    path[new, new] = 0
+    _relax_through(path, new, new)
+    _time_jobs(table, new + 1)

@@ -55,7 +55,10 @@ def test_a_false_objective_value_is_a_fault(tmp_path):
     [
         (lambda d: d.update(format=2), "has format 2"),
         (lambda d: d.pop("operations"), "'operations' is missing"),
-        (lambda d: d["operations"][1].update(start="soon"), "operation 2: 'start' must be a number"),
+        (
+            lambda d: d["operations"][1].update(start="soon"),
+            "operation 2: 'start' must be a number",
+        ),
         (lambda d: d["operations"].append(3), "expected an object"),
     ],
 )
