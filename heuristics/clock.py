@@ -19,7 +19,3 @@ def pause() -> None:
 def resume() -> None:
     global _state
     _state = (perf_counter() - now(), None)
-
-
-def is_paused() -> bool:
-    return _state[1] is not None

@@ -15,6 +15,7 @@ from blockshop.schedules.zones import open_zones
 
 _ENDS_SHARE = 0.35
 _EPISODES = 30  # per worker
+_PAIRS_PER_WARM_UP_SECOND = 300
 _POLISH_SHARE = 0.03
 _MOST_ZONE_POINTS = 60  # more would cost more time than better directions save
 
@@ -22,13 +23,16 @@ _MOST_ZONE_POINTS = 60  # more would cost more time than better directions save
 def search_front(worker: Worker, board: FrontBoard) -> None:
     """First each objective alone, then the gaps between the points, then CP-SAT."""
     is_prover = worker.index == worker.team_size - 1 and not worker.repeatable
-    share = proof_share(worker) if is_prover else 0.0
-    _find_ends(worker.portion(_ENDS_SHARE * (0.2 if share > 0.5 else 1)))
-    if share > 0.5:
+    if is_prover and (share := proof_share(worker)) > 0.5:
         from blockshop.hybrid.exact import prove_front
 
-        _fill_gaps(worker.portion(0.1), board)
+        # A good archive spares CP-SAT most of its zones.
+        seconds = worker.instance.num_pairs / _PAIRS_PER_WARM_UP_SECOND
+        _find_ends(worker.portion(0.05, seconds / 2))
+        _fill_gaps(worker.portion(0.1, seconds), board)
         prove_front(worker.portion(share), board)
+    else:
+        _find_ends(worker.portion(_ENDS_SHARE))
     _fill_gaps(worker.portion(1 - _POLISH_SHARE * is_prover), board)
     while is_prover and not worker.stopped:
         polish(_aimed(worker.portion(0.5), _gap_goal(worker, board)))

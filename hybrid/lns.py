@@ -9,6 +9,7 @@ from blockshop.models.objectives import capped_horizon
 from blockshop.models.scope import Role
 from blockshop.models.shop_model import ShopModel
 from blockshop.models.solver import minimise
+from blockshop.schedules.checker import find_faults
 from blockshop.schedules.precedences import tighten
 
 _FIRST_SIZE, _LEAST_SIZE = 40, 4
@@ -40,7 +41,8 @@ def lns(worker: Worker) -> None:
         if worker.repeatable:  # the last iteration has spent the budget, but must still run
             limits = replace(limits, should_stop=lambda: worker.cut_short)
         outcome = minimise(model, objective, caps, limits, start=current)
-        if outcome.schedule:
+        # Holds of length 0 at the edge of a stretch have no order that the model could keep.
+        if outcome.schedule and not find_faults(outcome.schedule):
             current = tighten(outcome.schedule)
             worker.offer(current)
             if (scope.role == Role.FREE).all() and len(objectives) == 1:

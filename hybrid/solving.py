@@ -72,10 +72,12 @@ def solve_objective(
         task, instance, goal, incumbent, effort, size=size, began=began, on_tick=report
     )
     schedule = checked(incumbent.best, method_name)
+    if incumbent.bound > schedule.scores[objective]:
+        raise NoScheduleError(f"a defect in {method_name} gave a bound above a feasible schedule")
     return Result(
         schedule=schedule,
         objective=objective,
-        lower_bound=objective.to_user(instance, min(incumbent.bound, schedule.scores[objective])),
+        lower_bound=objective.to_user(instance, incumbent.bound),
         trace=tuple(incumbent.trace),
         method=method_name,
         seed=effort.seed,

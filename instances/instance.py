@@ -130,6 +130,10 @@ class Instance:
         return int(self.release.max() + longest.sum())
 
     @cached_property
+    def total_weight(self) -> int:
+        return int(self.weight.sum())
+
+    @cached_property
     def num_pairs(self) -> int:
         """How many pairs of steps may meet on a machine."""
         crowd = np.bincount(self.machine)

@@ -82,9 +82,7 @@ class MachineConstraints:
         if not self.instance.permutation:
             first = self.cp.new_bool_var("")
         else:
-            if jobs not in self._job_orders:
-                self._job_orders[jobs] = self.cp.new_bool_var("")
-            first = self._job_orders[jobs]
+            first = self._job_order(*jobs)
         conditions: list[cp_model.LiteralT] = [*when]
         if self._ranks and not self.instance.duration[one] and not self.instance.duration[other]:
             # Two holds of length 0 at one instant have no order, so neither hands over.
@@ -95,6 +93,19 @@ class MachineConstraints:
         self._precede(one, other, [first, *conditions])
         self._precede(other, one, [~first, *conditions])
 
+    def _job_order(self, one: int, other: int) -> cp_model.IntVar:
+        """Whether `one` goes first. Jobs whose order some machine keeps must keep it on all."""
+        if (one, other) not in self._job_orders:
+            first = self._job_orders[one, other] = self.cp.new_bool_var("")
+            routes = [self.instance.steps_of(job) for job in (one, other)]
+            roles = self.variables.role[routes]
+            is_outside = np.isin(roles, (Role.FIXED, Role.SHIFTED)).any()
+            if self.variables.scope and (is_outside or (roles != Role.FREE).all(axis=0).any()):
+                base = self.variables.scope.base
+                times = (base.start + base.freed)[routes].sum(axis=1)
+                self.cp.add(first == int(times[0] <= times[1]))
+        return self._job_orders[one, other]
+
     def _start(self, option: int) -> Expression:
         return self.variables.start(self._step_of[option])
 
@@ -102,8 +113,13 @@ class MachineConstraints:
         self.cp.add(self._start(taker) >= self.variables.freed(holder)).only_enforce_if(when)
         frees, ranks = self.variables.frees, self._ranks
         giver, step = int(frees.ref[holder]), self._step_of[taker]
-        if not frees.at_end[holder] and giver in ranks and step in ranks:
+        if frees.at_end[holder] or step not in ranks:
+            return
+        if giver in ranks:
             self.cp.add(ranks[step] > ranks[giver]).only_enforce_if(when)
+        elif self.variables.role[giver] == Role.SHIFTED:
+            # Shifted steps have no rank, so no ring may run through them.
+            self.cp.add(self._start(taker) > self.variables.freed(holder)).only_enforce_if(when)
 
     def _keep_order(self, sequence: IntArray, movable: Sequence[int]) -> None:
         """Keep the order of one machine's steps that are not free, and the free ones between

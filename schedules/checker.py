@@ -127,7 +127,7 @@ def _place(
         start, end = map(instance.scale.from_user, (operation.start, operation.end))
     except InputError as error:
         raise _PlacementError("time", f"has a wrong time: {error}") from None
-    if abs(start) > _LATEST:
+    if abs(start) > min(_LATEST, 2**62 // max(instance.total_weight, 1)):
         raise _PlacementError("time", f"starts at {operation.start}, which is out of range")
     if end - start != instance.duration[option]:
         takes = instance.scale.to_user(instance.duration[option])
@@ -210,17 +210,21 @@ class _Checker:
     def _overlaps(self, holds: list[_Hold], waits_for: dict[int, list[int]]) -> Iterator[Fault]:
         """Report clashes on one machine, and note each start that another start makes room for."""
         present: list[_Hold] = []
+        instants: list[_Hold] = []  # holds of length 0 at this time, which never meet each other
         for hold in holds:
             present = [other for other in present if other.freed >= hold.start]
-            for other in present:
-                if other.job == hold.job or hold.freed <= other.start:
+            if instants and instants[0].start < hold.start:
+                instants = []
+            is_instant = hold.freed <= hold.start
+            for other in present if is_instant else present + instants:
+                if other.job == hold.job:
                     continue
                 if other.freed > hold.start:
                     yield self._overlap(other, hold)
                     break
                 if other.freed_by is not None:
                     waits_for[hold.step].append(other.freed_by)
-            present.append(hold)
+            (instants if is_instant else present).append(hold)
 
     def _overlap(self, first: _Hold, second: _Hold) -> Fault:
         blocked = second.start >= self.end[first.step]

@@ -43,6 +43,7 @@ class Annealer:
         # A machine has one slot more than it has steps.
         crowd = (np.bincount(graph.options["machine"]) + 1)[graph.options["machine"]]
         per_step = np.add.reduceat(crowd, graph.first_option[:-1])
+        per_step = np.minimum(per_step, steps + np.diff(graph.first_option))
         capacity = int(np.add.reduceat(per_step, graph.first_step[:-1]).max()) + 1
         self._slots = Slots(
             places=np.zeros(capacity, slot_type(shop.time)),

@@ -65,9 +65,6 @@ def anneal(
     if costs.current == np.inf:
         longest = time_events(graph, walk.order, graph.num_steps, None)
         costs.current = _cost(graph, walk, slots, sums, longest)
-    if costs.current == np.inf:
-        longest = time_events(graph, walk.order, graph.num_steps, None)
-        costs.current = _cost(graph, walk, slots, sums, longest)
     for done in range(iterations):
         count = _remove_jobs(graph, walk, tree.random)
         bound = costs.current - temperature * np.log(random_share(tree.random))

@@ -53,6 +53,7 @@ def _descend(worker: Worker, shop: Shop, whole: Window, search: TabuSearch) -> S
     """Search until a share of the budget has passed without a better schedule."""
     improved_at = worker.budget.progress
     search.run(1)
+    _offer(worker, shop, whole, search.best.option, search.best.sequence)
     for iterations in worker.slices(1_000_000 // (worker.instance.num_steps + 200)):
         if search.run(iterations):
             improved_at, best = worker.budget.progress, search.best

@@ -27,7 +27,7 @@ class Walk(NamedTuple):
 @kernel
 def construct(table: Timetable, walk: Walk, model: CostModel | None, placed: int) -> None:
     """Add one job to the first schedule."""
-    insert_next(table, model, placed, 2.0**59)
+    insert_next(table, model, placed, 2.0**59 if model is None else np.inf)
     if placed + 1 == len(table.placed):
         _accept(table, walk, cost_of(table, model, table.start, placed + 1))
 

@@ -10,13 +10,14 @@ from blockshop.models.solver import Limits, minimise
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.precedences import tighten
-from support.shops import random_shop
+from support.shops import random_shop, shop_of
 
 
 @settings(max_examples=80)
-@given(st.integers(0, 10**6), st.sampled_from(Objective))
-def test_any_part_reoptimises_to_a_feasible_schedule_that_is_no_worse(seed, objective):
-    shop, rng = random_shop(seed, jobs=6, steps=4), np.random.default_rng(seed)
+@given(st.integers(0, 10**6), st.sampled_from(Objective), st.booleans())
+def test_any_part_reoptimises_to_a_feasible_schedule_that_is_no_worse(seed, objective, line):
+    shop = random_shop(seed, jobs=6, steps=4, flow=line, permutation=line, zeros=not line)
+    rng = np.random.default_rng(seed)
     base = append_jobs(shop, range(6))
     for _ in range(3):
         begin, end = sorted(rng.choice(shop.num_steps + 1, 2, replace=False))
@@ -39,3 +40,11 @@ def test_lns_improves_a_large_shop_of_mixed_rules_and_repeats():
     runs = [solve(shop, method="lns", iterations=4, workers=2, seed=3) for _ in range(2)]
     assert runs[0].value < first.value
     assert runs[0].operations == runs[1].operations
+
+
+def test_no_swap_runs_through_the_shifted_steps():
+    shop = shop_of([("A", 1), ("B", 1)], [("B", 1), ("A", 1)], blocking="rsb")
+    scope = Scope.of(append_jobs(shop, [1, 0]), np.array([0, 2, 3]), slice(0, 3))
+    model = ShopModel(shop, shop.horizon, scope)
+    found = minimise(model, Objective.MAKESPAN, {}, Limits(lambda: False, 0)).schedule
+    assert (find_faults(found), found.makespan) == ([], 4)
