@@ -12,10 +12,14 @@ from blockshop.models.scope import Role
 from blockshop.models.variables import Expression, Variables
 from blockshop.schedules.precedences import handovers
 
+# Holds of unknown length give `no_overlap` little to reason with. On machines with this few steps,
+# order literals prove several times faster, and with fewer still they are faster alone.
+_MOST_PAIRED, _MOST_PAIRED_ALONE = 20, 12
+
 
 class MachineConstraints:
-    """A `no_overlap` per machine does most of the work. Pairs of holds get an order literal only
-    where that cannot: to rule out swaps, for a job's own overlaps, and for one job order."""
+    """A `no_overlap` per machine, and an order literal for a pair of holds where that is faster
+    or cannot do: to rule out swaps, for a job's own overlaps, and for one job order."""
 
     def __init__(self, variables: Variables) -> None:
         self.variables, self.cp = variables, variables.cp
@@ -33,8 +37,10 @@ class MachineConstraints:
             for option in variables.options(step):
                 on_machine[int(self.instance.machine[option])].append(option)
         for options in on_machine.values():
-            self.cp.add_no_overlap([self._interval(option) for option in options])
-            self._order_pairs(options)
+            is_short = len(options) <= _MOST_PAIRED and not self.instance.is_buffered
+            if not is_short or len(options) > _MOST_PAIRED_ALONE:
+                self.cp.add_no_overlap([self._interval(option) for option in options])
+            self._order_pairs(options, is_short or bool(self._ranks) or self.instance.permutation)
         if variables.scope:
             for machine, sequence in enumerate(variables.scope.base.sequences):
                 self._keep_order(sequence, on_machine[machine])
@@ -65,8 +71,7 @@ class MachineConstraints:
         frees = self.variables.frees
         return int(frees.ref[option] + frees.at_end[option]) - 1
 
-    def _order_pairs(self, options: Sequence[int]) -> None:
-        every_pair = bool(self._ranks) or self.instance.permutation
+    def _order_pairs(self, options: Sequence[int], every_pair: bool) -> None:
         special = {option for option in options if self._overlaps_itself(option)}
         if not every_pair and not special:
             return

@@ -106,6 +106,7 @@ def _solver(limits: Limits) -> cp_model.CpSolver:
     parameters.num_workers = limits.threads
     parameters.random_seed = limits.seed
     parameters.max_deterministic_time = limits.work
+    parameters.new_linear_propagation = False  # the old one is twice as fast on order literals
     if limits.threads == 1:
         parameters.linearization_level = 0
     elif limits.threads < _FULL_PORTFOLIO:
