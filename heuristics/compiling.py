@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, registry
+from numba.core.compiler_lock import global_compiler_lock
 from platformdirs import user_cache_path
 
 from blockshop.heuristics import clock
@@ -107,3 +108,6 @@ class _CompileWatch(event.Listener):
 
 
 event.register("numba:compile", _CompileWatch())
+# Numba would put these imports off until the first call, where they would pass for search time.
+with global_compiler_lock:
+    registry.cpu_target.target_context.refresh()

@@ -1,6 +1,7 @@
 """What a method gets to work with: its shop, its goal, its budget and a board to report to."""
 
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from math import ceil, inf
 from threading import Event
@@ -119,6 +120,9 @@ class Worker:
     def portion(self, share: float, most_seconds: float = inf) -> "Worker":
         """This worker, for a share of its remaining budget."""
         return replace(self, budget=self.budget.portion(share, most_seconds))
+
+    def loading(self) -> AbstractContextManager[None]:
+        return clock.loading(self.budget.began, self.budget.deadline)
 
     def shared(self, make: Callable[[], Shared]) -> Shared:
         """The one object made by `make` for all of the team that has this goal."""

@@ -6,7 +6,7 @@ from threading import Event
 from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.boards import FrontBoard
 from blockshop.hybrid.bounding import raise_one_machine_bound
-from blockshop.hybrid.engines import keeps_one_order, search
+from blockshop.hybrid.engines import search
 from blockshop.hybrid.front_search import search_front
 from blockshop.hybrid.shares import TINY_PAIRS, proof_share
 
@@ -36,7 +36,8 @@ def _prove_tiny(worker: Worker) -> None:
         while not tried.wait(0.02) and not worker.stopped:
             pass
         return
-    from blockshop.hybrid.exact import prove_optimum
+    with worker.loading():
+        from blockshop.hybrid.exact import prove_optimum
 
     prover = replace(worker.portion(_TINY_SHARE, _TINY_SECONDS), cores=worker.team_size)
     prove_optimum(prover, warm=True)
@@ -48,16 +49,11 @@ def _try_proof(worker: Worker) -> None:
     if worker.stopped or not (share or worker.instance.is_flow_shop):
         return
     search(replace(worker.portion(_WARM_UP_SHARE, _WARM_UP_SECONDS), common={}))
-    if keeps_one_order(worker.instance):
-        _enumerate_orders(worker)
+    if worker.instance.keeps_one_order:
+        from blockshop.heuristics.flowshop.enumeration import prove_order
+
+        prove_order(worker.portion(0.8))
     if share and not worker.stopped:
         from blockshop.hybrid.exact import prove_optimum
 
         prove_optimum(worker.portion(share), warm=False)
-
-
-def _enumerate_orders(worker: Worker) -> None:
-    from blockshop.heuristics.flowshop.enumeration import prove_order
-
-    if prove_order(worker.portion(0.8)) and worker.best:
-        worker.board.raise_bound(worker.best.scores[worker.goal.objectives[0]])

@@ -8,7 +8,8 @@ def raise_one_machine_bound(worker: Worker) -> None:
     (objective,) = worker.goal.objectives
     if worker.index or not objective.is_maximum:
         return
-    from blockshop.heuristics.bottleneck.carlier import one_machine_bound  # loads Numba
+    with worker.loading():
+        from blockshop.heuristics.bottleneck.carlier import one_machine_bound
 
     if problems := list(one_machine_problems(worker.instance, objective)):
         worker.board.raise_bound(one_machine_bound(problems))

@@ -34,7 +34,7 @@ def cluster_pool(address: str) -> Iterator[Pool]:
     if not isinstance(address, str) or not _ADDRESS.fullmatch(address):
         raise InputError(f"a cluster's address looks like tcp://HOST:8786, not {address!r}")
     if find_spec("distributed") is None:
-        raise InputError("a cluster needs Dask; install it with: pip install 'blockshop[cluster]'")
+        raise InputError("a cluster needs Dask; install it with: pip install 'dask[distributed]'")
     import distributed
 
     with _quiet_dask():

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from blockshop.heuristics.worker import Budget, Worker
 from blockshop.hybrid.methods import METHODS
-from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 from blockshop.schedules.goal import Goal
 
@@ -13,19 +12,12 @@ _RIGID_SHARE = 0.3  # for rigid jobs, before CP-SAT lets them wait where the rul
 _SEARCH_ITERATIONS_PER_LNS = 1000
 
 
-def keeps_one_order(instance: Instance) -> bool:
-    """Whether the shop is a flow shop in which no job can overtake another."""
-    if instance.permutation:
-        return True
-    return instance.is_flow_shop and Rule.NONE not in instance.rules_used and all(instance.duration)
-
-
 def search(worker: Worker) -> None:
     """Spend the worker's budget on the searches that suit its shop."""
     instance = worker.instance
     if instance.is_flow_shop:
-        _run("iterated-greedy", worker.portion(1 if keeps_one_order(instance) else _ORDER_SHARE))
-    if worker.stopped or keeps_one_order(instance):
+        _run("iterated-greedy", worker.portion(1 if instance.keeps_one_order else _ORDER_SHARE))
+    if worker.stopped or instance.keeps_one_order:
         return
     if Rule.NO_WAIT in instance.rules_used:
         _search_no_wait(worker)
@@ -54,4 +46,6 @@ def polish(worker: Worker) -> None:
 
 
 def _run(name: str, worker: Worker) -> None:
-    METHODS[name].load()(worker)
+    with worker.loading():
+        method = METHODS[name].load()
+    method(worker)

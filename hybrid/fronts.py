@@ -27,7 +27,8 @@ def solve_front(
 ) -> Front:
     began, goal = clock.now(), Goal.of(*objectives)
     method = choose_method(method_name, instance, goal)
-    task = method.load(options)
+    with clock.loading(began, began + effort.seconds):
+        task = method.load(options)
     board = FrontBoard(objectives)
     for schedule in starts:
         board.offer(schedule)

@@ -15,7 +15,7 @@ from blockshop.hybrid.effort import Effort
 from blockshop.hybrid.errands import Errand
 from blockshop.hybrid.methods import Method, choose_method
 from blockshop.hybrid.pools import LOST, Finished, Pool
-from blockshop.hybrid.solving import Progress, Watcher, checked
+from blockshop.hybrid.solving import Progress, Watcher, checked, checked_bound
 from blockshop.instances.errors import InputError, NoScheduleError
 from blockshop.models.bounds import lower_bound
 from blockshop.schedules.goal import Goal
@@ -77,7 +77,7 @@ class Islands:
         return Result(
             schedule=schedule,
             objective=self._search.objective,
-            lower_bound=min(self._bound, value),
+            lower_bound=checked_bound(self._bound, value, self._method.name),
             trace=_merged(self._milestones),
             method=self._method.name,
             seed=self._search.effort.seed,

@@ -47,7 +47,8 @@ def solve_objective(
 ) -> Result:
     began, goal = clock.now(), Goal.of(objective)
     method = choose_method(method_name, instance, goal)
-    search = method.load(options)
+    with clock.loading(began, began + effort.seconds):
+        search = method.load(options)
     incumbent = Incumbent(objective, lower_bound(instance, objective), began)
     if start:
         incumbent.offer(start)
@@ -72,12 +73,11 @@ def solve_objective(
         task, instance, goal, incumbent, effort, size=size, began=began, on_tick=report
     )
     schedule = checked(incumbent.best, method_name)
-    if incumbent.bound > schedule.scores[objective]:
-        raise NoScheduleError(f"a defect in {method_name} gave a bound above a feasible schedule")
+    bound = objective.to_user(instance, incumbent.bound)
     return Result(
         schedule=schedule,
         objective=objective,
-        lower_bound=objective.to_user(instance, incumbent.bound),
+        lower_bound=checked_bound(bound, schedule.objectives[objective], method_name),
         trace=tuple(incumbent.trace),
         method=method_name,
         seed=effort.seed,
@@ -92,3 +92,9 @@ def checked(schedule: Schedule | None, method_name: str) -> Schedule:
     if faults := find_faults(schedule):
         raise NoScheduleError(f"a defect in {method_name} gave an infeasible schedule: {faults[0]}")
     return schedule
+
+
+def checked_bound(bound: float, value: float, method_name: str) -> float:
+    if bound > value:
+        raise NoScheduleError(f"a defect in {method_name} gave a bound above a feasible schedule")
+    return bound

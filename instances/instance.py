@@ -157,6 +157,12 @@ class Instance:
         return self.flow_shop_obstacle is None
 
     @cached_property
+    def keeps_one_order(self) -> bool:
+        """Whether the shop is a flow shop in which no job can overtake another."""
+        is_tight = Rule.NONE not in self.rules_used and bool(self.duration.all())
+        return self.permutation or (is_tight and self.is_flow_shop)
+
+    @cached_property
     def flow_shop_obstacle(self) -> str | None:
         """Why not all jobs take one route without revisits or choices; None if they do."""
         if self.is_flexible:

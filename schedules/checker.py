@@ -240,7 +240,8 @@ class _Checker:
             return
         import networkx as nx
 
-        graph: nx.Graph[int] = nx.from_dict_of_lists(dict(waits_for), nx.DiGraph)
+        graph: nx.DiGraph[int] = nx.DiGraph()
+        graph.add_edges_from((step, other) for step in waits_for for other in waits_for[step])
         knots = [knot for knot in nx.strongly_connected_components(graph) if len(knot) > 1]
         for knot in sorted(knots, key=lambda steps: self.start[min(steps)]):
             moves = ", ".join(

@@ -46,7 +46,7 @@ def can_enumerate(instance: Instance, goal: Goal) -> bool:
 def prove_order(worker: Worker) -> bool:
     """Offer the best job order, and return whether that is proven.
 
-    It gives a bound only under `permutation`, since overtaking might do better.
+    It gives a bound only where no job can overtake, since that might do better.
     """
     instance, goal = worker.instance, worker.goal
     if not can_enumerate(instance, goal):
@@ -65,7 +65,7 @@ def prove_order(worker: Worker) -> bool:
         best = schedule_of(instance, timing, tree.best)
         worker.offer(best)
         if depth == _DONE:
-            if instance.permutation:
+            if instance.keeps_one_order:
                 worker.board.raise_bound(best.scores[goal.objectives[0]])
             return True
     return worker.board.settled

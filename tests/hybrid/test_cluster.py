@@ -199,4 +199,4 @@ def test_without_dask_the_message_says_how_to_install_it(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     ran = cli("solve", "easy.txt", "--cluster", "tcp://127.0.0.1:0")
     assert ran.status == 2
-    assert "blockshop[cluster]" in ran.err
+    assert "dask[distributed]" in ran.err
