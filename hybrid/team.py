@@ -1,7 +1,7 @@
 """Running one task on several threads, until it ends, the time is up or the user presses Ctrl-C."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from threading import Event
 from time import monotonic
 from typing import Any, Protocol, Self
@@ -73,11 +73,14 @@ def _supervise(
     task: Callable[[Worker], None], workers: list[Worker], halt: Event, is_over: Callable[[], bool]
 ) -> bool:
     pool = ThreadPoolExecutor(len(workers), thread_name_prefix="blockshop")
-    running, interrupted, give_up = set(), False, None
+    running: set[Future[None]] = set()
+    unstarted, interrupted, give_up = list(workers), False, None
     try:
-        running = {pool.submit(task, worker) for worker in workers}
-        while running and (give_up is None or monotonic() < give_up):
+        while (unstarted or running) and (give_up is None or monotonic() < give_up):
             try:
+                # Starting a thread waits for a busy interpreter, so Ctrl-C can land here too.
+                while unstarted:
+                    running.add(pool.submit(task, unstarted.pop(0)))
                 done, running = wait(running, _TICK_SECONDS, FIRST_EXCEPTION)
                 for future in done:
                     future.result()
