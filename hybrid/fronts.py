@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from blockshop.heuristics import clock
-from blockshop.heuristics.appending import quick_schedule
+from blockshop.heuristics.starting import quick_schedule
 from blockshop.hybrid.boards import FrontBoard
 from blockshop.hybrid.effort import Effort
 from blockshop.hybrid.methods import choose_method

@@ -9,7 +9,7 @@ from time import monotonic
 
 import numpy as np
 
-from blockshop.heuristics.appending import quick_schedule
+from blockshop.heuristics.starting import quick_schedule
 from blockshop.hybrid.cluster import ClusterError, cluster_pool
 from blockshop.hybrid.effort import Effort
 from blockshop.hybrid.errands import Errand

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from blockshop.heuristics import clock
-from blockshop.heuristics.appending import quick_schedule
+from blockshop.heuristics.starting import quick_schedule
 from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.boards import Incumbent
 from blockshop.hybrid.bounding import raise_one_machine_bound

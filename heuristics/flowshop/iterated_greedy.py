@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from blockshop.heuristics.appending import urgent_first
 from blockshop.heuristics.compiling import kernel
 from blockshop.heuristics.flowshop.beam import fitted_orders
 from blockshop.heuristics.flowshop.constructive import insert_in_turn
@@ -25,6 +24,7 @@ from blockshop.heuristics.flowshop.timing import (
 )
 from blockshop.heuristics.flowshop.two_ended import two_ended_orders
 from blockshop.heuristics.randomness import RandomState, random_share, random_state
+from blockshop.heuristics.starting import urgent_first
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.errors import InputError
 from blockshop.instances.instance import IntArray

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from blockshop.heuristics.appending import quick_schedule
 from blockshop.heuristics.costs import cost_model
 from blockshop.heuristics.multicriteria.aims import Weighted
 from blockshop.heuristics.multicriteria.rule_decoder import (
@@ -24,6 +23,7 @@ from blockshop.heuristics.multicriteria.search import (
 from blockshop.heuristics.multicriteria.tabu_list import TabuList
 from blockshop.heuristics.placement import PLACED, new_placement
 from blockshop.heuristics.randomness import random_state
+from blockshop.heuristics.starting import quick_schedule
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.instance import IntArray
 from blockshop.schedules.schedule import Schedule
