@@ -21,7 +21,7 @@ from blockshop.instances.instance import IntArray
 
 
 class TabuSearch:
-    def __init__(self, window: Window, random: RandomState) -> None:
+    def __init__(self, window: Window, random: RandomState, thrift: float) -> None:
         self.network = network_of(window)
         steps = self.network.num_steps
         self._tabu = Tabu(
@@ -30,16 +30,23 @@ class TabuSearch:
             path=integers(steps),
             arc_expiry=integers(ARC_TABLE_SIZE),
             option_expiry=integers(len(window.options)),
+            load=integers(self.network.num_machines),
             best_option=integers(steps),
             best_sequence=integers(steps),
             random=random,
         )
         self._state = self._tabu.state[0]
-        self._state["best"] = NO_MOVE
+        self._begin(thrift)
 
-    def restart(self, option: IntArray, sequence: IntArray) -> None:
+    def restart(self, option: IntArray, sequence: IntArray, thrift: float) -> None:
         load(self.network, option, sequence)
-        self._state["best"] = NO_MOVE
+        self._begin(thrift)
+
+    def _begin(self, thrift: float) -> None:
+        chosen, loads = self.network.options[self.network.option], self._tabu.load
+        loads[:] = np.bincount(chosen["machine"], chosen["duration"], len(loads))
+        self._state["top_load"] = max(1, loads.max())
+        self._state["best"], self._state["thrift"] = NO_MOVE, thrift
 
     def run(self, iterations: int) -> bool:
         """Return whether the best since the restart has improved."""
@@ -55,7 +62,8 @@ class TabuSearch:
     def best(self) -> Solution:
         option = self._tabu.best_option.copy()
         machine = self.network.options["machine"][option].astype(np.int64)
-        return Solution(int(self._state["best"]), option, self._tabu.best_sequence.copy(), machine)
+        value, thrift = int(self._state["best"]), float(self._state["thrift"])
+        return Solution(value, option, self._tabu.best_sequence.copy(), machine, thrift)
 
 
 class SumSearch:

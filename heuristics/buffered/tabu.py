@@ -15,6 +15,8 @@ from blockshop.instances.instance import IntArray
 
 _PATIENCE, _LEAST_PATIENCE = 0.004, 2000  # a share of the budget, and iterations
 _MOST_WHOLE, _WINDOW = 4000, 1500  # steps
+# The best thrift differs a hundredfold between shops, so it is inherited and varied.
+_FIRST_THRIFTS, _LEAST_THRIFT, _MOST_THRIFT = (0.25, 1.0, 4.0, 16.0), 0.125, 64.0
 _FIRST_HEAT, _LAST_HEAT = 0.4, 0.03
 _COOLING_PER_PAIR_OF_STEPS = 100  # iterations
 _DELAYED_JOBS = 15  # moving one step disturbs about as many in any shop
@@ -36,17 +38,19 @@ def _evolve(worker: Worker, shop: Shop) -> None:
     whole, pool = shop.whole(), worker.shared(Pool)
     assert worker.best is not None
     shop.adopt(whole, worker.best)
-    search, ranks = TabuSearch(whole, random), urgency(instance, worker.goal)
+    search, ranks = TabuSearch(whole, random, 1.0), urgency(instance, worker.goal)
     while not worker.stopped:
         pool.add(_descend(worker, shop, whole, search), worker.budget.progress)
         if pool.wants_newcomers(worker.budget.progress):
             noise = rng.normal(0, 0.5 * np.std(ranks) + 1, instance.num_steps)
             timing = shop.adopt(whole, dispatch(instance, ranks + noise))
-            search.restart(timing.schedule.option, timing.sequence)
+            search.restart(timing.schedule.option, timing.sequence, rng.choice(_FIRST_THRIFTS))
         else:
             members = pool.members
-            origin, guide = rng.choice(len(members), 2, replace=False)
-            search.restart(*relink(members[origin], members[guide], rng, random))
+            origin, guide = (members[each] for each in rng.choice(len(members), 2, replace=False))
+            thrift = min(origin, guide, key=lambda each: each.value).thrift
+            thrift = np.clip(thrift * rng.choice([0.5, 1, 2]), _LEAST_THRIFT, _MOST_THRIFT)
+            search.restart(*relink(origin, guide, rng, random), thrift)
 
 
 def _descend(worker: Worker, shop: Shop, whole: Window, search: TabuSearch) -> Solution:
@@ -94,7 +98,7 @@ def _search_windows(worker: Worker, shop: Shop) -> None:
         window: Window, model: CostModel | None, iterations: int
     ) -> tuple[IntArray, IntArray]:
         if model is None:
-            search = TabuSearch(window, random)
+            search = TabuSearch(window, random, worker.rng.choice(_FIRST_THRIFTS))
             search.run(iterations)
             return search.best.option, search.best.sequence
         annealing = SumSearch(window, model, random)

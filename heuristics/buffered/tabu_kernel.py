@@ -22,11 +22,16 @@ from blockshop.instances.instance import IntArray
 NO_MOVE = 2**62
 ARC_TABLE_SIZE = 2**14
 # A move may not be undone for this many iterations, or at random up to twice as many.
-_ARC_TENURE, _OPTION_TENURE = 5, 10
+_ARC_TENURE, _OPTION_TENURE = 5, 7
 # Longer moves are sampled, so that a long block does not cost its length squared.
 _ALWAYS_TRIED_SPAN = 16
+_MOST_FULLNESS = 2.0  # keeps prices within 64 bits
 
-STATE = np.dtype([(name, np.int64) for name in ("iteration", "best", "best_iteration")])
+# `thrift` weighs what a change of machine does to the loads against its effect on the path.
+STATE = np.dtype(
+    [(name, np.int64) for name in ("iteration", "best", "best_iteration", "top_load")]
+    + [("thrift", np.float64)]
+)
 # `origin` and `target` are places on the path; `option` is -1 for a move within a block.
 CHOICE = np.dtype(
     [(name, np.int64) for name in ("estimate", "count", "origin", "target", "option", "before")]
@@ -39,6 +44,7 @@ class Tabu(NamedTuple):
     path: IntArray
     arc_expiry: IntArray  # hashed: until when one step may not be put ahead of another
     option_expiry: IntArray
+    load: IntArray  # per machine
     best_option: IntArray
     best_sequence: IntArray
     random: RandomState
@@ -117,15 +123,24 @@ def _consider_shift(tabu: Tabu, estimate: int, origin: int, target: int) -> None
         expiry = max(expiry, tabu.arc_expiry[_arc(path[place], path[origin])])
     for place in range(target, origin):
         expiry = max(expiry, tabu.arc_expiry[_arc(path[origin], path[place])])
-    _consider(tabu, estimate, expiry, origin, target, -1, 0)
+    _consider(tabu, estimate, _is_forbidden(tabu, estimate, expiry), origin, target, -1, 0)
+
+
+@inline
+def _is_forbidden(tabu: Tabu, estimate: int, expiry: int) -> bool:
+    return bool(expiry > tabu.state[0].iteration and estimate >= tabu.state[0].best)
 
 
 @inline
 def _consider(
-    tabu: Tabu, estimate: int, expiry: int, origin: int, target: int, option: int, before: int
+    tabu: Tabu,
+    estimate: int,
+    is_forbidden: bool,
+    origin: int,
+    target: int,
+    option: int,
+    before: int,
 ) -> None:
-    state = tabu.state[0]
-    is_forbidden = expiry > state.iteration and estimate >= state.best
     choice = tabu.choices[1 if is_forbidden else 0]
     if not is_forbidden and estimate < choice.estimate:
         choice.estimate, choice.count = estimate, 0
@@ -141,12 +156,15 @@ def _try_other_machines(network: Network, tabu: Tabu, begin: int) -> None:
         step = tabu.path[place]
         node = nodes[step]
         ready, rest = nodes[node.previous].end, nodes[node.next].tail
+        home = network.options[network.option[step]].machine
+        relief = _price(tabu, tabu.load[home] - node.duration, node.duration)
         for option in range(network.first_option[step], network.first_option[step + 1]):
-            duration, limit = network.options[option].duration, tabu.choices[0].estimate
+            machine, duration = network.options[option].machine, network.options[option].duration
+            surcharge = int(_price(tabu, tabu.load[machine], duration) - relief)
+            limit = tabu.choices[0].estimate - surcharge
             if option == network.option[step] or ready + duration + rest > limit:
                 continue
-            best, best_before = NO_MOVE, 0
-            before = network.num_steps + network.options[option].machine
+            best, best_before, before = NO_MOVE, 0, network.num_steps + machine
             while before < network.first_exit:
                 start, after = max(ready, nodes[before].end), nodes[before].after
                 if start + duration + rest > min(best, limit):
@@ -159,8 +177,16 @@ def _try_other_machines(network: Network, tabu: Tabu, begin: int) -> None:
                         best, best_before = estimate, before
                 before = after
             if best < NO_MOVE:
-                expiry = tabu.option_expiry[option]
-                _consider(tabu, best, expiry, place, place, option, best_before)
+                is_forbidden = _is_forbidden(tabu, best, tabu.option_expiry[option])
+                _consider(tabu, best + surcharge, is_forbidden, place, place, option, best_before)
+
+
+@inline
+def _price(tabu: Tabu, load: int, duration: int) -> float:
+    """What it costs to add to a machine's load. One path does not show that all are nearly full."""
+    state = tabu.state[0]
+    fullness = min((load + duration / 2) / state.top_load, _MOST_FULLNESS)
+    return float(state.thrift * duration * fullness**4)
 
 
 @inner
@@ -171,6 +197,9 @@ def _apply(network: Network, tabu: Tabu, choice: Records) -> None:
     expiry = tabu.state[0].iteration + tenure + random_below(tabu.random, tenure + 1)
     if option >= 0:
         tabu.option_expiry[network.option[step]] = expiry
+        old, new = network.options[network.option[step]], network.options[option]
+        tabu.load[old.machine] -= old.duration
+        tabu.load[new.machine] += new.duration
     else:
         option = network.option[step]
         before = path[target] if target > origin else network.nodes[path[target]].before
