@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blockshop.instances.instance import Instance
+from blockshop.instances.prices import waste
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.schedule import Schedule
 
+USUAL_THRIFT = 10
 _STEP_READY, _MACHINE_FREE = 0, 1
 
 
@@ -23,11 +25,18 @@ def urgency(instance: Instance, goal: Goal) -> NDArray[np.float64]:
     return (work_after + instance.shortest) / np.maximum(instance.weight[job], 0.5)
 
 
-def dispatch(instance: Instance, rank: NDArray[np.float64]) -> Schedule:
-    """A ready step queues at the machine that would end it first; machines take the lowest rank."""
+def handicaps(instance: Instance, thrift: float) -> list[float]:
+    """Per option, its duration plus `thrift` times the time that it wastes on full machines."""
+    wasted = waste(instance) if thrift and instance.is_flexible else 0
+    return (instance.duration + thrift * wasted).tolist()
+
+
+def dispatch(instance: Instance, rank: NDArray[np.float64], thrift: float = 0) -> Schedule:
+    """A ready step queues at the machine that would end it first, its handicap counted;
+    machines take the lowest rank."""
     machine, duration = instance.machine.tolist(), instance.duration.tolist()
     first_option, steps_left = instance.first_option.tolist(), instance.steps_left.tolist()
-    ranks = rank.tolist()
+    ranks, handicap = rank.tolist(), handicaps(instance, thrift)
     queues: list[list[tuple[float, int]]] = [[] for _ in instance.machines]
     busy, booked_until = [False] * len(queues), [0] * len(queues)
     option, start = first_option[:-1], [0] * instance.num_steps
@@ -37,12 +46,12 @@ def dispatch(instance: Instance, rank: NDArray[np.float64]) -> Schedule:
     while events:
         now, kind, subject = heappop(events)
         if kind == _STEP_READY:
-            end, option[subject] = min(
-                (max(now, booked_until[machine[each]]) + duration[each], each)
+            _, option[subject] = min(
+                (max(now, booked_until[machine[each]]) + handicap[each], each)
                 for each in range(first_option[subject], first_option[subject + 1])
             )
             chosen = machine[option[subject]]
-            booked_until[chosen] = end
+            booked_until[chosen] = max(now, booked_until[chosen]) + duration[option[subject]]
             heappush(queues[chosen], (ranks[subject], subject))
             if not busy[chosen]:
                 busy[chosen] = True

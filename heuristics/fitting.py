@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from blockshop.heuristics.dispatching import USUAL_THRIFT, handicaps
 from blockshop.instances.arcs import machine_arcs
 from blockshop.instances.instance import Instance, IntArray
 from blockshop.instances.rules import Rule
@@ -44,18 +45,19 @@ def fit_jobs(instance: Instance, order: Sequence[int]) -> Schedule:
 
 
 def _balanced_options(instance: Instance, order: Sequence[int]) -> IntArray:
-    """Each step takes the machine that has the least work with it."""
+    """Each step takes the machine that has the least work with it, its handicap counted."""
     option = instance.first_option[:-1].copy()
     if not instance.is_flexible:
         return option
     machine, duration = instance.machine.tolist(), instance.duration.tolist()
-    work = [0] * instance.num_machines
+    handicap, work = handicaps(instance, USUAL_THRIFT), [0] * instance.num_machines
     for job in order:
         for step in instance.steps_of(job):
-            total, chosen = min(
-                (work[machine[each]] + duration[each], each) for each in instance.options_of(step)
+            _, chosen = min(
+                (work[machine[each]] + handicap[each], each) for each in instance.options_of(step)
             )
-            option[step], work[machine[chosen]] = chosen, total
+            option[step] = chosen
+            work[machine[chosen]] += duration[chosen]
     return option
 
 

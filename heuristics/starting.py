@@ -3,7 +3,7 @@
 import numpy as np
 
 from blockshop.heuristics.appending import append_jobs
-from blockshop.heuristics.dispatching import dispatch, urgency
+from blockshop.heuristics.dispatching import USUAL_THRIFT, dispatch, urgency
 from blockshop.heuristics.fitting import fit_jobs
 from blockshop.instances.instance import Instance
 from blockshop.schedules.goal import Goal
@@ -13,7 +13,8 @@ from blockshop.schedules.schedule import Schedule
 
 def quick_schedule(instance: Instance, goal: Goal) -> Schedule:
     if instance.is_buffered and not instance.permutation:
-        return dispatch(instance, urgency(instance, goal))
+        rank, thrifts = urgency(instance, goal), [0, USUAL_THRIFT] if instance.is_flexible else [0]
+        return min((dispatch(instance, rank, thrift) for thrift in thrifts), key=goal.cost)
     order = urgent_first(instance, goal)
     appended = append_jobs(instance, order)
     if instance.keeps_one_order:

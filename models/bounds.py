@@ -7,6 +7,7 @@ import numpy as np
 
 from blockshop.instances.arcs import freeing
 from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.prices import least_costs, machine_prices
 from blockshop.schedules.objectives import Objective, score
 
 
@@ -29,6 +30,8 @@ def lower_bound(instance: Instance, objective: Objective) -> int:
         bound = max(bound, int(head.min() + hold.sum() + tail.min()))
     if objective is Objective.MAKESPAN:
         bound = max(bound, _shared_load_bound(instance, before, after))
+        if instance.is_flexible:
+            bound = max(bound, _priced_load_bound(instance, before, after))
     return bound
 
 
@@ -74,3 +77,15 @@ def _shared_load_bound(instance: Instance, before: IntArray, after: IntArray) ->
     idle = np.cumsum(np.sort(before)[:count] + np.sort(after)[:count])
     used = np.arange(1, count + 1)
     return int((-(-(idle + instance.shortest.sum()) // used)).min())
+
+
+def _priced_load_bound(instance: Instance, before: IntArray, after: IntArray) -> int:
+    """The makespan is at least any weighted mean of the machines' loads and unavoidable waits."""
+    prices, idle = machine_prices(instance), np.zeros(instance.num_machines, np.int64)
+    for around in (before, after):
+        least = np.full(instance.num_machines, around.max())
+        np.minimum.at(least, instance.machine, around[instance.step_of])
+        idle += least
+    # In Python's integers, which cannot overflow.
+    total = prices.astype(object) @ idle.astype(object) + int(least_costs(instance).sum())
+    return int(-(-total // int(prices.sum())))

@@ -8,7 +8,7 @@ from blockshop.heuristics.buffered.pool import Pool, Solution, relink
 from blockshop.heuristics.buffered.searches import SumSearch, TabuSearch
 from blockshop.heuristics.cooling import Cooling, unit_cost
 from blockshop.heuristics.costs import CostModel
-from blockshop.heuristics.dispatching import dispatch, urgency
+from blockshop.heuristics.dispatching import USUAL_THRIFT, dispatch, urgency
 from blockshop.heuristics.randomness import random_state
 from blockshop.heuristics.worker import NO_FRONT, Worker
 from blockshop.instances.instance import IntArray
@@ -43,8 +43,9 @@ def _evolve(worker: Worker, shop: Shop) -> None:
         pool.add(_descend(worker, shop, whole, search), worker.budget.progress)
         if pool.wants_newcomers(worker.budget.progress):
             noise = rng.normal(0, 0.5 * np.std(ranks) + 1, instance.num_steps)
-            timing = shop.adopt(whole, dispatch(instance, ranks + noise))
-            search.restart(timing.schedule.option, timing.sequence, rng.choice(_FIRST_THRIFTS))
+            thrift = rng.choice(_FIRST_THRIFTS)
+            timing = shop.adopt(whole, dispatch(instance, ranks + noise, USUAL_THRIFT * thrift))
+            search.restart(timing.schedule.option, timing.sequence, thrift)
         else:
             members = pool.members
             origin, guide = (members[each] for each in rng.choice(len(members), 2, replace=False))
