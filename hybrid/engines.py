@@ -8,7 +8,8 @@ from blockshop.instances.rules import Rule
 from blockshop.schedules.goal import Goal
 
 _ORDER_SHARE = 0.6  # for the job order of a flow shop, before jobs may overtake
-_RIGID_SHARE = 0.3  # for rigid jobs, before CP-SAT lets them wait where the rules allow
+_RIGID_SHARE = 0.3  # for rigid jobs, before they may wait where the rules allow
+_NEARLY_RIGID = 0.75  # the share of no-wait steps above which that start pays
 _SEARCH_ITERATIONS_PER_LNS = 1000
 
 
@@ -27,11 +28,20 @@ def search(worker: Worker) -> None:
 
 def _search_no_wait(worker: Worker) -> None:
     instance = worker.instance
-    if not METHODS["rigid-reinsertion"].obstacle(instance, Goal.of(worker.goal.objectives[0])):
-        is_rigid = instance.rules_used == {Rule.NO_WAIT} and not instance.is_flexible
-        _run("rigid-reinsertion", worker.portion(1 if is_rigid else _RIGID_SHARE))
-    if not worker.stopped:
+    rigid_share = (instance.rule == Rule.NO_WAIT).sum() / (instance.steps_left > 0).sum()
+    is_tight = Rule.NONE not in instance.rules_used and not instance.is_flexible
+    if is_tight and rigid_share > _NEARLY_RIGID and _fits("rigid-reinsertion", worker):
+        _run("rigid-reinsertion", worker.portion(1 if rigid_share == 1 else _RIGID_SHARE))
+    if worker.stopped:
+        return
+    if _fits("mixed-reinsertion", worker):
+        _run("mixed-reinsertion", worker.portion(1))
+    else:
         polish(worker)
+
+
+def _fits(name: str, worker: Worker) -> bool:
+    return not METHODS[name].obstacle(worker.instance, Goal.of(worker.goal.objectives[0]))
 
 
 def polish(worker: Worker) -> None:

@@ -7,6 +7,8 @@ from functools import partial
 from importlib import import_module
 from typing import TypeAlias
 
+import numpy as np
+
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.errors import InputError, unknown
 from blockshop.instances.instance import Instance
@@ -19,6 +21,7 @@ Need: TypeAlias = Callable[[Instance, Goal], str | None]
 Task: TypeAlias = Callable[[Worker], None]
 
 _MOST_RIGID_JOBS, _MOST_RIGID_PAIRS = 400, 1_000_000
+_MOST_MIXED_STEPS, _MOST_MIXED_JOB_LENGTH = 20_000, 200
 _MOST_MODEL_PAIRS = 200_000
 
 
@@ -35,6 +38,13 @@ def _some_no_wait(instance: Instance, goal: Goal) -> str | None:
         return "is for shops with no-wait steps"
     if instance.num_jobs > _MOST_RIGID_JOBS or instance.num_pairs > _MOST_RIGID_PAIRS:
         return f"takes up to {_MOST_RIGID_JOBS} jobs and {_MOST_RIGID_PAIRS:,} pairs of steps"
+    return None
+
+
+def _modest_tree(instance: Instance, goal: Goal) -> str | None:
+    longest_job = int(np.diff(instance.first_step).max())
+    if instance.num_steps > _MOST_MIXED_STEPS or longest_job > _MOST_MIXED_JOB_LENGTH:
+        return f"takes up to {_MOST_MIXED_STEPS:,} steps, {_MOST_MIXED_JOB_LENGTH} in one job"
     return None
 
 
@@ -122,6 +132,7 @@ METHODS = {
         _ours("tabu", "buffered.tabu:tabu", _overtaking, _buffers),
         _ours("iterated-greedy", "flowshop.iterated_greedy:iterated_greedy", _flow_shop),
         _ours("rigid-reinsertion", "no_wait.rigid:rigid_reinsertion", _overtaking, _some_no_wait),
+        _ours("mixed-reinsertion", "mixed.search:mixed_reinsertion", _overtaking, _modest_tree),
         _published("shifting-bottleneck", "bottleneck.shifting:shifting_bottleneck", *_JOB_SHOP),
         _published("tssb", "bottleneck.tssb:tssb", *_JOB_SHOP),
         Method("tss", "hybrid.tss:tss", (_fixed_machines, _makespan), published=True),

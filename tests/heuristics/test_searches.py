@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from blockshop import solve
+from blockshop import solve, taillard_job_shop
 from blockshop.hybrid.methods import fitting_methods
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
@@ -17,6 +17,7 @@ FITTING = {
     "reinsertion": {"rules": WAITING_RULES},
     "tabu": {"rules": ["none"]},
     "rigid-reinsertion": {"rules": ["no-wait"], "flexible": False},
+    "mixed-reinsertion": {},
 }
 
 
@@ -75,3 +76,20 @@ def test_tabu_improves_a_large_shop_window_by_window():
     start = solve(shop, method="tabu", objective="total-completion", iterations=0)
     result = solve(shop, method="tabu", objective="total-completion", iterations=20000, workers=1)
     assert result.value < start.value
+
+
+def test_mixed_reinsertion_keeps_every_rule_on_crowded_machines():
+    for seed in range(150):
+        shop = random_shop(seed, jobs=7, machines=2 + seed % 3, steps=6)
+        objective = OBJECTIVES[seed % len(OBJECTIVES)]
+        result = solve(
+            shop, method="mixed-reinsertion", objective=objective, iterations=200, workers=1
+        )
+        assert result.lower_bound <= result.value
+
+
+def test_auto_lets_jobs_wait_where_only_some_steps_may_not():
+    shop = taillard_job_shop(12, 6, time_seed=1, machine_seed=2)
+    shop = shop.with_rules("no-wait,none,none,rsb,none,none")
+    rigid = solve(shop, method="rigid-reinsertion", iterations=500, workers=1)
+    assert solve(shop, iterations=500, workers=1).value < 0.85 * rigid.value
