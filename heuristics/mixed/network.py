@@ -67,7 +67,7 @@ def taker(nodes: Records, step: int) -> int:
     follower = nodes[step].after
     while nodes[follower].job == nodes[step].job:
         follower = nodes[follower].after
-    return int(follower)
+    return int(np.int64(follower))
 
 
 @inline
@@ -76,17 +76,17 @@ def _arc(network: Network, step: int, kind: int) -> tuple[int, int, int]:
     nodes = network.nodes
     duration = nodes[step].duration
     if kind == 0:
-        return np.int64(nodes[step].next), duration, 0
+        return int(np.int64(nodes[step].next)), duration, 0
     if kind == 1:
-        return np.int64(taker(nodes, step)), duration, 0
+        return taker(nodes, step), duration, 0
     if kind == 2 and nodes[step - 1].rule != NONE:
         if nodes[step - 1].rule == NO_WAIT:
             return step - 1, -nodes[step - 1].duration, 0
         if nodes[step - 1].rule == RSB:
-            return np.int64(taker(nodes, step - 1)), 0, network.handover
-        return np.int64(taker(nodes, step - 1)), duration, 0
+            return taker(nodes, step - 1), 0, network.handover
+        return taker(nodes, step - 1), duration, 0
     if kind == 3 and nodes[step - 2].rule == RCB:
-        return np.int64(taker(nodes, step - 2)), 0, network.handover
+        return taker(nodes, step - 2), 0, network.handover
     return len(nodes) - 1, 0, 0
 
 
