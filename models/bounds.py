@@ -32,6 +32,8 @@ def lower_bound(instance: Instance, objective: Objective) -> int:
         bound = max(bound, _shared_load_bound(instance, before, after))
         if instance.is_flexible:
             bound = max(bound, _priced_load_bound(instance, before, after))
+    elif instance.is_flexible:
+        bound = max(bound, _priced_lateness_bound(instance))
     return bound
 
 
@@ -89,3 +91,12 @@ def _priced_load_bound(instance: Instance, before: IntArray, after: IntArray) ->
     # In Python's integers, which cannot overflow.
     total = prices.astype(object) @ idle.astype(object) + int(least_costs(instance).sum())
     return int(-(-total // int(prices.sum())))
+
+
+def _priced_lateness_bound(instance: Instance) -> int:
+    """The jobs that are due by some date cannot all end before the machines have done their work."""
+    jobs = np.flatnonzero(instance.has_due)
+    jobs = jobs[np.argsort(instance.due[jobs])]
+    work = np.cumsum(np.add.reduceat(least_costs(instance), instance.first_step[:-1])[jobs])
+    end = instance.release.min() - (-work // machine_prices(instance).sum())
+    return int((end - instance.due[jobs]).max())

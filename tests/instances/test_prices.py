@@ -32,3 +32,10 @@ def test_thrift_keeps_steps_off_machines_that_are_slow_at_them():
 
 def test_steps_without_work_have_a_bound_of_zero():
     assert lower_bound(shop_with({"A": 0, "B": 0}, {"A": 0, "B": 3}), Objective.MAKESPAN) == 0
+
+
+def test_lateness_is_bounded_by_the_work_that_is_due_early():
+    shop = Builder()
+    for due in [5] * 8 + [1000] * 2:
+        shop.add_job(due=due).add_step({"A": 10, "B": 10})
+    assert lower_bound(shop.build(), Objective.MAX_LATENESS) == 35
