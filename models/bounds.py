@@ -94,7 +94,7 @@ def _priced_load_bound(instance: Instance, before: IntArray, after: IntArray) ->
 
 
 def _priced_lateness_bound(instance: Instance) -> int:
-    """The jobs that are due by some date cannot all end before the machines have done their work."""
+    """The jobs that are due by some date cannot all end before their work is done."""
     jobs = np.flatnonzero(instance.has_due)
     jobs = jobs[np.argsort(instance.due[jobs])]
     work = np.cumsum(np.add.reduceat(least_costs(instance), instance.first_step[:-1])[jobs])
