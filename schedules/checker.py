@@ -1,7 +1,7 @@
 """The checker. It works from the table of rules, not from the arcs that the searches share."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, pairwise
@@ -236,7 +236,9 @@ class _Checker:
         )
 
     def _swaps(self, waits_for: dict[int, list[int]]) -> Iterator[Fault]:
-        if not waits_for or _cycle(waits_for) is None:
+        # Most steps wait for one that does not wait, and so are in no ring.
+        chained = {step: others for step, others in waits_for.items() if waits_for.keys() & others}
+        if _cycle(chained) is None:
             return
         import networkx as nx
 
@@ -256,7 +258,9 @@ class _Checker:
                 f"which needs --swap: {moves}",
             )
 
-    def _overtaking(self, machines: Iterable[list[_Hold]]) -> Iterator[Fault]:
+    def _overtaking(self, machines: Collection[list[_Hold]]) -> Iterator[Fault]:
+        if len({tuple(hold.job for hold in holds) for holds in machines}) == 1:
+            return
         # Holds of length 0 at one instant may be in any order; a negative node parts such groups.
         follows: dict[int, list[int]] = defaultdict(list)
         for holds in machines:
