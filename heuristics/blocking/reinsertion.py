@@ -13,7 +13,9 @@ from blockshop.heuristics.worker import Worker
 from blockshop.instances.instance import Instance, IntArray
 from blockshop.schedules.schedule import Schedule
 
-_FIRST_HEAT, _LAST_HEAT = 0.43, 0.08
+_HEATS = (0.43, 0.08)  # first and last
+# Many short jobs interlock loosely, so they melt at less heat.
+_MANY_JOBS, _SHORT_JOB, _LOOSE_HEATS = 25, 12, (0.32, 0.1)
 _COOLING_PER_PAIR_OF_JOBS = 400  # iterations
 # Windows cool once, and all of them add their noise to one schedule, so they stay colder.
 _WINDOW_COOLING = Cooling(0.33, 0.05, iterations=0)
@@ -44,6 +46,12 @@ def _cell_type(shop: Shop, steps: int) -> type[np.signedinteger]:
     return np.int16 if work < 2**15 else np.int32 if work < 2**31 else np.int64
 
 
+def _cooling(instance: Instance) -> Cooling:
+    jobs = instance.num_jobs
+    is_loose = jobs >= _MANY_JOBS and instance.num_steps <= _SHORT_JOB * jobs
+    return Cooling(*(_LOOSE_HEATS if is_loose else _HEATS), _COOLING_PER_PAIR_OF_JOBS * jobs**2)
+
+
 def _anneal_whole(worker: Worker, shop: Shop) -> None:
     instance, whole = worker.instance, shop.whole()
     assert worker.best is not None
@@ -51,8 +59,7 @@ def _anneal_whole(worker: Worker, shop: Shop) -> None:
     cell, random = _cell_type(shop, instance.num_steps), random_state(worker.rng)
     annealer = Annealer(shop, whole, cell, random, window_costs(worker, whole, timing))
     model, completion = cost_model(instance, worker.goal), np.zeros(instance.num_jobs, np.int64)
-    cooling = Cooling(_FIRST_HEAT, _LAST_HEAT, _COOLING_PER_PAIR_OF_JOBS * instance.num_jobs**2)
-    unit, offered = unit_cost(worker, instance.num_jobs), np.inf
+    cooling, unit, offered = _cooling(instance), unit_cost(worker, instance.num_jobs), np.inf
     for heat, iterations in cooling.slices(worker, 100_000 // (instance.num_steps + 20)):
         while iterations:
             lookout = Lookout(model, completion, worker.front)
