@@ -11,10 +11,11 @@ from blockshop.heuristics.costs import CostModel, cost_model
 from blockshop.heuristics.randomness import random_state
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.rules import Rule
 from blockshop.schedules.schedule import Schedule
 
 _HEATS = (0.43, 0.08)  # first and last
-# Many short jobs interlock loosely, so they melt at less heat.
+# Many short jobs that hold one machine at a time interlock loosely, so they melt at less heat.
 _MANY_JOBS, _SHORT_JOB, _LOOSE_HEATS = 25, 12, (0.32, 0.1)
 _COOLING_PER_PAIR_OF_JOBS = 400  # iterations
 # Windows cool once, and all of them add their noise to one schedule, so they stay colder.
@@ -49,6 +50,7 @@ def _cell_type(shop: Shop, steps: int) -> type[np.signedinteger]:
 def _cooling(instance: Instance) -> Cooling:
     jobs = instance.num_jobs
     is_loose = jobs >= _MANY_JOBS and instance.num_steps <= _SHORT_JOB * jobs
+    is_loose &= instance.rules_used <= {Rule.NONE, Rule.RSB}
     return Cooling(*(_LOOSE_HEATS if is_loose else _HEATS), _COOLING_PER_PAIR_OF_JOBS * jobs**2)
 
 
