@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from blockshop.cli.app import run
+from blockshop.heuristics import starting
 
 # Compiled code does not check indexes unless it is told to.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
@@ -28,3 +29,9 @@ def cli(capsys):
         return Ran(status, *capsys.readouterr())
 
     return invoke
+
+
+@pytest.fixture
+def poor_start(monkeypatch):
+    """Start from appended jobs. Fitted ones can leave a search nothing to gain."""
+    monkeypatch.setattr(starting, "fit_jobs", starting.append_jobs)

@@ -64,6 +64,7 @@ def test_a_seed_and_iterations_repeat_on_several_workers(method):
 
 @pytest.mark.parametrize("objective", ["makespan", "total-tardiness"])
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.usefixtures("poor_start")
 def test_reinsertion_improves_large_shops_window_by_window(seed, objective):
     shop = random_shop(seed, jobs=200, machines=6, steps=6, rules=WAITING_RULES[1:])
     start = solve(shop, method="reinsertion", objective=objective, iterations=0)

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -34,6 +35,7 @@ def test_any_part_reoptimises_to_a_feasible_schedule_that_is_no_worse(seed, obje
         assert (base.start <= found.start).all()
 
 
+@pytest.mark.usefixtures("poor_start")
 def test_lns_improves_a_large_shop_of_mixed_rules_and_repeats():
     shop = random_shop(4, jobs=70, machines=8, steps=8)
     first = solve(shop, method="lns", iterations=0)

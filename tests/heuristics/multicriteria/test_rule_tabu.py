@@ -102,6 +102,7 @@ def test_undoing_a_move_is_tabu():
         assert free.keys() - variants_of(variant, tabu).keys() == {code}
 
 
+@pytest.mark.usefixtures("poor_start")
 def test_a_shop_too_large_to_decode_in_time_still_gets_a_schedule(monkeypatch):
     monkeypatch.setattr(search, "_STEPS_PER_CALL", 1)
     result = solve(crossing(blocking="rsb", swap=True), method="rule-tabu-epsilon", iterations=0)
