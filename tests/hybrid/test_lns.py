@@ -37,7 +37,8 @@ def test_any_part_reoptimises_to_a_feasible_schedule_that_is_no_worse(seed, obje
 
 @pytest.mark.usefixtures("poor_start")
 def test_lns_improves_a_large_shop_of_mixed_rules_and_repeats():
-    shop = random_shop(4, jobs=70, machines=8, steps=8)
+    shop = random_shop(6, jobs=70, machines=8, steps=8)
+    assert len(shop.rules_used) == 5
     first = solve(shop, method="lns", iterations=0)
     runs = [solve(shop, method="lns", iterations=4, workers=2, seed=3) for _ in range(2)]
     assert runs[0].value < first.value
