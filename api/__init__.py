@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from blockshop.hybrid.what_if import WhatIf
     from blockshop.instances.builder import Builder
     from blockshop.instances.errors import InputError, InputWarning, NoScheduleError
+    from blockshop.instances.formats.reading import read
+    from blockshop.instances.formats.writing import write
     from blockshop.instances.generators import (
         mixed_flow_shop,
         rcb_job_shop,
@@ -19,11 +21,9 @@ if TYPE_CHECKING:
         with_due_dates,
     )
     from blockshop.instances.instance import Instance
-    from blockshop.instances.reading import read
-    from blockshop.instances.writing import write
     from blockshop.library import check, load, pareto, save, solve
     from blockshop.reports.plots import plot_front, plot_gantt, plot_progress
-    from blockshop.schedules.front_measures import Comparison
+    from blockshop.schedules.fronts.measures import Comparison
     from blockshop.schedules.graph import critical_path, schedule_graph
     from blockshop.schedules.results import Front, Result
     from blockshop.schedules.schedule import Operation, Schedule
@@ -80,12 +80,12 @@ _HOMES = {
         "with_due_dates",
     ),
     "instances.instance": ("Instance",),
-    "instances.reading": ("read",),
-    "instances.writing": ("write",),
+    "instances.formats.reading": ("read",),
+    "instances.formats.writing": ("write",),
     "library": ("check", "load", "pareto", "save", "solve"),
     "reports.plots": ("plot_front", "plot_gantt", "plot_progress"),
     "schedules.graph": ("critical_path", "schedule_graph"),
-    "schedules.front_measures": ("Comparison",),
+    "schedules.fronts.measures": ("Comparison",),
     "schedules.results": ("Front", "Result"),
     "schedules.schedule": ("Operation", "Schedule"),
 }

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from blockshop.hybrid.effort import Effort
+from blockshop.hybrid.runtime.effort import Effort
 from blockshop.hybrid.solving import Watcher
 from blockshop.hybrid.what_if import WhatIf, compare_buffers
 from blockshop.instances.instance import Instance

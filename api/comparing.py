@@ -4,9 +4,9 @@ import os
 from collections.abc import Sequence
 
 from blockshop.instances.errors import InputError, located
-from blockshop.instances.files import PathLike
+from blockshop.instances.formats.files import PathLike
 from blockshop.library import load
-from blockshop.schedules.front_measures import Comparison, compare_fronts
+from blockshop.schedules.fronts.measures import Comparison, compare_fronts
 from blockshop.schedules.results import Front
 
 

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from blockshop.hybrid.effort import MAX_WORKERS, Effort
-from blockshop.hybrid.errands import Errand
+from blockshop.hybrid.distributed.islands import solve_on_cluster
+from blockshop.hybrid.distributed.requests import Errand
 from blockshop.hybrid.fronts import solve_front
-from blockshop.hybrid.islands import solve_on_cluster
+from blockshop.hybrid.runtime.effort import MAX_WORKERS, Effort
 from blockshop.hybrid.solving import Watcher, solve_objective
 from blockshop.instances.errors import InputError
-from blockshop.instances.files import PathLike
+from blockshop.instances.formats.files import PathLike
 from blockshop.instances.instance import Instance
 from blockshop.outputs import write_output
 from blockshop.schedules.checker import Verdict

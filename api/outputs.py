@@ -5,15 +5,15 @@ from importlib import import_module
 from pathlib import Path
 
 from blockshop.instances.errors import located, unknown
-from blockshop.instances.files import replacing, require_writable
+from blockshop.instances.formats.files import replacing, require_writable
 from blockshop.schedules.results import Front, Result
 
 # Each writer takes a result or a front, and the path to write.
 _WRITERS = {
     ".json": "schedules.result_file:write_json",
-    ".html": "reports.page:write_page",
+    ".html": "reports.page.writer:write_page",
     ".csv": "reports.tables:write_csv",
-    ".xlsx": "reports.workbook:write_workbook",
+    ".xlsx": "reports.workbook.writer:write_workbook",
     ".png": "reports.plots:write_picture",
     ".svg": "reports.plots:write_picture",
 }

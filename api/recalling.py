@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from blockshop.instances.errors import InputError, located
+from blockshop.instances.formats.document import field, instance_from_document, instance_to_document
 from blockshop.instances.instance import Instance
-from blockshop.instances.readers.document import field, instance_from_document, instance_to_document
-from blockshop.models.bounds import lower_bound
-from blockshop.schedules.archive import Archive
+from blockshop.proofs.bounds import lower_bound
+from blockshop.schedules.fronts.archive import Archive
 from blockshop.schedules.objectives import Objective, parse_objective
 from blockshop.schedules.result_file import ResultFile
 from blockshop.schedules.results import Front, Result

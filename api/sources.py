@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from blockshop.instances.errors import InputError, located
-from blockshop.instances.files import PathLike
+from blockshop.instances.formats.document import field
+from blockshop.instances.formats.files import PathLike
+from blockshop.instances.formats.reading import TABLE_SUFFIXES
 from blockshop.instances.instance import Instance
-from blockshop.instances.readers.document import field
-from blockshop.instances.reading import TABLE_SUFFIXES
-from blockshop.reports.edited_tables import ScheduleTable
+from blockshop.reports.edited.tables import ScheduleTable
 from blockshop.schedules.result_file import Claim, ResultFile, require_feasible
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Operation, Schedule

@@ -8,16 +8,16 @@ import numpy as np
 
 from blockshop.heuristics import clock
 from blockshop.heuristics.worker import Worker
-from blockshop.hybrid.boards import FrontBoard
-from blockshop.hybrid.effort import DEFAULT_SECONDS
+from blockshop.hybrid.runtime.effort import DEFAULT_SECONDS
+from blockshop.hybrid.runtime.stores import FrontBoard
 from blockshop.instances.instance import Instance
 from blockshop.models.objectives import capped_horizon
 from blockshop.models.shop_model import ShopModel
 from blockshop.models.solver import Limits, Model, Outcome, minimise
+from blockshop.schedules.fronts.zones import UNBOUNDED, open_zones
 from blockshop.schedules.objectives import Objective
-from blockshop.schedules.precedences import tighten
 from blockshop.schedules.schedule import Schedule
-from blockshop.schedules.zones import UNBOUNDED, open_zones
+from blockshop.schedules.timing import tighten
 
 # A front's first round gives each zone this share of the time, so that all of it gets covered.
 _FIRST_ZONE_SHARE = 0.1

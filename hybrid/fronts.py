@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from blockshop.heuristics import clock
-from blockshop.heuristics.starting import quick_schedule
-from blockshop.hybrid.boards import FrontBoard
-from blockshop.hybrid.effort import Effort
+from blockshop.heuristics.initial.starting import quick_schedule
 from blockshop.hybrid.methods import choose_method
+from blockshop.hybrid.runtime.effort import Effort
+from blockshop.hybrid.runtime.stores import FrontBoard
+from blockshop.hybrid.runtime.threads import run_team
 from blockshop.hybrid.solving import Progress, Watcher, checked
-from blockshop.hybrid.team import run_team
 from blockshop.instances.instance import Instance
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective

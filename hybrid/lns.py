@@ -10,7 +10,7 @@ from blockshop.models.scope import Role
 from blockshop.models.shop_model import ShopModel
 from blockshop.models.solver import minimise
 from blockshop.schedules.checker import find_faults
-from blockshop.schedules.precedences import tighten
+from blockshop.schedules.timing import tighten
 
 _FIRST_SIZE, _LEAST_SIZE = 40, 4
 _GROWTH, _SHRINKAGE = 1.1, 0.75

@@ -114,7 +114,7 @@ def _ours(name: str, target: str, *needs: Need) -> Method:
 
 
 def _published(name: str, target: str, *needs: Need) -> Method:
-    return Method(name, f"heuristics.{target}", needs, published=True)
+    return Method(name, f"heuristics.published.{target}", needs, published=True)
 
 
 _JOB_SHOP = (_overtaking, _buffers, _fixed_machines, _makespan)
@@ -125,26 +125,26 @@ _FLEXIBLE = (_overtaking, _buffers)
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", "hybrid.auto:auto", threaded=True, bounds_itself=True),
+        Method("auto", "hybrid.auto.plan:auto", threaded=True, bounds_itself=True),
         Method("exact", "hybrid.exact:exact", (_modest_model,), bounds_itself=True),
         Method("lns", "hybrid.lns:lns", (_one_objective,), threaded=True, bounds_itself=True),
         _ours("reinsertion", "blocking.reinsertion:reinsertion", _overtaking, _waiting),
         _ours("tabu", "buffered.tabu:tabu", _overtaking, _buffers),
         _ours("iterated-greedy", "flowshop.iterated_greedy:iterated_greedy", _flow_shop),
         _ours("rigid-reinsertion", "no_wait.rigid:rigid_reinsertion", _overtaking, _some_no_wait),
-        _ours("mixed-reinsertion", "mixed.search:mixed_reinsertion", _overtaking, _modest_tree),
+        _ours("mixed-reinsertion", "general.search:mixed_reinsertion", _overtaking, _modest_tree),
         _published("shifting-bottleneck", "bottleneck.shifting:shifting_bottleneck", *_JOB_SHOP),
         _published("tssb", "bottleneck.tssb:tssb", *_JOB_SHOP),
-        Method("tss", "hybrid.tss:tss", (_fixed_machines, _makespan), published=True),
-        _published("neh", "flowshop.constructive:neh", *_LINE),
-        _published("tss-improved", "flowshop.improved:tss_improved", *_LINE),
-        _published("neh-improved", "flowshop.improved:neh_improved", *_LINE),
-        _published("ga", "flowshop.genetic:ga", *_LINE),
-        _published("rule-tabu-epsilon", "multicriteria.rule_tabu:epsilon", *_BY_RULES),
-        _published("rule-tabu-weighted", "multicriteria.rule_tabu:weighted", *_BY_RULES),
-        _published("two-step-greedy", "multicriteria.two_step:two_step_greedy", *_FLEXIBLE),
-        _published("flexible-tabu-epsilon", "multicriteria.flexible_tabu:epsilon", *_FLEXIBLE),
-        _published("flexible-tabu-weighted", "multicriteria.flexible_tabu:weighted", *_FLEXIBLE),
+        Method("tss", "heuristics.published.tss:tss", (_fixed_machines, _makespan), published=True),
+        _published("neh", "mixed_flow_shop.constructive:neh", *_LINE),
+        _published("tss-improved", "mixed_flow_shop.improved:tss_improved", *_LINE),
+        _published("neh-improved", "mixed_flow_shop.improved:neh_improved", *_LINE),
+        _published("ga", "mixed_flow_shop.genetic:ga", *_LINE),
+        _published("rule-tabu-epsilon", "rule_tabu.search:epsilon", *_BY_RULES),
+        _published("rule-tabu-weighted", "rule_tabu.search:weighted", *_BY_RULES),
+        _published("two-step-greedy", "flexible_tabu.two_step:two_step_greedy", *_FLEXIBLE),
+        _published("flexible-tabu-epsilon", "flexible_tabu.search:epsilon", *_FLEXIBLE),
+        _published("flexible-tabu-weighted", "flexible_tabu.search:weighted", *_FLEXIBLE),
     )
 }
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from blockshop.heuristics import clock
-from blockshop.heuristics.starting import quick_schedule
+from blockshop.heuristics.initial.starting import quick_schedule
 from blockshop.heuristics.worker import Worker
-from blockshop.hybrid.boards import Incumbent
-from blockshop.hybrid.bounding import raise_one_machine_bound
-from blockshop.hybrid.effort import Effort
+from blockshop.hybrid.auto.bounding import raise_one_machine_bound
 from blockshop.hybrid.methods import choose_method
-from blockshop.hybrid.team import run_team
+from blockshop.hybrid.runtime.effort import Effort
+from blockshop.hybrid.runtime.stores import Incumbent
+from blockshop.hybrid.runtime.threads import run_team
 from blockshop.instances.errors import NoScheduleError
 from blockshop.instances.instance import Instance
-from blockshop.models.bounds import lower_bound
+from blockshop.proofs.bounds import lower_bound
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective

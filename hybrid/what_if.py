@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from blockshop.heuristics import clock
-from blockshop.hybrid.effort import Effort
+from blockshop.hybrid.runtime.effort import Effort
 from blockshop.hybrid.solving import Progress, Watcher, checked, solve_objective
 from blockshop.instances.errors import InputError
 from blockshop.instances.instance import BoolArray, Instance

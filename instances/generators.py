@@ -10,8 +10,8 @@ import numpy as np
 from blockshop.instances import limits
 from blockshop.instances.builder import Builder, whole_number
 from blockshop.instances.errors import InputError, unknown
+from blockshop.instances.formats.document import instance_from_document, instance_to_document
 from blockshop.instances.instance import Instance
-from blockshop.instances.readers.document import instance_from_document, instance_to_document
 from blockshop.instances.rules import Blocking, Rule
 
 # Draws a whole number between two bounds, both included.

@@ -1,1 +1,1 @@
-"""CP-SAT models and lower bounds."""
+"""CP-SAT models."""

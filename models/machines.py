@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 from blockshop.instances.instance import IntArray
 from blockshop.models.scope import Role
 from blockshop.models.variables import Expression, Variables
-from blockshop.schedules.precedences import handovers
+from blockshop.schedules.timing import handovers
 
 # Holds of unknown length give `no_overlap` little to reason with. On machines with this few steps,
 # order literals prove several times faster, and with fewer still they are faster alone.

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from blockshop.hybrid.what_if import WhatIf
-from blockshop.instances.files import replacing
+from blockshop.instances.formats.files import replacing
 from blockshop.reports.tables import Value, write_rows
 
 FORMAT = 1

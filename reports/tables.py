@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TypeAlias
 
+from blockshop.instances.formats.tables.names import quote_formula
 from blockshop.instances.instance import Instance
-from blockshop.instances.tables.names import quote_formula
 from blockshop.instances.time_scale import TimeScale
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Schedule

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from blockshop.instances.errors import InputError, located
-from blockshop.instances.files import parse_json, read_text
-from blockshop.instances.instance import Instance
-from blockshop.instances.readers.document import (
+from blockshop.instances.formats.document import (
     field,
     instance_from_document,
     instance_to_document,
     require_format,
 )
+from blockshop.instances.formats.files import parse_json, read_text
+from blockshop.instances.instance import Instance
 from blockshop.schedules.checker import Fault, Verdict, check_operations
 from blockshop.schedules.objectives import parse_objective
 from blockshop.schedules.results import Front, Milestone, Result

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import settings
 
 from blockshop.cli.app import run
-from blockshop.heuristics import starting
+from blockshop.heuristics.initial import starting
 
 # Compiled code does not check indexes unless it is told to.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 
-from blockshop.hybrid.effort import Effort
+from blockshop.hybrid.runtime.effort import Effort
 from support.shops import EXAMPLES, ROOT
 
 PAGES = sorted((ROOT / "docs").rglob("*.md"))

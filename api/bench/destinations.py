@@ -8,7 +8,7 @@ from os import PathLike as OsPath
 from pathlib import Path
 
 from blockshop.instances.errors import InputError, located, unknown
-from blockshop.instances.files import PathLike, require_writable, write_text
+from blockshop.instances.formats.files import PathLike, require_writable, write_text
 from blockshop.schedules.result_file import to_json
 from blockshop.schedules.results import Result
 

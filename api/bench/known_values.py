@@ -11,7 +11,7 @@ import numpy as np
 
 from blockshop.bench.rows import BEST_KNOWN, BOUND, OPTIMAL, Reference
 from blockshop.instances.errors import InputError, InputWarning, located, unknown
-from blockshop.instances.files import read_text
+from blockshop.instances.formats.files import read_text
 from blockshop.instances.instance import Instance
 from blockshop.schedules.objectives import Objective, parse_objective
 

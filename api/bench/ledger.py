@@ -12,8 +12,8 @@ from typing import Any, TextIO
 
 from blockshop.bench.rows import Row, Trace
 from blockshop.instances.errors import InputError
-from blockshop.instances.files import replacing
-from blockshop.instances.tables.names import quote_formula
+from blockshop.instances.formats.files import replacing
+from blockshop.instances.formats.tables.names import quote_formula
 
 COLUMNS = [field.name for field in fields(Row)]
 

@@ -9,7 +9,7 @@ from blockshop.bench.ledger import Ledger
 from blockshop.bench.plan import Plan
 from blockshop.bench.rows import BOUND, NEW_BEST, OPTIMAL, Reference, Row
 from blockshop.bench.summary import Benchmark
-from blockshop.hybrid.errands import Outcome
+from blockshop.hybrid.distributed.requests import Outcome
 from blockshop.schedules.results import Result
 
 _log = logging.getLogger("blockshop")

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from blockshop.bench.plan import Plan
 from blockshop.bench.rows import BOUND, OPTIMAL, Reference
-from blockshop.hybrid.errands import Errand
-from blockshop.hybrid.pools import Pool
+from blockshop.hybrid.distributed.pools import Pool
+from blockshop.hybrid.distributed.requests import Errand
 from blockshop.instances.errors import InputError
-from blockshop.instances.files import write_text
 from blockshop.instances.fingerprint import fingerprint
+from blockshop.instances.formats.files import write_text
 from blockshop.instances.instance import Instance
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.result_file import ResultFile, to_json

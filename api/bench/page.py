@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from blockshop.bench.destinations import PAGE_MARK
 from blockshop.bench.rows import BOUND, Row, gap_percent
 from blockshop.bench.summary import ALL_SIZES, Benchmark, by_method, by_size, summary_table
-from blockshop.instances.files import write_text
+from blockshop.instances.formats.files import write_text
 
 _EARLIEST = 0.01  # seconds; a logarithmic axis has no 0
 _SAMPLES = 200

@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from blockshop.bench.rows import Row
-from blockshop.hybrid.effort import Effort
-from blockshop.hybrid.errands import Errand
+from blockshop.hybrid.distributed.requests import Errand
 from blockshop.hybrid.methods import METHODS, choose_method
+from blockshop.hybrid.runtime.effort import Effort
 from blockshop.instances.builder import whole_number
 from blockshop.instances.errors import InputError, located, unknown
 from blockshop.instances.fingerprint import fingerprint

@@ -36,7 +36,7 @@ def compare(
     """Measure two fronts against each other."""
     from blockshop import comparing
     from blockshop.cli.delivery import describe_values, require_outputs
-    from blockshop.instances.files import write_text
+    from blockshop.instances.formats.files import write_text
 
     if output not in (None, "-") and not str(output).lower().endswith(".json"):
         raise InputError(f"{output}: a comparison is written as .json")

@@ -99,7 +99,7 @@ class ShopOptions:
         return (self.blocking, self.swap, self.permutation) != (None, None, None)
 
     def read(self, path: Path) -> "Instance":
-        from blockshop.instances.reading import read
+        from blockshop.instances.formats.reading import read
 
         return read(path, **asdict(self))
 

@@ -12,8 +12,8 @@ def template(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a filled-in shop table to start from."""
-    from blockshop.instances.files import replacing, require_writable
-    from blockshop.reports.template import write_csv_template, write_workbook_template
+    from blockshop.instances.formats.files import replacing, require_writable
+    from blockshop.reports.workbook.template import write_csv_template, write_workbook_template
 
     write = {".csv": write_csv_template, ".xlsx": write_workbook_template}.get(file.suffix.lower())
     if write is None:

@@ -4,12 +4,12 @@ import numpy as np
 
 from blockshop.heuristics.blocking.annealing import LINKS, MOST_REMOVED, Lookout, Walk, anneal
 from blockshop.heuristics.blocking.insertion import BRANCH, LEVEL, Sums, Tree
-from blockshop.heuristics.blocking.paths import path_matrix
 from blockshop.heuristics.blocking.slots import Slots, slot_type
-from blockshop.heuristics.blocking.windows import Shop, Window
-from blockshop.heuristics.costs import COSTS, CostModel
-from blockshop.heuristics.randomness import RandomState
-from blockshop.heuristics.records import integers
+from blockshop.heuristics.kernels.costs import COSTS, CostModel
+from blockshop.heuristics.kernels.randomness import RandomState
+from blockshop.heuristics.kernels.records import integers
+from blockshop.heuristics.windows.cutting import Shop, Window
+from blockshop.heuristics.windows.paths import path_matrix
 from blockshop.heuristics.worker import NO_FRONT
 
 _NO_MODEL = CostModel(integers(0), integers(0), integers(0), np.zeros(0), integers(0))

@@ -4,7 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.heuristics.blocking.graph import (
+from blockshop.heuristics.blocking.insertion import Sums, Tree, insert_job
+from blockshop.heuristics.blocking.slots import NO_WAY, Slots, list_slots
+from blockshop.heuristics.kernels.compiling import inline, inner, kernel
+from blockshop.heuristics.kernels.costs import CostModel, completion_cost, extends_front
+from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_share, shuffle
+from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.windows.graph import (
     DEADLOCK,
     Graph,
     apply_options,
@@ -13,13 +19,7 @@ from blockshop.heuristics.blocking.graph import (
     time_tails,
     unlink_job,
 )
-from blockshop.heuristics.blocking.insertion import Sums, Tree, insert_job
-from blockshop.heuristics.blocking.paths import Paths
-from blockshop.heuristics.blocking.slots import NO_WAY, Slots, list_slots
-from blockshop.heuristics.compiling import inline, inner, kernel
-from blockshop.heuristics.costs import CostModel, completion_cost, extends_front
-from blockshop.heuristics.randomness import RandomState, random_below, random_share, shuffle
-from blockshop.heuristics.records import Records
+from blockshop.heuristics.windows.paths import Paths
 from blockshop.instances.instance import IntArray
 
 LEAST_REMOVED, MOST_REMOVED = 2, 3

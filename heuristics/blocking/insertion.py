@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.heuristics.blocking.graph import Graph, apply_options, link_before
-from blockshop.heuristics.blocking.paths import Paths
 from blockshop.heuristics.blocking.slots import NO_WAY, Slots
-from blockshop.heuristics.compiling import inline, inner
-from blockshop.heuristics.costs import CostModel, completion_cost
-from blockshop.heuristics.randomness import RandomState, random_share
-from blockshop.heuristics.records import Records
+from blockshop.heuristics.kernels.compiling import inline, inner
+from blockshop.heuristics.kernels.costs import CostModel, completion_cost
+from blockshop.heuristics.kernels.randomness import RandomState, random_share
+from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.windows.graph import Graph, apply_options, link_before
+from blockshop.heuristics.windows.paths import Paths
 from blockshop.instances.instance import IntArray
 
 _NODES_PER_STEP = 40

@@ -4,11 +4,11 @@ import numpy as np
 
 from blockshop.heuristics.blocking.annealer import Annealer
 from blockshop.heuristics.blocking.annealing import Lookout
-from blockshop.heuristics.blocking.sweeping import sweep, window_costs
-from blockshop.heuristics.blocking.windows import Shop, Window
-from blockshop.heuristics.cooling import Cooling, unit_cost
-from blockshop.heuristics.costs import CostModel, cost_model
-from blockshop.heuristics.randomness import random_state
+from blockshop.heuristics.kernels.cooling import Cooling, unit_cost
+from blockshop.heuristics.kernels.costs import CostModel, cost_model
+from blockshop.heuristics.kernels.randomness import random_state
+from blockshop.heuristics.windows.cutting import Shop, Window
+from blockshop.heuristics.windows.sweeping import sweep, window_costs
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.instance import Instance, IntArray
 from blockshop.instances.rules import Rule

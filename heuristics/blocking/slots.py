@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.heuristics.blocking.graph import PINNED_FIRST, PINNED_LAST, Graph, opening
-from blockshop.heuristics.blocking.paths import Paths
-from blockshop.heuristics.compiling import inline, inner
-from blockshop.heuristics.records import Records, record_type
+from blockshop.heuristics.kernels.compiling import inline, inner
+from blockshop.heuristics.kernels.records import Records, record_type
+from blockshop.heuristics.windows.graph import PINNED_FIRST, PINNED_LAST, Graph, opening
+from blockshop.heuristics.windows.paths import Paths
 from blockshop.instances.instance import IntArray
 
 NO_WAY = 2**60

@@ -9,10 +9,10 @@ import numpy as np
 
 from blockshop.heuristics.buffered.critical import trace_path
 from blockshop.heuristics.buffered.network import Network, cannot_reach, move, save, time_ends
-from blockshop.heuristics.compiling import inline, inner, kernel
-from blockshop.heuristics.costs import CostModel, completion_cost, extends_front
-from blockshop.heuristics.randomness import RandomState, random_below, random_share
-from blockshop.heuristics.records import Records
+from blockshop.heuristics.kernels.compiling import inline, inner, kernel
+from blockshop.heuristics.kernels.costs import CostModel, completion_cost, extends_front
+from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_share
+from blockshop.heuristics.kernels.records import Records
 from blockshop.instances.instance import IntArray
 
 _JOB_DRAWS = 3  # tries to draw a late job, whose path matters most

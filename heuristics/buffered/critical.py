@@ -1,8 +1,8 @@
 """Critical paths of a network."""
 
 from blockshop.heuristics.buffered.network import Network
-from blockshop.heuristics.compiling import inline
-from blockshop.heuristics.randomness import RandomState, random_below, random_bits
+from blockshop.heuristics.kernels.compiling import inline
+from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_bits
 from blockshop.instances.instance import IntArray
 
 

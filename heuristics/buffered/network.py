@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from blockshop.heuristics.blocking.windows import Window
-from blockshop.heuristics.compiling import inline, inner, kernel
-from blockshop.heuristics.records import Records, record_type
+from blockshop.heuristics.kernels.compiling import inline, inner, kernel
+from blockshop.heuristics.kernels.records import Records, record_type
+from blockshop.heuristics.windows.cutting import Window
 from blockshop.instances.instance import IntArray
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.heuristics.compiling import kernel
-from blockshop.heuristics.randomness import RandomState, random_below
+from blockshop.heuristics.kernels.compiling import kernel
+from blockshop.heuristics.kernels.randomness import RandomState, random_below
 from blockshop.instances.instance import IntArray
 
 _SIZE = 10

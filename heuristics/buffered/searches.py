@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from blockshop.heuristics.blocking.windows import Window
 from blockshop.heuristics.buffered import annealing
 from blockshop.heuristics.buffered.network import load, network_of
 from blockshop.heuristics.buffered.pool import Solution
@@ -14,9 +13,10 @@ from blockshop.heuristics.buffered.tabu_kernel import (
     Tabu,
     search,
 )
-from blockshop.heuristics.costs import COSTS, CostModel
-from blockshop.heuristics.randomness import RandomState
-from blockshop.heuristics.records import integers
+from blockshop.heuristics.kernels.costs import COSTS, CostModel
+from blockshop.heuristics.kernels.randomness import RandomState
+from blockshop.heuristics.kernels.records import integers
+from blockshop.heuristics.windows.cutting import Window
 from blockshop.instances.instance import IntArray
 
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from blockshop.heuristics.blocking.sweeping import sweep, window_costs
-from blockshop.heuristics.blocking.windows import Shop, Window
 from blockshop.heuristics.buffered.pool import Pool, Solution, relink
 from blockshop.heuristics.buffered.searches import SumSearch, TabuSearch
-from blockshop.heuristics.cooling import Cooling, unit_cost
-from blockshop.heuristics.costs import CostModel
-from blockshop.heuristics.dispatching import USUAL_THRIFT, dispatch, urgency
-from blockshop.heuristics.randomness import random_state
+from blockshop.heuristics.initial.dispatching import USUAL_THRIFT, dispatch, urgency
+from blockshop.heuristics.kernels.cooling import Cooling, unit_cost
+from blockshop.heuristics.kernels.costs import CostModel
+from blockshop.heuristics.kernels.randomness import random_state
+from blockshop.heuristics.windows.cutting import Shop, Window
+from blockshop.heuristics.windows.sweeping import sweep, window_costs
 from blockshop.heuristics.worker import NO_FRONT, Worker
 from blockshop.instances.instance import IntArray
 

@@ -14,9 +14,9 @@ from blockshop.heuristics.buffered.network import (
     time_ends,
     time_tails,
 )
-from blockshop.heuristics.compiling import inline, inner, kernel
-from blockshop.heuristics.randomness import RandomState, random_below
-from blockshop.heuristics.records import Records
+from blockshop.heuristics.kernels.compiling import inline, inner, kernel
+from blockshop.heuristics.kernels.randomness import RandomState, random_below
+from blockshop.heuristics.kernels.records import Records
 from blockshop.instances.instance import IntArray
 
 NO_MOVE = 2**62

@@ -10,7 +10,6 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from blockshop.heuristics.compiling import inline, inner, kernel
 from blockshop.heuristics.flowshop.lanes import (
     LANES,
     LaneArray,
@@ -26,6 +25,7 @@ from blockshop.heuristics.flowshop.lanes import (
 from blockshop.heuristics.flowshop.layers import UNPACED, keep, layer_runs, widest_beam
 from blockshop.heuristics.flowshop.line import Line, Passage, pass_one
 from blockshop.heuristics.flowshop.timing import append_job
+from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.instance import BoolArray, IntArray
 

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from blockshop.heuristics.compiling import inline, inner
 from blockshop.heuristics.flowshop.lanes import (
     LaneArray,
     Lanes,
@@ -17,6 +16,7 @@ from blockshop.heuristics.flowshop.lanes import (
     store,
 )
 from blockshop.heuristics.flowshop.line import Line, clear, longest_through, pass_job, pass_one
+from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.instances.instance import IntArray
 
 LONGEST_BLOCK = 5

@@ -8,9 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from blockshop.heuristics.compiling import kernel
 from blockshop.heuristics.flowshop.beam import fitted_orders
-from blockshop.heuristics.flowshop.constructive import insert_in_turn
 from blockshop.heuristics.flowshop.descent import rebuild
 from blockshop.heuristics.flowshop.insertion import LONGEST_BLOCK, Trials, trials_for
 from blockshop.heuristics.flowshop.line import Line, line_of
@@ -23,8 +21,10 @@ from blockshop.heuristics.flowshop.timing import (
     timing_of,
 )
 from blockshop.heuristics.flowshop.two_ended import two_ended_orders
-from blockshop.heuristics.randomness import RandomState, random_share, random_state
-from blockshop.heuristics.starting import urgent_first
+from blockshop.heuristics.initial.starting import urgent_first
+from blockshop.heuristics.kernels.compiling import kernel
+from blockshop.heuristics.kernels.randomness import RandomState, random_share, random_state
+from blockshop.heuristics.published.mixed_flow_shop.constructive import insert_in_turn
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.errors import InputError
 from blockshop.instances.instance import IntArray

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blockshop.heuristics import clock
-from blockshop.heuristics.compiling import inner
+from blockshop.heuristics.kernels.compiling import inner
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.instance import IntArray
 

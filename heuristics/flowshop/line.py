@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from blockshop.heuristics.compiling import inline
 from blockshop.heuristics.flowshop.lanes import (
     LaneArray,
     Lanes,
@@ -22,6 +21,7 @@ from blockshop.heuristics.flowshop.lanes import (
     store,
 )
 from blockshop.heuristics.flowshop.timing import Timing, schedule_of
+from blockshop.heuristics.kernels.compiling import inline
 from blockshop.instances.instance import Instance, IntArray
 
 # 16-bit lanes must hold this multiple of an arbitrary order's length; worse orders only saturate.

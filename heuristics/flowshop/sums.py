@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.heuristics.compiling import inline, inner
-from blockshop.heuristics.costs import CostModel, completion_cost, cost_model
 from blockshop.heuristics.flowshop.insertion import move_block
 from blockshop.heuristics.flowshop.lanes import (
     LANES,
@@ -22,7 +20,9 @@ from blockshop.heuristics.flowshop.lanes import (
     store,
 )
 from blockshop.heuristics.flowshop.line import Line, clear, pass_one
-from blockshop.heuristics.randomness import RandomState, random_below, shuffle
+from blockshop.heuristics.kernels.compiling import inline, inner
+from blockshop.heuristics.kernels.costs import CostModel, completion_cost, cost_model
+from blockshop.heuristics.kernels.randomness import RandomState, random_below, shuffle
 from blockshop.instances.instance import Instance, IntArray
 from blockshop.schedules.goal import Goal
 

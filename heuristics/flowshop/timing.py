@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from blockshop.heuristics.compiling import inline, inner, kernel
+from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.instances.arcs import machine_arcs
 from blockshop.instances.instance import Instance, IntArray
 from blockshop.instances.rules import Rule

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.heuristics.compiling import inline, inner, kernel
-from blockshop.heuristics.costs import CostModel
+from blockshop.heuristics.kernels.compiling import inline, inner, kernel
+from blockshop.heuristics.kernels.costs import CostModel
+from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_share, shuffle
+from blockshop.heuristics.kernels.records import Records
 from blockshop.heuristics.no_wait.timetable import Timetable, cost_of, find_paths, insert_next
-from blockshop.heuristics.randomness import RandomState, random_below, random_share, shuffle
-from blockshop.heuristics.records import Records
 from blockshop.instances.instance import IntArray
 
 LEAST_REMOVED, MOST_REMOVED = 3, 6

@@ -6,13 +6,13 @@ schedules are still feasible. Steps keep the machines of the best schedule so fa
 
 import numpy as np
 
-from blockshop.heuristics.cooling import Cooling, unit_cost
-from blockshop.heuristics.costs import COSTS, cost_model
+from blockshop.heuristics.initial.starting import urgent_first
+from blockshop.heuristics.kernels.cooling import Cooling, unit_cost
+from blockshop.heuristics.kernels.costs import COSTS, cost_model
+from blockshop.heuristics.kernels.randomness import random_state
 from blockshop.heuristics.no_wait.annealing import MOST_REMOVED, Walk, anneal, construct
 from blockshop.heuristics.no_wait.gaps import gaps_between, rigid_jobs
 from blockshop.heuristics.no_wait.timetable import FAR, Timetable
-from blockshop.heuristics.randomness import random_state
-from blockshop.heuristics.starting import urgent_first
 from blockshop.heuristics.worker import Worker
 from blockshop.schedules.schedule import Schedule
 

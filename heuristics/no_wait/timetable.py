@@ -6,8 +6,8 @@ the new job, pushing the others as little as possible has one least solution.
 
 from typing import NamedTuple
 
-from blockshop.heuristics.compiling import inline, inner
-from blockshop.heuristics.costs import CostModel, completion_cost
+from blockshop.heuristics.kernels.compiling import inline, inner
+from blockshop.heuristics.kernels.costs import CostModel, completion_cost
 from blockshop.instances.instance import IntArray
 
 FAR = 2**60

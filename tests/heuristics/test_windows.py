@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from blockshop import solve
-from blockshop.heuristics.blocking.graph import arrange
-from blockshop.heuristics.blocking.windows import Shop
+from blockshop.heuristics.windows.cutting import Shop
+from blockshop.heuristics.windows.graph import arrange
 from support.shops import WAITING_RULES, random_shop
 
 

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from blockshop import InputError, pareto, read, solve
 from blockshop.hybrid.methods import fitting_methods
-from blockshop.schedules.archive import weakly_dominates
+from blockshop.schedules.fronts.archive import weakly_dominates
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 from support import brute_force

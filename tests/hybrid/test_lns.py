@@ -4,13 +4,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from blockshop import solve
-from blockshop.heuristics.appending import append_jobs
+from blockshop.heuristics.initial.appending import append_jobs
 from blockshop.models.scope import Scope
 from blockshop.models.shop_model import ShopModel
 from blockshop.models.solver import Limits, minimise
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.objectives import Objective
-from blockshop.schedules.precedences import tighten
+from blockshop.schedules.timing import tighten
 from support.shops import random_shop, shop_of
 
 

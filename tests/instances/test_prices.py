@@ -1,7 +1,7 @@
 from blockshop import Builder
-from blockshop.heuristics.dispatching import dispatch, urgency
+from blockshop.heuristics.initial.dispatching import dispatch, urgency
 from blockshop.instances.prices import machine_prices, waste
-from blockshop.models.bounds import lower_bound
+from blockshop.proofs.bounds import lower_bound
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from blockshop import pareto, solve
-from blockshop.models.bounds import lower_bound
+from blockshop.proofs.bounds import lower_bound
 from support import brute_force
 from support.shops import OBJECTIVES, crossing, random_shop, shop_of
 

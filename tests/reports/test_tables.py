@@ -7,7 +7,7 @@ import pytest
 from openpyxl import load_workbook
 
 from blockshop import Front, Result, Schedule, check, read, save, solve
-from blockshop.heuristics.appending import append_jobs
+from blockshop.heuristics.initial.appending import append_jobs
 from blockshop.schedules.objectives import Objective
 from support.shops import random_shop, shop_of
 

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from blockshop import Builder, Operation, Schedule, check
-from blockshop.heuristics.appending import append_jobs
+from blockshop.heuristics.initial.appending import append_jobs
 from blockshop.instances.rules import Rule
 from blockshop.schedules.checker import find_faults
-from blockshop.schedules.precedences import tighten
+from blockshop.schedules.timing import tighten
 from support.shops import crossing, random_shop, shared_file, shop_of
 
 ONE_BY_ONE = [

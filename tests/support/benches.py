@@ -6,8 +6,8 @@ import random
 import time
 from threading import Event
 
-from blockshop.hybrid import pools
-from blockshop.hybrid.errands import threads_end_within
+from blockshop.hybrid.distributed import pools
+from blockshop.hybrid.distributed.requests import threads_end_within
 
 # With `rsb` and no swaps its optimum is 8; with swaps or buffers, 4.
 CROSSING = "2 2\n0 2 1 2\n1 2 0 2\n"

@@ -5,8 +5,8 @@ from itertools import combinations, permutations, product
 import numpy as np
 
 from blockshop.instances.rules import Rule
-from blockshop.schedules.archive import weakly_dominates
 from blockshop.schedules.checker import find_faults
+from blockshop.schedules.fronts.archive import weakly_dominates
 from blockshop.schedules.schedule import Schedule
 
 

@@ -4,7 +4,7 @@ from itertools import permutations
 
 import numpy as np
 
-from blockshop.heuristics.appending import append_jobs
+from blockshop.heuristics.initial.appending import append_jobs
 from support.shops import ALL_RULES, WAITING_RULES, random_shop, shop_of
 
 

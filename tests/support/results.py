@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from blockshop import Builder, Front, Result, Schedule
-from blockshop.heuristics.starting import quick_schedule
+from blockshop.heuristics.initial.starting import quick_schedule
 from blockshop.instances.time_scale import TimeScale
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective

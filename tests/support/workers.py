@@ -3,7 +3,7 @@
 import numpy as np
 
 from blockshop.heuristics.worker import Budget, Worker
-from blockshop.hybrid.boards import FrontBoard
+from blockshop.hybrid.runtime.stores import FrontBoard
 from blockshop.schedules.goal import Goal
 
 

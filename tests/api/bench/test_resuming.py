@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from blockshop.bench.ledger import Ledger
-from blockshop.hybrid.effort import usable_cores
+from blockshop.hybrid.runtime.effort import usable_cores
 from support.benches import job_shop_text, rows_of, wait_until
 
 

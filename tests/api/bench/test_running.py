@@ -6,7 +6,7 @@ import pytest
 
 import blockshop
 from blockshop.bench.page import mean_gaps
-from blockshop.hybrid.processes import Failure
+from blockshop.hybrid.distributed.processes import Failure
 from support.benches import CROSSING, rows_of
 from support.shops import crossing
 

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from numba import njit
 
-from blockshop.heuristics.appending import append_jobs
 from blockshop.heuristics.flowshop.insertion import move_block, trials_for, try_blocks
 from blockshop.heuristics.flowshop.lanes import LANES
 from blockshop.heuristics.flowshop.line import line_of
 from blockshop.heuristics.flowshop.sums import reinsert_by_sum, sums_for
 from blockshop.heuristics.flowshop.timing import order_of, schedule_of, timing_of
-from blockshop.heuristics.randomness import random_state
+from blockshop.heuristics.initial.appending import append_jobs
+from blockshop.heuristics.kernels.randomness import random_state
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective

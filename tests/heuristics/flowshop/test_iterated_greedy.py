@@ -8,13 +8,13 @@ from blockshop import InputError, solve
 from blockshop.heuristics import clock
 from blockshop.heuristics.flowshop import layers
 from blockshop.heuristics.flowshop.beam import fitted_orders
-from blockshop.heuristics.flowshop.enumeration import prove_order
 from blockshop.heuristics.flowshop.iterated_greedy import iterated_greedy
 from blockshop.heuristics.flowshop.line import line_of
 from blockshop.heuristics.flowshop.timing import timing_of
 from blockshop.heuristics.flowshop.two_ended import two_ended_orders
 from blockshop.heuristics.worker import Budget, Worker
-from blockshop.hybrid.boards import FrontBoard, Incumbent
+from blockshop.hybrid.runtime.stores import FrontBoard, Incumbent
+from blockshop.proofs.enumeration import prove_order
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule

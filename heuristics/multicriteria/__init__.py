@@ -1,1 +1,0 @@
-"""The published tabu searches for several objectives."""

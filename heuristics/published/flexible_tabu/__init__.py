@@ -1,0 +1,1 @@
+"""The tabu searches for flexible job shops of Vilcot and Billaut."""

@@ -1,0 +1,98 @@
+"""The two tabu searches of Vilcot and Billaut (2010), for flexible job shops with buffers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from blockshop.heuristics.kernels.costs import cost_model
+from blockshop.heuristics.published.flexible_tabu.moves import (
+    Graph,
+    Moves,
+    lay_out,
+    make_move,
+    scan,
+)
+from blockshop.heuristics.published.flexible_tabu.two_step import two_step_schedule
+from blockshop.heuristics.published.multicriteria.aims import Normalised
+from blockshop.heuristics.published.multicriteria.search import (
+    TabuSearch,
+    Visit,
+    batches,
+    epsilon_runs,
+    require_settings,
+    weighted_runs,
+)
+from blockshop.heuristics.published.multicriteria.tabu_list import TabuList
+from blockshop.heuristics.worker import Worker
+from blockshop.instances.instance import IntArray
+from blockshop.schedules.goal import Goal
+from blockshop.schedules.objectives import Objective
+from blockshop.schedules.schedule import Schedule
+
+
+def epsilon(worker: Worker, *, patience: int = 500, tabu_size: int = 100) -> None:
+    require_settings(patience=patience, tabu_size=tabu_size)
+    walk = GraphWalk(worker, worker.goal.objectives, tabu_size)
+    epsilon_runs(worker, TabuSearch(walk, patience))
+
+
+def weighted(worker: Worker, *, patience: int = 500, tabu_size: int = 100) -> None:
+    require_settings(patience=patience, tabu_size=tabu_size)
+    criteria = _at_least_two(worker)
+    search = TabuSearch(GraphWalk(worker, criteria, tabu_size), patience)
+    for part, weights in weighted_runs(worker):
+        start = search.walk.initial()
+        aim = Normalised.around(start.values, np.pad(weights, (0, len(criteria) - len(weights))))
+        best = search.run(part, start, aim)
+        # The diversification: leave the best solution under random weights while that helps.
+        while (found := search.run(part, best, aim, aim.redirected(worker.rng))) is not best:
+            best = found
+
+
+def _at_least_two(worker: Worker) -> tuple[Objective, ...]:
+    """Random weights need a second criterion, even where it does not count in the result."""
+    objectives = worker.goal.objectives
+    if len(objectives) > 1:
+        return objectives
+    if objectives != (Objective.MAKESPAN,):
+        return (*objectives, Objective.MAKESPAN)
+    has_due = worker.instance.has_due.any()
+    return (*objectives, Objective.MAX_LATENESS if has_due else Objective.TOTAL_COMPLETION)
+
+
+class GraphWalk:
+    """Swaps and reassignments, under a first-in, first-out list of forbidden arcs."""
+
+    def __init__(self, worker: Worker, criteria: Sequence[Objective], tabu_size: int) -> None:
+        instance = self._instance = worker.instance
+        self._initial = Visit.of(worker.best or two_step_schedule(instance), criteria)
+        self._model = cost_model(instance, Goal.of(*criteria))
+        self._graph = Graph.of(instance)
+        self._moves = Moves.of(instance, len(criteria))
+        self.tabu = TabuList(tabu_size)
+
+    def initial(self) -> Visit:
+        return self._initial
+
+    def go_to(self, visit: Visit) -> None:
+        schedule = visit.schedule
+        self._graph.option[:] = schedule.option
+        # At one instant, steps of no length go first, and the stable sort keeps route order.
+        self._graph.order[:] = np.lexsort((schedule.end > schedule.start, schedule.start))
+        lay_out(self._graph)
+
+    def neighbours(self, worker: Worker) -> IntArray:
+        steps, count = worker.rng.permutation(self._instance.num_steps), 0
+        for first, last in batches(worker, len(steps), len(self._instance.machine)):
+            batch = steps[first:last]
+            count = scan(self._graph, self._model, self.tabu.entries, batch, self._moves, count)
+        return self._moves.values[:count]
+
+    def move(self, row: int) -> Visit:
+        graph, moves = self._graph, self._moves
+        for arc in make_move(graph, moves.step[row], moves.option[row], moves.behind[row]):
+            self.tabu.add(arc)
+        start = graph.trial_end[: len(graph.length)] - graph.length
+        visit = Visit(Schedule(self._instance, graph.option, start), moves.values[row].copy())
+        self.go_to(visit)
+        return visit

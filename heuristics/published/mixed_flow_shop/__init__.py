@@ -1,0 +1,1 @@
+"""The flow shop heuristics of Trabelsi, Sauvey and Sauer (2012)."""

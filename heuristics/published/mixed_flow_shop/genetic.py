@@ -1,0 +1,186 @@
+"""The genetic algorithm of Trabelsi, Sauvey and Sauer (2012)."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from blockshop.heuristics.flowshop.insertion import move_block
+from blockshop.heuristics.flowshop.lanes import as_int
+from blockshop.heuristics.flowshop.line import line_of
+from blockshop.heuristics.flowshop.timing import (
+    Timing,
+    blank_profile,
+    copy_items,
+    makespan_of,
+    order_of,
+    schedule_of,
+    timing_of,
+)
+from blockshop.heuristics.kernels.compiling import inner, kernel
+from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_state, shuffle
+from blockshop.heuristics.published.mixed_flow_shop.constructive import neh_order, tss_order
+from blockshop.heuristics.published.mixed_flow_shop.improved import improve
+from blockshop.heuristics.worker import Worker
+from blockshop.instances.errors import InputError
+from blockshop.instances.instance import BoolArray, IntArray
+
+_MOST_STEPS = 100_000_000  # in one generation, which cannot be interrupted
+_LARGEST_POPULATION = 10_000
+_UNRATED = np.iinfo(np.int64).max
+
+
+class Population(NamedTuple):
+    """Rows hold the best, then the new, the crossed and the mutated individuals."""
+
+    orders: IntArray
+    makespan: IntArray
+    best_end: int
+    new_end: int
+    crossed_end: int
+    taken: BoolArray  # by job, while crossing
+    free: IntArray
+    delay: IntArray
+    random: RandomState
+
+
+def ga(
+    worker: Worker,
+    *,
+    population: int = 50,
+    best: float = 0.1,
+    new: float = 0.1,
+    crossed: float = 0.65,
+    patience: int = 500,
+    seeded: bool = False,
+    improved: bool = False,
+) -> None:
+    """`best`, `new` and `crossed` are shares of a generation; mutants make up the rest.
+
+    It ends after `patience` generations without a better makespan. `seeded` starts from the
+    improved NEH and TSS orders too, and `improved` applies the local improvements to the result.
+    """
+    instance = worker.instance
+    _require_ranges(instance.num_steps, population, (best, new, crossed), patience)
+    timing = timing_of(instance)
+    people = _first_generation(worker, timing, population, np.cumsum((best, new, crossed)))
+    for row, order in zip(people.orders, _seeds(worker, timing, seeded), strict=False):
+        row[:] = order
+    _select(timing, people, 0)
+    worker.offer(schedule_of(instance, timing, people.orders[0]))
+    fruitless = 0
+    for count in worker.slices(5_000_000 // (population * instance.num_steps)):
+        fruitless = _evolve(timing, people, count, fruitless, min(patience, _UNRATED))
+        worker.offer(schedule_of(instance, timing, people.orders[0]))
+        if fruitless >= patience:
+            break
+    if improved:
+        improve(worker, timing, people.orders[0])
+
+
+def _require_ranges(steps: int, population: int, shares: tuple[float, ...], patience: int) -> None:
+    largest = min(_LARGEST_POPULATION, _MOST_STEPS // steps)
+    if not 2 <= population <= largest:
+        raise InputError(f"option 'population' must be from 2 to {largest}, not {population}")
+    if not (min(shares) >= 0 and sum(shares) <= 1 + 1e-9):
+        raise InputError(
+            "options 'best', 'new' and 'crossed' must be at least 0 and add up to at most 1, "
+            f"not {', '.join(map(str, shares))}"
+        )
+    if patience < 1:
+        raise InputError(f"option 'patience' must be at least 1, not {patience}")
+
+
+def _first_generation(worker: Worker, timing: Timing, size: int, shares: np.ndarray) -> Population:
+    jobs = np.arange(len(timing.work))
+    best_end, new_end, crossed_end = (max(1, round(share * size)) for share in shares.tolist())
+    return Population(
+        orders=np.array([worker.rng.permutation(jobs) for _ in range(size)]),
+        makespan=np.full(size, _UNRATED),
+        best_end=best_end,
+        new_end=new_end,
+        crossed_end=crossed_end,
+        taken=np.zeros(len(jobs), dtype=np.bool_),
+        free=blank_profile(timing),
+        delay=blank_profile(timing),
+        random=random_state(worker.rng),
+    )
+
+
+def _seeds(worker: Worker, timing: Timing, seeded: bool) -> Iterator[IntArray]:
+    if start := worker.best:
+        yield order_of(start)
+    if seeded:
+        order = neh_order(worker, timing, line_of(worker.instance, timing))
+        improve(worker.portion(0.25), timing, order)
+        yield order
+        order = tss_order(worker.portion(0.25), timing)
+        improve(worker.portion(0.25), timing, order)
+        yield order
+
+
+@kernel
+def _evolve(timing: Timing, people: Population, count: int, fruitless: int, patience: int) -> int:
+    """Return the number of generations since the last better makespan."""
+    orders, random = people.orders, people.random
+    for _ in range(count):
+        record = people.makespan[0]
+        for row in range(people.best_end, len(orders)):
+            if row < people.new_end:
+                shuffle(random, orders[row], orders.shape[1])
+            elif row < people.crossed_end:
+                mother = orders[random_below(random, people.new_end)]
+                father = orders[random_below(random, people.new_end)]
+                _cross(mother, father, orders[row], people.taken, random)
+            else:
+                copy_items(orders[random_below(random, people.best_end)], orders[row])
+                _mutate(orders[row], random)
+        _select(timing, people, people.best_end)
+        fruitless = 0 if people.makespan[0] < record else fruitless + 1
+        if fruitless >= patience:
+            break
+    return fruitless
+
+
+@kernel
+def _select(timing: Timing, people: Population, rated: int) -> None:
+    """Rate the rows from `rated` on, and bring the best to the front; the later wins a tie."""
+    orders, makespan = people.orders, people.makespan
+    for row in range(rated, len(orders)):
+        makespan[row] = makespan_of(timing, orders[row], people.free, people.delay)
+    for rank in range(people.best_end):
+        best = rank
+        for row in range(rank, len(orders)):
+            if makespan[row] <= makespan[best]:
+                best = row
+        makespan[rank], makespan[best] = makespan[best], makespan[rank]
+        for index in range(orders.shape[1]):
+            orders[rank, index], orders[best, index] = orders[best, index], orders[rank, index]
+
+
+@inner
+def _cross(
+    mother: IntArray, father: IntArray, child: IntArray, taken: BoolArray, random: RandomState
+) -> None:
+    """Keep a stretch of the mother in place, and fill the rest in the father's order."""
+    one, other = random_below(random, len(child)), random_below(random, len(child))
+    begin, end = min(one, other), max(one, other) + 1
+    taken[:] = False
+    for position in range(begin, end):
+        child[position] = mother[position]
+        taken[mother[position]] = True
+    position = 0
+    for job in father:
+        if not taken[job]:
+            position = end if position == begin else position
+            child[position] = job
+            position += 1
+
+
+@inner
+def _mutate(order: IntArray, random: RandomState) -> None:
+    one, other = random_below(random, len(order)), random_below(random, len(order))
+    if random_below(random, 2):
+        order[one], order[other] = order[other], order[one]
+    else:
+        move_block(order, one, as_int(1), other + (other > one))

@@ -1,0 +1,1 @@
+"""What the two papers on several objectives share."""

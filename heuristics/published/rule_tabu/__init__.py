@@ -1,0 +1,1 @@
+"""The tabu searches over priority rules of Bouibede, Lakehal and Ait Zai."""

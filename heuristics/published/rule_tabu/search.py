@@ -1,0 +1,104 @@
+"""The two tabu searches of Bouibede, Lakehal and Ait Zai, for job shops with blocking."""
+
+import numpy as np
+
+from blockshop.heuristics.initial.starting import quick_schedule
+from blockshop.heuristics.kernels.costs import cost_model
+from blockshop.heuristics.kernels.randomness import random_state
+from blockshop.heuristics.published.multicriteria.aims import Weighted
+from blockshop.heuristics.published.multicriteria.search import (
+    TabuSearch,
+    Visit,
+    batches,
+    epsilon_runs,
+    require_settings,
+    weighted_runs,
+)
+from blockshop.heuristics.published.multicriteria.tabu_list import TabuList
+from blockshop.heuristics.published.placement import PLACED, new_placement
+from blockshop.heuristics.published.rule_tabu.decoder import (
+    Priorities,
+    Priority,
+    clear,
+    decode,
+    evaluate,
+)
+from blockshop.heuristics.published.rule_tabu.moves import draw_variants
+from blockshop.heuristics.worker import Worker
+from blockshop.instances.instance import IntArray
+from blockshop.schedules.schedule import Schedule
+
+
+def epsilon(
+    worker: Worker, *, patience: int = 5000, tabu_size: int = 60, neighbours: int = 30
+) -> None:
+    require_settings(patience=patience, tabu_size=tabu_size, neighbours=neighbours)
+    epsilon_runs(worker, TabuSearch(RuleWalk(worker, tabu_size, neighbours), patience))
+
+
+def weighted(
+    worker: Worker, *, patience: int = 5000, tabu_size: int = 100, neighbours: int = 30
+) -> None:
+    require_settings(patience=patience, tabu_size=tabu_size, neighbours=neighbours)
+    search = TabuSearch(RuleWalk(worker, tabu_size, neighbours), patience)
+    for part, weights in weighted_runs(worker):
+        search.run(part, search.walk.initial(), Weighted(weights))
+
+
+class RuleWalk:
+    """Random moves on a sequence of priority rules; undoing a recent one is tabu."""
+
+    def __init__(self, worker: Worker, tabu_size: int, neighbours: int) -> None:
+        self._worker, instance = worker, worker.instance
+        self._trunk, self._branch = new_placement(instance), new_placement(instance)
+        self._priorities = Priorities.of(instance)
+        self._model = cost_model(instance, worker.goal)
+        self._random = random_state(worker.rng)
+        self.tabu = TabuList(tabu_size)
+        self._variants = np.zeros((neighbours, instance.num_steps), np.int64)
+        self._values = np.zeros((neighbours, len(worker.goal.objectives)), np.int64)
+        self._undo = np.zeros(neighbours, np.int64)
+        self._parted = np.zeros(neighbours, np.bool_)
+
+    def initial(self) -> Visit:
+        return self.decoded(self._worker.rng.integers(len(Priority), size=self._variants.shape[1]))
+
+    def go_to(self, visit: Visit) -> None:
+        self._current = visit
+
+    def neighbours(self, worker: Worker) -> IntArray:
+        code, done = self._current.code, 0
+        count = draw_variants(code, self.tabu.entries, self._random, self._variants, self._undo)
+        for first, done in batches(worker, count, len(code) * worker.instance.num_jobs):
+            rows = slice(first, done)
+            evaluate(
+                self._trunk,
+                self._branch,
+                self._priorities,
+                self._model,
+                code,
+                self._variants[rows],
+                self._values[rows],
+                self._parted[rows],
+            )
+        return self._values[:done]
+
+    def move(self, row: int) -> Visit:
+        self.tabu.add(self._undo[row])
+        code = self._variants[row].copy()
+        self.go_to(self.decoded(code) if self._parted[row] else self._current._replace(code=code))
+        return self._current
+
+    def decoded(self, code: IntArray) -> Visit:
+        worker, instance = self._worker, self._worker.instance
+        # One position may take a deadlock test for every job.
+        test = min(instance.num_jobs, instance.num_machines) ** 2 if self._trunk.can_deadlock else 1
+        clear(self._trunk)
+        for _, last in batches(worker, len(code), instance.num_jobs * test):
+            decode(self._trunk, self._priorities, code, last)
+        if self._trunk.tally[PLACED] == len(code):
+            schedule = Schedule(instance, np.arange(len(code)), self._trunk.start)
+        else:
+            # The shop is so large that the search ends here, perhaps without any schedule yet.
+            schedule = quick_schedule(instance, worker.goal)
+        return Visit.of(schedule, worker.goal.objectives, code)

@@ -1,0 +1,1 @@
+"""Searching a large schedule one window of time after another."""

@@ -1,0 +1,238 @@
+"""The graph of a blocking schedule: machine sequences as linked lists, and their timing.
+
+Nodes are the steps, then an opening and a closing node per machine, then one node for nothing.
+The starts of a swap ring are one event, so the events always form an acyclic graph.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from blockshop.heuristics.kernels.compiling import inline, inner, kernel
+from blockshop.heuristics.kernels.records import Records, record_type
+from blockshop.heuristics.windows.paths import Paths, merge_rows
+from blockshop.instances.instance import IntArray
+
+DEADLOCK = 2**61
+ALWAYS_TIMED = 2**62
+PINNED_FIRST, PINNED_LAST = 1, 2
+
+
+@cache
+def node_type(time: type) -> np.dtype[np.void]:
+    """A node frees its machine at `head` of `ref` plus `offset`, and starts no earlier than
+    `head` of `source` plus `lag`. `previous` is its job's; `before` and `after` its machine's."""
+    return record_type(
+        time,
+        "head duration lag release delivery offset",
+        "previous source event job ref before after option pins",
+        [("visit", np.int64)],
+    )
+
+
+@cache
+def option_type(time: type) -> np.dtype[np.void]:
+    """The machine is freed by the step `reach` ahead: when it ends (`at_end`) or starts."""
+    return record_type(time, "duration", "machine reach at_end pins")
+
+
+class Graph(NamedTuple):
+    nodes: Records
+    options: Records
+    first_step: IntArray  # per job
+    first_option: IntArray  # per step
+    tail: IntArray  # per event: the longest path from its start on
+    order: IntArray  # the placed steps, as last sorted
+    stack: IntArray
+    visits: IntArray  # one counter, so that a pass need not clear the last one's marks
+    num_steps: int
+    num_machines: int
+    swap: bool
+
+
+@inline
+def opening(graph: Graph, machine: int) -> int:
+    return graph.num_steps + machine
+
+
+@inline
+def closing(graph: Graph, machine: int) -> int:
+    return graph.num_steps + graph.num_machines + machine
+
+
+@inline
+def refresh_source(nodes: Records, step: int) -> None:
+    node = nodes[step]
+    holder = nodes[node.before]
+    own = holder.job == node.job  # a job never waits for itself
+    node.source = node.before if own else holder.ref
+    node.lag = 0 if own else holder.offset
+
+
+@inline
+def link_before(nodes: Records, step: int, follower: int) -> None:
+    node = nodes[step]
+    node.before, node.after = nodes[follower].before, follower
+    nodes[node.before].after = step
+    nodes[follower].before = step
+    refresh_source(nodes, step)
+    refresh_source(nodes, follower)
+
+
+@inline
+def unlink_job(graph: Graph, job: int) -> None:
+    nodes = graph.nodes
+    for step in range(graph.first_step[job], graph.first_step[job + 1]):
+        node = nodes[step]
+        nodes[node.before].after = node.after
+        nodes[node.after].before = node.before
+        refresh_source(nodes, node.after)
+
+
+@inline
+def apply_options(graph: Graph, job: int) -> None:
+    """Derive the durations and arcs of a job from the options in its nodes."""
+    nodes, options = graph.nodes, graph.options
+    first = graph.first_step[job]
+    for step in range(graph.first_step[job + 1] - 1, first - 1, -1):
+        node = nodes[step]
+        option = options[node.option]
+        node.duration, node.pins, node.ref = option.duration, option.pins, step + option.reach
+        node.offset = option.at_end * nodes[node.ref].duration
+        if step > first and option.reach == 0:
+            earlier = options[nodes[step - 1].option]
+            if earlier.reach == 2 and earlier.machine == option.machine:
+                node.ref, node.offset = step + 1, 0  # the step before holds this machine longer
+
+
+@inner
+def time_events(graph: Graph, guide: IntArray, count: int, paths: Paths | None) -> int:
+    """Sort and time the first `count` steps of `guide`; return the longest path, or DEADLOCK.
+
+    The search is depth first, so it is fast when the guide is nearly sorted already.
+    """
+    nodes, stack = graph.nodes, graph.stack
+    graph.visits[0] += 2
+    timed = graph.visits[0]
+    waiting = timed - 1
+    events = placed = longest = 0
+    for position in range(count):
+        step = guide[position]
+        if nodes[step].visit == timed:
+            continue
+        depth = 0
+        while True:
+            node = nodes[step]
+            awaited = node.previous if nodes[node.previous].visit < timed else node.source
+            if nodes[awaited].visit >= timed:
+                events += 1
+                longest = max(longest, _time_step(graph, step, events, paths))
+                node.visit = timed
+                graph.order[placed] = step
+                placed += 1
+            else:
+                node.visit = waiting
+                stack[depth] = step
+                depth += 1
+                if nodes[awaited].visit != waiting:
+                    step = awaited
+                    continue
+                bottom = _ring_bottom(graph, depth, awaited)
+                if bottom < 0:
+                    return DEADLOCK
+                events += 1
+                longest = max(longest, _time_ring(graph, bottom, depth, events, paths))
+                for member in range(bottom, depth):
+                    nodes[stack[member]].visit = timed
+                    graph.order[placed] = stack[member]
+                    placed += 1
+                depth = bottom
+            if depth == 0:
+                break
+            depth -= 1
+            step = stack[depth]
+    for machine in range(graph.num_machines):
+        end = nodes[closing(graph, machine)]
+        longest = max(longest, nodes[end.source].head + end.lag + end.delivery)
+    return longest
+
+
+@inline
+def _time_step(graph: Graph, step: int, event: int, paths: Paths | None) -> int:
+    node = graph.nodes[step]
+    previous, source = graph.nodes[node.previous], graph.nodes[node.source]
+    head = max(max(previous.head + previous.duration, source.head + node.lag), node.release)
+    node.head, node.event = head, event
+    graph.tail[event] = node.duration + node.delivery
+    if paths is not None:
+        merge_rows(paths, event, previous.event, previous.duration, source.event, node.lag)
+    return head + node.duration + node.delivery
+
+
+@inline
+def _ring_bottom(graph: Graph, depth: int, first: int) -> int:
+    """Where the cycle through `first` begins on the stack; -1 unless it is an allowed swap."""
+    if graph.swap:
+        for position in range(depth - 1, -1, -1):
+            node = graph.nodes[graph.stack[position]]
+            if node.lag or graph.nodes[node.previous].visit < graph.visits[0]:
+                break
+            if graph.stack[position] == first:
+                return position
+    return -1
+
+
+@inline
+def _time_ring(graph: Graph, bottom: int, depth: int, event: int, paths: Paths | None) -> int:
+    nodes = graph.nodes
+    head = tail = so_far = 0
+    for member in range(bottom, depth):
+        node = nodes[graph.stack[member]]
+        previous = nodes[node.previous]
+        head = max(max(head, previous.head + previous.duration), node.release)
+        tail = max(tail, node.duration + node.delivery)
+        if paths is not None:
+            merge_rows(paths, event, previous.event, previous.duration, so_far, 0)
+        so_far = event
+    for member in range(bottom, depth):
+        node = nodes[graph.stack[member]]
+        node.head, node.event = head, event
+    graph.tail[event] = tail
+    return head + tail
+
+
+@inner
+def time_tails(graph: Graph, count: int) -> None:
+    """Complete `tail` after `time_events`."""
+    nodes, tail = graph.nodes, graph.tail
+    for machine in range(graph.num_machines):
+        end = nodes[closing(graph, machine)]
+        event = nodes[end.source].event
+        tail[event] = max(tail[event], end.lag + end.delivery)
+    for position in range(count - 1, -1, -1):
+        node = nodes[graph.order[position]]
+        previous, own = nodes[node.previous], tail[node.event]
+        tail[previous.event] = max(tail[previous.event], own + previous.duration)
+        event = nodes[node.source].event
+        tail[event] = max(tail[event], own + node.lag)
+    tail[0] = 0
+
+
+@kernel
+def arrange(graph: Graph, sequence: IntArray) -> int:
+    """Let every machine serve its steps in the order of `sequence`, and time the result."""
+    nodes = graph.nodes
+    for job in range(len(graph.first_step) - 1):
+        apply_options(graph, job)
+    for machine in range(graph.num_machines):
+        nodes[opening(graph, machine)].after = closing(graph, machine)
+        nodes[closing(graph, machine)].before = opening(graph, machine)
+        refresh_source(nodes, closing(graph, machine))
+    for position in range(len(sequence)):
+        step = sequence[position]
+        link_before(nodes, step, closing(graph, graph.options[nodes[step].option].machine))
+    longest = time_events(graph, sequence, len(sequence), None)
+    if longest != DEADLOCK:
+        time_tails(graph, len(sequence))
+    return longest

@@ -1,0 +1,1 @@
+"""Which search runs, and for how long."""

@@ -1,0 +1,127 @@
+"""Places that run errands, never with more threads than they have."""
+
+import pickle
+from abc import ABC, abstractmethod
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from threading import Event
+from time import sleep
+from typing import Any, NamedTuple
+
+from blockshop.hybrid.distributed.processes import Children, Failure
+from blockshop.hybrid.distributed.requests import Errand, Outcome
+from blockshop.hybrid.runtime.effort import usable_cores
+from blockshop.schedules.results import Result
+
+_POLL_SECONDS = 0.02
+_MOST_LOSSES = 3
+
+LOST = Failure("the worker that ran it was lost")
+
+
+class Finished(NamedTuple):
+    errand: Errand
+    outcome: Outcome
+
+
+class Pool(ABC):
+    def __init__(self) -> None:
+        self.running: dict[Errand, tuple[str, Any]] = {}  # with its place and its future
+
+    @abstractmethod
+    def places(self) -> dict[str, int]:
+        """The threads of each place that is there now."""
+
+    @abstractmethod
+    def stop(self) -> None:
+        """Ask every running errand to hand in what it has."""
+
+    @abstractmethod
+    def _submit(self, request: bytes, place: str, threads: int) -> Any:
+        """Start a pickled errand, and return its future."""
+
+    def _reply(self, future: Any) -> bytes | None:
+        """The pickled outcome of a future that is done; None if it was lost."""
+        return future.result()
+
+    def require_place(self, threads: int) -> None:  # noqa: B027
+        """Wait for a place with this many threads, where places come and go."""
+
+    def free_threads(self) -> Counter[str]:
+        free = Counter(self.places())
+        for errand, (place, _) in self.running.items():
+            free[place] -= errand.effort.workers
+        return +free
+
+    def start(self, errand: Errand, place: str) -> None:
+        future = self._submit(pickle.dumps(errand), place, errand.effort.workers)
+        self.running[errand] = (place, future)
+
+    def collect(self) -> Finished | None:
+        """An errand that has ended, with its schedule checked, or None after a short wait."""
+        places = self.places()
+        for errand, (place, future) in self.running.items():
+            if future.done() or place not in places:
+                reply = self._reply(future) if future.done() else None
+                outcome = LOST if reply is None else errand.accept(reply)
+                del self.running[errand]
+                future.cancel()
+                return Finished(errand, outcome)
+        sleep(_POLL_SECONDS)
+        return None
+
+    def run(self, errands: Iterable[Errand]) -> Iterator[Finished]:
+        """Yield each errand as it ends. One that was lost or cut short runs again."""
+        waiting, losses = deque(errands), Counter[Errand]()
+        while waiting or self.running:
+            if not self.running:
+                self.require_place(waiting[0].effort.workers)
+            self._fill(waiting)
+            if not (finished := self.collect()):
+                continue
+            errand, outcome = finished
+            if outcome is not LOST and not (isinstance(outcome, Result) and outcome.interrupted):
+                yield finished
+                continue
+            losses[errand] += 1
+            if losses[errand] < _MOST_LOSSES:
+                waiting.appendleft(errand)
+            else:
+                yield Finished(errand, Failure(f"the run was cut off {_MOST_LOSSES} times"))
+
+    def _fill(self, waiting: deque[Errand]) -> None:
+        while waiting:
+            roomiest = self.free_threads().most_common(1)
+            if not roomiest or roomiest[0][1] < waiting[0].effort.workers:
+                return
+            self.start(waiting.popleft(), roomiest[0][0])
+
+
+class _LocalPool(Pool):
+    def __init__(self, children: Children, threads: ThreadPoolExecutor) -> None:
+        super().__init__()
+        self._children, self._threads, self._stop = children, threads, Event()
+
+    def places(self) -> dict[str, int]:
+        return {"this machine": usable_cores()}
+
+    def stop(self) -> None:
+        self._stop.set()
+
+    def _submit(self, request: bytes, place: str, threads: int) -> Future[bytes]:
+        return self._threads.submit(self._children.ask, request, self._stop.is_set)
+
+
+@contextmanager
+def local_pool() -> Iterator[Pool]:
+    """This machine's cores. No child process outlives the block."""
+    children, threads = Children(), ThreadPoolExecutor(usable_cores())
+    pool = _LocalPool(children, threads)
+    try:
+        yield pool
+    finally:
+        pool.stop()
+        threads.shutdown()
+        children.close()

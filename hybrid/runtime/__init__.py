@@ -1,0 +1,1 @@
+"""Threads, the incumbent, effort and signals."""

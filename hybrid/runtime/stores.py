@@ -1,0 +1,114 @@
+"""Where workers report: the incumbent of one objective, or the archive of a front."""
+
+from collections.abc import Sequence
+from threading import Lock
+
+from blockshop.heuristics import clock
+from blockshop.heuristics.worker import NO_FRONT
+from blockshop.instances.instance import IntArray
+from blockshop.schedules.fronts.archive import Archive
+from blockshop.schedules.goal import Goal
+from blockshop.schedules.objectives import Objective
+from blockshop.schedules.results import Milestone
+from blockshop.schedules.schedule import Schedule
+
+_TRACE_STEP_SECONDS = 0.01
+
+
+class Incumbent:
+    """The best schedule and the best bound so far."""
+
+    def __init__(self, objective: Objective, bound: int, began: float) -> None:
+        self.objective = objective
+        self.bound = bound
+        self.best: Schedule | None = None
+        self.trace: list[Milestone] = []
+        self._began = began
+        self._parent: Incumbent | None = None
+        self._lock = Lock()
+
+    @property
+    def settled(self) -> bool:
+        return self.best is not None and self.best.scores[self.objective] <= self.bound
+
+    def front_for(self, goal: Goal) -> IntArray:
+        return NO_FRONT
+
+    def best_for(self, goal: Goal) -> Schedule | None:
+        return self.best
+
+    def offer(self, schedule: Schedule) -> bool:
+        value = schedule.scores[self.objective]
+        with self._lock:
+            if self.best is not None and value >= self.best.scores[self.objective]:
+                return False
+            self.best = schedule
+            self._record(schedule)
+        if self._parent:
+            self._parent.offer(schedule)
+        return True
+
+    def raise_bound(self, bound: int) -> None:
+        with self._lock:
+            if bound > self.bound:
+                self.bound = bound
+                if self.best:
+                    self._record(self.best)
+        if self._parent:
+            self._parent.raise_bound(bound)
+
+    def branch(self) -> "Incumbent":
+        """A private copy that reports here, but hears nothing of other workers."""
+        child = Incumbent(self.objective, self.bound, self._began)
+        child.best, child._parent = self.best, self
+        return child
+
+    def settle_ties(self, branches: Sequence["Incumbent"]) -> None:
+        """Among equal schedules take the first branch's, not the one that came first."""
+        found = [branch.best for branch in branches if branch.best]
+        self.best = min(found, key=lambda each: each.scores[self.objective], default=self.best)
+
+    def _record(self, best: Schedule) -> None:
+        seconds = clock.now() - self._began
+        if len(self.trace) > 1 and seconds - self.trace[-2].seconds < _TRACE_STEP_SECONDS:
+            self.trace.pop()
+        bound = self.objective.to_user(best.instance, self.bound)
+        self.trace.append(Milestone(round(seconds, 3), best.objectives[self.objective], bound))
+
+
+class FrontBoard:
+    """The non-dominated schedules so far."""
+
+    def __init__(self, objectives: Sequence[Objective]) -> None:
+        self.archive = Archive(objectives)
+        self.settled = False  # set by whoever proves the front complete
+        self._parent: FrontBoard | None = None
+
+    def front_for(self, goal: Goal) -> IntArray:
+        return self.archive.seen_by(goal) if len(goal.objectives) > 1 else NO_FRONT
+
+    def best_for(self, goal: Goal) -> Schedule | None:
+        return self.archive.best_for(goal)
+
+    def offer(self, schedule: Schedule) -> bool:
+        kept = self.archive.add(schedule)
+        if kept and self._parent:
+            self._parent.offer(schedule)
+        return kept
+
+    def raise_bound(self, bound: int) -> None:
+        """A bound on one objective says nothing about a front."""
+
+    def branch(self) -> "FrontBoard":
+        child = FrontBoard(self.archive.objectives)
+        for schedule in self.archive.schedules:
+            child.offer(schedule)
+        child._parent = self
+        return child
+
+    def settle_ties(self, branches: Sequence["FrontBoard"]) -> None:
+        self.archive = Archive(self.archive.objectives)
+        self.settled = any(branch.settled for branch in branches)
+        for branch in branches:
+            for schedule in branch.archive.schedules:
+                self.archive.add(schedule)

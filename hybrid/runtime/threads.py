@@ -1,0 +1,97 @@
+"""Running one task on several threads, until it ends, the time is up or the user presses Ctrl-C."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from threading import Event
+from time import monotonic
+from typing import Any, Protocol, Self
+
+import numpy as np
+
+from blockshop.heuristics import clock
+from blockshop.heuristics.worker import Board, Budget, Worker
+from blockshop.hybrid.runtime.effort import Effort
+from blockshop.instances.instance import Instance
+from blockshop.schedules.goal import Goal
+
+_TICK_SECONDS = 0.05
+# A worker that is still compiling, or building a model, is left behind after this long.
+_GRACE_SECONDS = 0.4
+
+
+class TeamBoard(Board, Protocol):
+    def branch(self) -> Self: ...
+
+    def settle_ties(self, branches: Sequence[Self]) -> None: ...
+
+
+def run_team(
+    task: Callable[[Worker], None],
+    instance: Instance,
+    goal: Goal,
+    board: TeamBoard,
+    effort: Effort,
+    *,
+    size: int,
+    began: float,
+    on_tick: Callable[[], None],
+) -> bool:
+    """Run `size` workers. Return whether Ctrl-C ended them."""
+    # What one thread sees of another depends on timing, so a repeatable run shares nothing.
+    apart = effort.iterations is not None
+    boards = [board.branch() if apart else board for _ in range(size)]
+    halt, deadline = Event(), began + effort.seconds
+    common: dict[object, Any] = {}
+    workers = [
+        Worker(
+            instance,
+            goal,
+            boards[index],
+            Budget(deadline, effort.iterations),
+            np.random.default_rng([effort.seed, index]),
+            halt,
+            index=0 if apart else index,
+            team_size=1 if apart else size,
+            cores=effort.workers // size,
+            common={} if apart else common,
+        )
+        for index in range(size)
+    ]
+
+    def is_over() -> bool:
+        on_tick()
+        due = clock.now() >= deadline and board.best_for(goal) is not None
+        return due or all(each.settled for each in boards)
+
+    interrupted = _supervise(task, workers, halt, is_over)
+    if apart:
+        board.settle_ties(boards)
+    return interrupted
+
+
+def _supervise(
+    task: Callable[[Worker], None], workers: list[Worker], halt: Event, is_over: Callable[[], bool]
+) -> bool:
+    pool = ThreadPoolExecutor(len(workers), thread_name_prefix="blockshop")
+    running: set[Future[None]] = set()
+    unstarted, interrupted, give_up = list(workers), False, None
+    try:
+        while (unstarted or running) and (give_up is None or monotonic() < give_up):
+            try:
+                # Starting a thread waits for a busy interpreter, so Ctrl-C can land here too.
+                while unstarted:
+                    running.add(pool.submit(task, unstarted.pop(0)))
+                done, running = wait(running, _TICK_SECONDS, FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+                if is_over():
+                    halt.set()
+            except KeyboardInterrupt:
+                interrupted = True
+                halt.set()
+            if halt.is_set() and give_up is None:
+                give_up = monotonic() + _GRACE_SECONDS
+    finally:
+        halt.set()
+        pool.shutdown(wait=False)
+    return interrupted

@@ -1,0 +1,1 @@
+"""Reading a plan back after a planner has edited it."""

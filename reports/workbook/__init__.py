@@ -1,0 +1,1 @@
+"""Workbooks: a result, and the template of a shop."""

@@ -1,0 +1,1 @@
+"""Sets of non-dominated schedules: the archive, its open zones, and measures."""

@@ -1,0 +1,158 @@
+"""Measures for comparing two fronts.
+
+Q1 to Q4 follow Bouibede, Lakehal and Ait Zai; weak outperformance, net front contribution and
+crowding distance follow Vilcot and Billaut. As there, distances are in the objectives' own units.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+from statistics import fmean, stdev
+from typing import TypeAlias
+
+from blockshop.instances.errors import InputError
+from blockshop.instances.fingerprint import fingerprint
+from blockshop.schedules.fronts.archive import weakly_dominates
+from blockshop.schedules.results import Front
+
+Point: TypeAlias = tuple[float, ...]
+
+# The default reference point lies this share of each range beyond the worst value.
+_MARGIN = 0.1
+
+
+@dataclass(frozen=True)
+class Measures:
+    """One front against the joint front: the non-dominated points of both."""
+
+    points: int
+    q1: float  # percent of the joint front that this one has
+    q2: float  # percent of this front that is in the joint one
+    q3: float  # mean distance from a joint point to the nearest of this front
+    q4: float | None  # spacing; None for one point
+    weakly_outperforms: bool
+    net_front_contribution: float  # from 0 to 1
+    crowding_distance: float | None  # None if every point is an extreme one
+    hypervolume: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    objectives: tuple[str, ...]
+    joint_front: tuple[Point, ...]
+    reference_point: Point  # of both hypervolumes
+    first: Measures
+    second: Measures
+
+
+def compare_fronts(
+    first: Front, second: Front, reference_point: Sequence[float] | None = None
+) -> Comparison:
+    _require_comparable(first, second)
+    names = tuple(objective.value for objective in first.objectives)
+    ours, theirs = (
+        [tuple(schedule.objectives[name] for name in names) for schedule in front]
+        for front in (first, second)
+    )
+    return compare_points(names, ours, theirs, reference_point)
+
+
+def compare_points(
+    objectives: tuple[str, ...],
+    first: Sequence[Point],
+    second: Sequence[Point],
+    reference_point: Sequence[float] | None = None,
+) -> Comparison:
+    first, second = _non_dominated(first), _non_dominated(second)
+    joint = _non_dominated(first + second)
+    if reference_point is None:
+        corner = _beyond(first + second)
+    else:
+        corner = _given_corner(reference_point, objectives)
+    return Comparison(
+        objectives,
+        tuple(joint),
+        corner,
+        _measure(first, second, joint, corner),
+        _measure(second, first, joint, corner),
+    )
+
+
+def _require_comparable(first: Front, second: Front) -> None:
+    ours, theirs = (", ".join(front.objectives) for front in (first, second))
+    if sorted(first.objectives) != sorted(second.objectives):
+        raise InputError(f"the fronts have different objectives: {ours} against {theirs}")
+    if len(set(first.objectives)) not in (2, 3):
+        raise InputError(f"a front needs two or three different objectives, not {ours!r}")
+    shops = first.instance, second.instance
+    if fingerprint(shops[0]) != fingerprint(shops[1]):
+        bare = {
+            fingerprint(shop.with_rules("none", swap=True, permutation=False)) for shop in shops
+        }
+        if len(bare) == 1:
+            raise InputError("the fronts are of one shop under different rules")
+        raise InputError(f"the fronts are of different shops, {shops[0]} and {shops[1]}")
+
+
+def _measure(own: list[Point], other: list[Point], joint: list[Point], corner: Point) -> Measures:
+    import moocore
+
+    standing = set(joint)
+    shared = len(standing.intersection(own))
+    return Measures(
+        points=len(own),
+        q1=100 * shared / len(joint),
+        q2=100 * shared / len(own),
+        q3=fmean(min(math.dist(target, point) for point in own) for target in joint),
+        q4=_spacing(own),
+        # Whatever is missing from the joint front is dominated by the other side.
+        weakly_outperforms=standing.issuperset(own) and not standing.issuperset(other),
+        net_front_contribution=shared / len(joint),
+        crowding_distance=_crowding_distance(own),
+        hypervolume=float(moocore.hypervolume(own, ref=corner)),
+    )
+
+
+def _non_dominated(points: Sequence[Point]) -> list[Point]:
+    kept: list[Point] = []
+    for point in sorted(points):  # only an earlier point can dominate it
+        if not any(weakly_dominates(other, point) for other in kept):
+            kept.append(point)
+    return kept
+
+
+def _spacing(points: list[Point]) -> float | None:
+    """The standard deviation of each point's Manhattan distance to its nearest neighbour."""
+
+    def apart(first: Point, second: Point) -> float:
+        return sum(abs(a - b) for a, b in zip(first, second, strict=True))
+
+    if len(points) < 2:
+        return None
+    return stdev(min(apart(p, other) for other in points if other != p) for p in points)
+
+
+def _crowding_distance(points: list[Point]) -> float | None:
+    """The mean, over inner points, of the sides of the box between a point's neighbours."""
+    sides = dict.fromkeys(points, 0.0)
+    for axis in range(len(points[0])):
+        line = sorted((point[axis], point) for point in points)
+        sides[line[0][1]] = sides[line[-1][1]] = math.inf
+        for (before, _), (_, point), (after, _) in zip(line, line[1:], line[2:], strict=False):
+            sides[point] += after - before
+    inner = [total for total in sides.values() if total < math.inf]
+    return fmean(inner) if inner else None
+
+
+def _beyond(points: list[Point]) -> Point:
+    """Worse than every point in every objective, so that the extreme points count too."""
+    ranges = [(min(values), max(values)) for values in zip(*points, strict=True)]
+    return tuple(round(worst + (_MARGIN * (worst - best) or 1), 9) for best, worst in ranges)
+
+
+def _given_corner(values: Sequence[float], objectives: tuple[str, ...]) -> Point:
+    numbers = all(isinstance(value, Real) and math.isfinite(value) for value in values)
+    if not numbers or len(values) != len(objectives):
+        raise InputError(f"the reference point needs a number for each of {', '.join(objectives)}")
+    return tuple(map(float, values))
