@@ -1,4 +1,4 @@
-"""What a method gets to work with: its shop, its goal, its budget and a board to report to."""
+"""What a method gets to work with: its shop, its goal, its budget and a store to report to."""
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
@@ -22,7 +22,7 @@ NO_FRONT: IntArray = np.zeros((0, 1), np.int64)
 Shared = TypeVar("Shared")
 
 
-class Board(Protocol):
+class Store(Protocol):
     """Where the workers of one search meet: an incumbent, or the archive of a front."""
 
     @property
@@ -83,12 +83,12 @@ class Budget:
 class Worker:
     instance: Instance
     goal: Goal
-    board: Board
+    store: Store
     budget: Budget
     rng: np.random.Generator
     halt: Event = field(default_factory=Event)
     index: int = 0
-    team_size: int = 1  # the workers that share `board`
+    team_size: int = 1  # the workers that share `store`
     cores: int = 1  # the threads that this worker may keep busy
     common: dict[object, Any] = field(default_factory=dict)
 
@@ -100,7 +100,7 @@ class Worker:
     @property
     def cut_short(self) -> bool:
         """Whether even an iteration that has begun should end."""
-        return self.halt.is_set() or self.board.settled or not self.budget.seconds_left
+        return self.halt.is_set() or self.store.settled or not self.budget.seconds_left
 
     @property
     def stopped(self) -> bool:
@@ -108,14 +108,14 @@ class Worker:
 
     @property
     def best(self) -> Schedule | None:
-        return self.board.best_for(self.goal)
+        return self.store.best_for(self.goal)
 
     @property
     def front(self) -> IntArray:
-        return self.board.front_for(self.goal)
+        return self.store.front_for(self.goal)
 
     def offer(self, schedule: Schedule) -> bool:
-        return self.board.offer(schedule)
+        return self.store.offer(schedule)
 
     def portion(self, share: float, most_seconds: float = inf) -> "Worker":
         """This worker, for a share of its remaining budget."""

@@ -9,7 +9,7 @@ import numpy as np
 from blockshop.heuristics import clock
 from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.runtime.effort import DEFAULT_SECONDS
-from blockshop.hybrid.runtime.stores import FrontBoard
+from blockshop.hybrid.runtime.stores import FrontStore
 from blockshop.instances.instance import Instance
 from blockshop.models.objectives import capped_horizon
 from blockshop.models.shop_model import ShopModel
@@ -28,8 +28,8 @@ def exact(worker: Worker) -> None:
         deadline = worker.budget.deadline
         deadline = deadline if math.isfinite(deadline) else clock.now() + DEFAULT_SECONDS
         worker = replace(worker, budget=replace(worker.budget, deadline=deadline, iterations=None))
-    if isinstance(worker.board, FrontBoard):
-        prove_front(worker, worker.board)
+    if isinstance(worker.store, FrontStore):
+        prove_front(worker, worker.store)
     else:
         prove_optimum(worker, warm=True)
 
@@ -53,7 +53,7 @@ def prove_optimum(worker: Worker, *, warm: bool) -> None:
 
     def raise_bound(bound: float) -> None:
         if bound > -math.inf:
-            worker.board.raise_bound(int(min(bound, value)))
+            worker.store.raise_bound(int(min(bound, value)))
 
     outcome = minimise(
         whole_model(worker.instance, caps),
@@ -67,19 +67,19 @@ def prove_optimum(worker: Worker, *, warm: bool) -> None:
     raise_bound(outcome.bound)
 
 
-def prove_front(worker: Worker, board: FrontBoard) -> None:
+def prove_front(worker: Worker, store: FrontStore) -> None:
     """The epsilon-constraint method: in each open zone of the archive, minimise the first
     objective under bounds on the others, until every zone is proven empty."""
-    objectives = board.archive.objectives
+    objectives = store.archive.objectives
     empty = worker.shared(_empty_boxes)
     seconds = _FIRST_ZONE_SHARE * worker.budget.seconds_left
     tried: set[tuple[int, ...]] = set()
     while not worker.stopped:
-        zones = open_zones(board.archive.points, len(objectives))
+        zones = open_zones(store.archive.points, len(objectives))
         proven = np.array(empty, dtype=np.int64).reshape(-1, len(objectives))
         zones = zones[~np.any((zones[:, None, :] <= proven[None, :, :]).all(axis=2), axis=1)]
         if not len(zones):
-            board.settled = True
+            store.settled = True
             return
         untried = [zone for zone in map(tuple, zones.tolist()) if zone[1:] not in tried]
         if not untried:
@@ -89,7 +89,7 @@ def prove_front(worker: Worker, board: FrontBoard) -> None:
         zone = min(untried)
         tried.add(zone[1:])
         share = min(1.0, seconds / max(worker.budget.seconds_left, 1e-9))
-        outcome = _search_zone(worker.portion(share), board, zone)
+        outcome = _search_zone(worker.portion(share), store, zone)
         if outcome.bound > -math.inf:
             empty.append((int(min(outcome.bound, zone[0])), *zone[1:]))
 
@@ -99,12 +99,12 @@ def _empty_boxes() -> list[tuple[int, ...]]:
     return []
 
 
-def _search_zone(worker: Worker, board: FrontBoard, zone: tuple[int, ...]) -> Outcome:
-    objectives = board.archive.objectives
+def _search_zone(worker: Worker, store: FrontStore, zone: tuple[int, ...]) -> Outcome:
+    objectives = store.archive.objectives
     caps = {o: edge - 1 for o, edge in zip(objectives, zone, strict=True) if edge != UNBOUNDED}
 
     def keep(schedule: Schedule) -> None:
-        board.offer(tighten(schedule))
+        store.offer(tighten(schedule))
 
     model = whole_model(worker.instance, caps)
     return minimise(model, objectives[0], caps, limits_of(worker), on_schedule=keep)

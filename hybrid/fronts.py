@@ -6,7 +6,7 @@ from blockshop.heuristics import clock
 from blockshop.heuristics.initial.starting import quick_schedule
 from blockshop.hybrid.methods import choose_method
 from blockshop.hybrid.runtime.effort import Effort
-from blockshop.hybrid.runtime.stores import FrontBoard
+from blockshop.hybrid.runtime.stores import FrontStore
 from blockshop.hybrid.runtime.threads import run_team
 from blockshop.hybrid.solving import Progress, Watcher, checked
 from blockshop.instances.instance import Instance
@@ -29,24 +29,24 @@ def solve_front(
     method = choose_method(method_name, instance, goal)
     with clock.loading(began, began + effort.seconds):
         task = method.load(options)
-    board = FrontBoard(objectives)
+    store = FrontStore(objectives)
     for schedule in starts:
-        board.offer(schedule)
+        store.offer(schedule)
     for objective in () if method.published else objectives:
-        board.offer(quick_schedule(instance, Goal.of(objective)))
+        store.offer(quick_schedule(instance, Goal.of(objective)))
 
     def report() -> None:
         if watcher:
             seconds = clock.now() - began
             left = max(0.0, effort.seconds - seconds)
-            watcher(Progress(seconds, left, points=len(board.archive.points)))
+            watcher(Progress(seconds, left, points=len(store.archive.points)))
 
     size = effort.workers if method.threaded else 1
     interrupted = run_team(
-        task, instance, goal, board, effort, size=size, began=began, on_tick=report
+        task, instance, goal, store, effort, size=size, began=began, on_tick=report
     )
-    complete = board.settled
-    found: Sequence[Schedule | None] = board.archive.schedules
+    complete = store.settled
+    found: Sequence[Schedule | None] = store.archive.schedules
     return Front(
         schedules=tuple(checked(schedule, method_name) for schedule in found or [None]),
         objectives=objectives,

@@ -46,7 +46,7 @@ def lns(worker: Worker) -> None:
             current = tighten(outcome.schedule)
             worker.offer(current)
             if (scope.role == Role.FREE).all() and len(objectives) == 1:
-                worker.board.raise_bound(int(outcome.bound))
+                worker.store.raise_bound(int(outcome.bound))
         size = sizes[choose] * (_GROWTH if outcome.finished else _SHRINKAGE)
         if size < _LEAST_SIZE:
             work *= 2

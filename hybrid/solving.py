@@ -58,7 +58,7 @@ def solve_objective(
     def task(worker: Worker) -> None:
         if not method.bounds_itself:
             raise_one_machine_bound(worker)
-        if not worker.board.settled:
+        if not worker.store.settled:
             search(worker)
 
     def report() -> None:

@@ -66,9 +66,9 @@ def prove_order(worker: Worker) -> bool:
         worker.offer(best)
         if depth == _DONE:
             if instance.keeps_one_order:
-                worker.board.raise_bound(best.scores[goal.objectives[0]])
+                worker.store.raise_bound(best.scores[goal.objectives[0]])
             return True
-    return worker.board.settled
+    return worker.store.settled
 
 
 def _tree_for(passage: Passage, order: IntArray) -> Tree:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from blockshop.cli import options
+from blockshop.cli.shop_options import ShopOptions
 from blockshop.cli.terminal import plain, say, say_table, tell
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ def bench(
     ] = None,
     objective: options.ObjectiveName = "makespan",
     option: options.MethodOptions = None,
-    shop: options.ShopOptions,
+    shop: ShopOptions,
     effort: options.EffortOptions,
     cluster: options.Cluster = None,
 ) -> None:

@@ -4,6 +4,8 @@ from typing import Annotated
 import typer
 
 from blockshop.cli import options
+from blockshop.cli.recorded import read_as_recorded
+from blockshop.cli.shop_options import ShopOptions
 from blockshop.cli.terminal import say
 
 _MOST_FAULTS = 100
@@ -12,14 +14,14 @@ _MOST_FAULTS = 100
 def check(
     file: options.ShopFile,
     result: Annotated[Path, typer.Argument(help="A result file, or a schedule table.")],
-    shop: options.ShopOptions,
+    shop: ShopOptions,
     point: options.Point = None,
 ) -> None:
     """Check a schedule, and name every fault. Without shop options, the result's rules apply."""
     from blockshop import library
     from blockshop.cli.delivery import describe_shop, describe_values
 
-    instance = shop.read_as_recorded(file, result)
+    instance = read_as_recorded(shop, file, result)
     verdict = library.check(instance, result, point=point)
     say(describe_shop(instance))
     if verdict:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from blockshop.cli import options
+from blockshop.cli.shop_options import ShopOptions
 from blockshop.cli.terminal import plain, say, tell
 from blockshop.instances.errors import InputError
 
@@ -87,7 +88,7 @@ def rcb_job_shop(
 def due_dates(
     file: options.ShopFile,
     output: Output,
-    shop: options.ShopOptions,
+    shop: ShopOptions,
     formula: Annotated[
         str, typer.Option(metavar="NAME", help="blocking or flexible, after the two papers.")
     ] = "blocking",

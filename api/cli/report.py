@@ -4,6 +4,8 @@ from typing import Annotated
 import typer
 
 from blockshop.cli import options
+from blockshop.cli.recorded import read_as_recorded
+from blockshop.cli.shop_options import ShopOptions
 from blockshop.instances.errors import InputError
 
 
@@ -15,7 +17,7 @@ def report(
             help="A result file; or a shop, and then a result file or a schedule table.",
         ),
     ],
-    shop: options.ShopOptions,
+    shop: ShopOptions,
     output: options.Outputs = None,
     point: options.Point = None,
     objective: Annotated[
@@ -34,8 +36,8 @@ def report(
         )
     result, instance = files[-1], None
     if len(files) == 2:
-        instance = shop.read_as_recorded(files[0], result)
-    elif shop != options.ShopOptions():
+        instance = read_as_recorded(shop, files[0], result)
+    elif shop != ShopOptions():
         raise InputError("options for the shop need the shop's file: blockshop report FILE RESULT")
     require_outputs(output or [], *files)
     deliver(recall(result, instance, point, objective), output or [])

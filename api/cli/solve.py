@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from blockshop.cli import options
+from blockshop.cli.shop_options import ShopOptions
 from blockshop.cli.terminal import live_progress
 
 
@@ -23,7 +24,7 @@ class SearchOptions:
 def solve(
     file: options.ShopFile,
     search: SearchOptions,
-    shop: options.ShopOptions,
+    shop: ShopOptions,
     effort: options.EffortOptions,
     objective: options.ObjectiveName = "makespan",
     cluster: options.Cluster = None,
@@ -37,7 +38,7 @@ def solve(
 def pareto(
     file: options.ShopFile,
     search: SearchOptions,
-    shop: options.ShopOptions,
+    shop: ShopOptions,
     effort: options.EffortOptions,
     objectives: Annotated[
         str, typer.Option(metavar="A,B[,C]", help="Two or three of the objectives of solve.")
@@ -53,7 +54,7 @@ def _run(
     function: Callable[..., Any],
     file: Path,
     search: SearchOptions,
-    shop: options.ShopOptions,
+    shop: ShopOptions,
     **settings: Any,
 ) -> None:
     from blockshop.cli.delivery import deliver, require_outputs

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from blockshop.cli import options
+from blockshop.cli.shop_options import ShopOptions
 from blockshop.cli.terminal import live_progress, number, say, say_table, tell
 from blockshop.instances.errors import InputError, located, unknown
 
@@ -17,7 +18,7 @@ _SUFFIXES = (".json", ".csv")
 
 def what_if(
     file: options.ShopFile,
-    shop: options.ShopOptions,
+    shop: ShopOptions,
     effort: options.EffortOptions,
     objective: options.ObjectiveName = "makespan",
     method: options.MethodName = "auto",

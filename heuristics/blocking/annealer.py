@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from blockshop.heuristics.blocking.annealing import LINKS, MOST_REMOVED, Lookout, Walk, anneal
+from blockshop.heuristics.blocking.annealing import (
+    LINKS,
+    MOST_REMOVED,
+    AnnealingState,
+    FrontFilter,
+    anneal,
+)
 from blockshop.heuristics.blocking.insertion import BRANCH, LEVEL, Sums, Tree
 from blockshop.heuristics.blocking.slots import Slots, slot_type
 from blockshop.heuristics.kernels.costs import COSTS, CostModel
@@ -13,7 +19,7 @@ from blockshop.heuristics.windows.paths import path_matrix
 from blockshop.heuristics.worker import NO_FRONT
 
 _NO_MODEL = CostModel(integers(0), integers(0), integers(0), np.zeros(0), integers(0))
-_NO_LOOKOUT = Lookout(_NO_MODEL, integers(0), NO_FRONT)
+_NO_FILTER = FrontFilter(_NO_MODEL, integers(0), NO_FRONT)
 
 
 class Annealer:
@@ -30,7 +36,7 @@ class Annealer:
         graph = self._graph = window.graph
         jobs, steps = len(graph.first_step) - 1, graph.num_steps
         longest_job = int(np.diff(graph.first_step).max())
-        self.walk = Walk(
+        self.walk = AnnealingState(
             costs=np.full(1, np.inf, COSTS),
             order=graph.order.copy(),
             guide=integers(steps + 1),
@@ -67,7 +73,9 @@ class Annealer:
     def best_cost(self) -> float:
         return float(self.walk.costs[0]["best"])
 
-    def run(self, temperature: float, iterations: int, lookout: Lookout = _NO_LOOKOUT) -> int:
-        """Return how many iterations are left: some only if the lookout has seen a new point."""
+    def run(
+        self, temperature: float, iterations: int, front_filter: FrontFilter = _NO_FILTER
+    ) -> int:
+        """Return how many iterations are left: some only if the filter has seen a new point."""
         memory = (self._graph, self.walk, self._slots, self._tree, self._paths, self._sums)
-        return anneal(*memory, lookout, temperature, iterations)
+        return anneal(*memory, front_filter, temperature, iterations)

@@ -29,7 +29,7 @@ _FORCED = 0.6  # the chance that the first job may not go back as it was
 LINKS = np.dtype([(name, np.uint32) for name in ("before", "after", "option")])
 
 
-class Walk(NamedTuple):
+class AnnealingState(NamedTuple):
     costs: Records  # one record
     order: IntArray  # the current schedule's steps, sorted
     guide: IntArray
@@ -40,7 +40,7 @@ class Walk(NamedTuple):
     best_option: IntArray
 
 
-class Lookout(NamedTuple):
+class FrontFilter(NamedTuple):
     """Watches for schedules that would join a front."""
 
     model: CostModel
@@ -51,12 +51,12 @@ class Lookout(NamedTuple):
 @kernel
 def anneal(
     graph: Graph,
-    walk: Walk,
+    walk: AnnealingState,
     slots: Slots,
     tree: Tree,
     paths: Paths,
     sums: Sums | None,
-    lookout: Lookout,
+    front_filter: FrontFilter,
     temperature: float,
     iterations: int,
 ) -> int:
@@ -87,13 +87,13 @@ def anneal(
             for step in range(graph.num_steps):
                 walk.best_start[step] = graph.nodes[step].head
                 walk.best_option[step] = graph.nodes[step].option
-        if len(lookout.front) and _extends_front(graph, lookout):
+        if len(front_filter.front) and _extends_front(graph, front_filter):
             return iterations - done
     return 0
 
 
 @inner
-def _remove_jobs(graph: Graph, walk: Walk, random: RandomState) -> int:
+def _remove_jobs(graph: Graph, walk: AnnealingState, random: RandomState) -> int:
     """Take out random jobs, or neighbours on a machine, which meet in time."""
     nodes, count = graph.nodes, 0
     wanted = LEAST_REMOVED + random_below(random, MOST_REMOVED - LEAST_REMOVED + 1)
@@ -123,7 +123,7 @@ def _remove_jobs(graph: Graph, walk: Walk, random: RandomState) -> int:
 @inline
 def _return_jobs(
     graph: Graph,
-    walk: Walk,
+    walk: AnnealingState,
     slots: Slots,
     tree: Tree,
     paths: Paths,
@@ -159,7 +159,9 @@ def _return_jobs(
 
 
 @inline
-def _close_old_slot(graph: Graph, walk: Walk, slots: Slots, random: RandomState, job: int) -> None:
+def _close_old_slot(
+    graph: Graph, walk: AnnealingState, slots: Slots, random: RandomState, job: int
+) -> None:
     """Keep one step from the place that it came from, or the job would mostly just go back."""
     first = graph.first_step[job]
     step = first + random_below(random, graph.first_step[job + 1] - first)
@@ -171,7 +173,9 @@ def _close_old_slot(graph: Graph, walk: Walk, slots: Slots, random: RandomState,
 
 
 @inner
-def _cost(graph: Graph, walk: Walk, slots: Slots, sums: Sums | None, longest: int) -> float:
+def _cost(
+    graph: Graph, walk: AnnealingState, slots: Slots, sums: Sums | None, longest: int
+) -> float:
     """The cost of the timed graph, with absent jobs at their earliest. Sets up `sums`."""
     if sums is None:
         return float(longest)
@@ -188,7 +192,7 @@ def _cost(graph: Graph, walk: Walk, slots: Slots, sums: Sums | None, longest: in
 
 
 @inline
-def _has_moved(graph: Graph, walk: Walk, count: int) -> bool:
+def _has_moved(graph: Graph, walk: AnnealingState, count: int) -> bool:
     for index in range(count):
         job = walk.removed[index]
         for step in range(graph.first_step[job], graph.first_step[job + 1]):
@@ -198,7 +202,7 @@ def _has_moved(graph: Graph, walk: Walk, count: int) -> bool:
 
 
 @inner
-def _restore(graph: Graph, walk: Walk, count: int, returned: int) -> None:
+def _restore(graph: Graph, walk: AnnealingState, count: int, returned: int) -> None:
     nodes = graph.nodes
     for index in range(returned):
         unlink_job(graph, walk.removed[index])
@@ -218,8 +222,8 @@ def _restore(graph: Graph, walk: Walk, count: int, returned: int) -> None:
 
 
 @inline
-def _extends_front(graph: Graph, lookout: Lookout) -> bool:
-    for job in range(len(lookout.completion)):
+def _extends_front(graph: Graph, front_filter: FrontFilter) -> bool:
+    for job in range(len(front_filter.completion)):
         last = graph.nodes[graph.first_step[job + 1] - 1]
-        lookout.completion[job] = last.head + last.duration
-    return extends_front(lookout.model, lookout.completion, lookout.front)
+        front_filter.completion[job] = last.head + last.duration
+    return extends_front(front_filter.model, front_filter.completion, front_filter.front)

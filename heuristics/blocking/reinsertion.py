@@ -3,7 +3,7 @@
 import numpy as np
 
 from blockshop.heuristics.blocking.annealer import Annealer
-from blockshop.heuristics.blocking.annealing import Lookout
+from blockshop.heuristics.blocking.annealing import FrontFilter
 from blockshop.heuristics.kernels.cooling import Cooling, unit_cost
 from blockshop.heuristics.kernels.costs import CostModel, cost_model
 from blockshop.heuristics.kernels.randomness import random_state
@@ -64,8 +64,8 @@ def _anneal_whole(worker: Worker, shop: Shop) -> None:
     cooling, unit, offered = _cooling(instance), unit_cost(worker, instance.num_jobs), np.inf
     for heat, iterations in cooling.slices(worker, 100_000 // (instance.num_steps + 20)):
         while iterations:
-            lookout = Lookout(model, completion, worker.front)
-            iterations = annealer.run(unit * heat, iterations, lookout)
+            front_filter = FrontFilter(model, completion, worker.front)
+            iterations = annealer.run(unit * heat, iterations, front_filter)
             if iterations:
                 worker.offer(Schedule(instance, whole.option, whole.start))
                 iterations -= 1

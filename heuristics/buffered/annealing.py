@@ -18,7 +18,7 @@ from blockshop.instances.instance import IntArray
 _JOB_DRAWS = 3  # tries to draw a late job, whose path matters most
 
 
-class Walk(NamedTuple):
+class AnnealingState(NamedTuple):
     costs: Records  # one record
     model: CostModel  # its last job stands for those after a window
     ends_inside: IntArray  # per job
@@ -32,7 +32,7 @@ class Walk(NamedTuple):
 
 @kernel
 def anneal(
-    network: Network, walk: Walk, front: IntArray, temperature: float, iterations: int
+    network: Network, walk: AnnealingState, front: IntArray, temperature: float, iterations: int
 ) -> int:
     """Return how many iterations are left: some only if the current schedule extends `front`."""
     nodes, costs = network.nodes, walk.costs[0]
@@ -62,13 +62,13 @@ def anneal(
 
 
 @inline
-def _save_ends(network: Network, walk: Walk, first: int) -> None:
+def _save_ends(network: Network, walk: AnnealingState, first: int) -> None:
     for position in range(np.uint64(first), np.uint64(network.num_steps + 1)):
         walk.saved_end[network.order[position]] = network.nodes[network.order[position]].end
 
 
 @inner
-def _cost(network: Network, walk: Walk) -> float:
+def _cost(network: Network, walk: AnnealingState) -> float:
     nodes, jobs, longest = network.nodes, len(walk.ends_inside), 0
     for exit_node in range(network.first_exit, len(nodes)):
         longest = max(longest, nodes[nodes[exit_node].before].end + nodes[exit_node].tail)
@@ -84,7 +84,7 @@ def _last_step(network: Network, job: int) -> int:
 
 
 @inner
-def _draw_move(network: Network, walk: Walk) -> tuple[int, int, int]:
+def _draw_move(network: Network, walk: AnnealingState) -> tuple[int, int, int]:
     """A step, its new option and the node to put it after; its present place if none is found."""
     nodes, random, last = network.nodes, walk.random, 0
     for _ in range(_JOB_DRAWS):

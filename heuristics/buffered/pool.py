@@ -20,7 +20,7 @@ class Solution(NamedTuple):
     option: IntArray
     sequence: IntArray  # all steps, in an order that keeps to routes and machines
     machine: IntArray  # per step
-    thrift: float  # of the search that found it
+    load_weight: float  # of the search that found it
 
 
 class Pool:

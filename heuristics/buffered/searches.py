@@ -21,7 +21,7 @@ from blockshop.instances.instance import IntArray
 
 
 class TabuSearch:
-    def __init__(self, window: Window, random: RandomState, thrift: float) -> None:
+    def __init__(self, window: Window, random: RandomState, load_weight: float) -> None:
         self.network = network_of(window)
         steps = self.network.num_steps
         self._tabu = Tabu(
@@ -36,17 +36,17 @@ class TabuSearch:
             random=random,
         )
         self._state = self._tabu.state[0]
-        self._begin(thrift)
+        self._begin(load_weight)
 
-    def restart(self, option: IntArray, sequence: IntArray, thrift: float) -> None:
+    def restart(self, option: IntArray, sequence: IntArray, load_weight: float) -> None:
         load(self.network, option, sequence)
-        self._begin(thrift)
+        self._begin(load_weight)
 
-    def _begin(self, thrift: float) -> None:
+    def _begin(self, load_weight: float) -> None:
         chosen, loads = self.network.options[self.network.option], self._tabu.load
         loads[:] = np.bincount(chosen["machine"], chosen["duration"], len(loads))
         self._state["top_load"] = max(1, loads.max())
-        self._state["best"], self._state["thrift"] = NO_MOVE, thrift
+        self._state["best"], self._state["load_weight"] = NO_MOVE, load_weight
 
     def run(self, iterations: int) -> bool:
         """Return whether the best since the restart has improved."""
@@ -62,15 +62,15 @@ class TabuSearch:
     def best(self) -> Solution:
         option = self._tabu.best_option.copy()
         machine = self.network.options["machine"][option].astype(np.int64)
-        value, thrift = int(self._state["best"]), float(self._state["thrift"])
-        return Solution(value, option, self._tabu.best_sequence.copy(), machine, thrift)
+        value, load_weight = int(self._state["best"]), float(self._state["load_weight"])
+        return Solution(value, option, self._tabu.best_sequence.copy(), machine, load_weight)
 
 
 class SumSearch:
     def __init__(self, window: Window, model: CostModel, random: RandomState) -> None:
         self.network = network_of(window)
         steps = self.network.num_steps
-        self._walk = annealing.Walk(
+        self._walk = annealing.AnnealingState(
             costs=np.full(1, np.inf, COSTS),
             model=model,
             ends_inside=window.ends_inside,

@@ -4,7 +4,7 @@ import numpy as np
 
 from blockshop.heuristics.buffered.pool import Pool, Solution, relink
 from blockshop.heuristics.buffered.searches import SumSearch, TabuSearch
-from blockshop.heuristics.initial.dispatching import USUAL_THRIFT, dispatch, urgency
+from blockshop.heuristics.initial.dispatching import USUAL_LOAD_WEIGHT, dispatch, urgency
 from blockshop.heuristics.kernels.cooling import Cooling, unit_cost
 from blockshop.heuristics.kernels.costs import CostModel
 from blockshop.heuristics.kernels.randomness import random_state
@@ -15,8 +15,8 @@ from blockshop.instances.instance import IntArray
 
 _PATIENCE, _LEAST_PATIENCE = 0.004, 2000  # a share of the budget, and iterations
 _MOST_WHOLE, _WINDOW = 4000, 1500  # steps
-# The best thrift differs a hundredfold between shops, so it is inherited and varied.
-_FIRST_THRIFTS, _LEAST_THRIFT, _MOST_THRIFT = (0.25, 1.0, 4.0, 16.0), 0.125, 64.0
+# The best load weight differs a hundredfold between shops, so it is inherited and varied.
+_FIRST_LOAD_WEIGHTS, _LEAST_LOAD_WEIGHT, _MOST_LOAD_WEIGHT = (0.25, 1.0, 4.0, 16.0), 0.125, 64.0
 _FIRST_HEAT, _LAST_HEAT = 0.4, 0.03
 _COOLING_PER_PAIR_OF_STEPS = 100  # iterations
 _DELAYED_JOBS = 15  # moving one step disturbs about as many in any shop
@@ -43,15 +43,19 @@ def _evolve(worker: Worker, shop: Shop) -> None:
         pool.add(_descend(worker, shop, whole, search), worker.budget.progress)
         if pool.wants_newcomers(worker.budget.progress):
             noise = rng.normal(0, 0.5 * np.std(ranks) + 1, instance.num_steps)
-            thrift = rng.choice(_FIRST_THRIFTS)
-            timing = shop.adopt(whole, dispatch(instance, ranks + noise, USUAL_THRIFT * thrift))
-            search.restart(timing.schedule.option, timing.sequence, thrift)
+            load_weight = rng.choice(_FIRST_LOAD_WEIGHTS)
+            timing = shop.adopt(
+                whole, dispatch(instance, ranks + noise, USUAL_LOAD_WEIGHT * load_weight)
+            )
+            search.restart(timing.schedule.option, timing.sequence, load_weight)
         else:
             members = pool.members
             origin, guide = (members[each] for each in rng.choice(len(members), 2, replace=False))
-            thrift = min(origin, guide, key=lambda each: each.value).thrift
-            thrift = np.clip(thrift * rng.choice([0.5, 1, 2]), _LEAST_THRIFT, _MOST_THRIFT)
-            search.restart(*relink(origin, guide, rng, random), thrift)
+            load_weight = min(origin, guide, key=lambda each: each.value).load_weight
+            load_weight = np.clip(
+                load_weight * rng.choice([0.5, 1, 2]), _LEAST_LOAD_WEIGHT, _MOST_LOAD_WEIGHT
+            )
+            search.restart(*relink(origin, guide, rng, random), load_weight)
 
 
 def _descend(worker: Worker, shop: Shop, whole: Window, search: TabuSearch) -> Solution:
@@ -99,7 +103,7 @@ def _search_windows(worker: Worker, shop: Shop) -> None:
         window: Window, model: CostModel | None, iterations: int
     ) -> tuple[IntArray, IntArray]:
         if model is None:
-            search = TabuSearch(window, random, worker.rng.choice(_FIRST_THRIFTS))
+            search = TabuSearch(window, random, worker.rng.choice(_FIRST_LOAD_WEIGHTS))
             search.run(iterations)
             return search.best.option, search.best.sequence
         annealing = SumSearch(window, model, random)

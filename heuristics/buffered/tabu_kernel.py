@@ -27,10 +27,10 @@ _ARC_TENURE, _OPTION_TENURE = 5, 7
 _ALWAYS_TRIED_SPAN = 16
 _MOST_FULLNESS = 2.0  # keeps prices within 64 bits
 
-# `thrift` weighs what a change of machine does to the loads against its effect on the path.
+# `load_weight` weighs what a change of machine does to the loads against its effect on the path.
 STATE = np.dtype(
     [(name, np.int64) for name in ("iteration", "best", "best_iteration", "top_load")]
-    + [("thrift", np.float64)]
+    + [("load_weight", np.float64)]
 )
 # `origin` and `target` are places on the path; `option` is -1 for a move within a block.
 CHOICE = np.dtype(
@@ -186,7 +186,7 @@ def _price(tabu: Tabu, load: int, duration: int) -> float:
     """What it costs to add to a machine's load. One path does not show that all are nearly full."""
     state = tabu.state[0]
     fullness = min((load + duration / 2) / state.top_load, _MOST_FULLNESS)
-    return float(state.thrift * duration * fullness**4)
+    return float(state.load_weight * duration * fullness**4)
 
 
 @inner

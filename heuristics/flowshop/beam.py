@@ -177,12 +177,12 @@ def _branch(
     """Offer the children of some parents to the heap of the next layer. Return its size."""
     jobs, free, freed, closed = len(beam.gain), beam.free, beam.freed, beam.closed
     base = _load_parents(beam, parents, first, lanes, line.ceiling // 2)
-    nowhere, handicap = spread(free, 0), load(beam.excess, 0)
+    nowhere, priced_duration = spread(free, 0), load(beam.excess, 0)
     for job in range(jobs):
         if closed[job] or beam.turn[job] != turn:
             continue
         pass_one(line.forward, line.shift, job, free, freed, nowhere)
-        excess, offset = handicap, base - beam.gain[job]
+        excess, offset = priced_duration, base - beam.gain[job]
         for stage in range(len(free)):
             excess = plus(excess, minus(load(freed, stage), load(free, stage)))
         if size == len(waste) and lowest(excess) + offset >= waste[0]:

@@ -39,7 +39,7 @@ _FITTING_SHARE, _SCOUTING_SHARE, _TWO_ENDED_SHARE = 0.65, 0.15, 0.4
 _QUICK_NEH = 2_000_000  # jobs times steps
 
 
-class Walk(NamedTuple):
+class GreedyState(NamedTuple):
     current: IntArray
     best: IntArray
     trial: IntArray
@@ -94,7 +94,7 @@ def _quick_starts(
 
 
 def _is_first_call(worker: Worker, deliveries: IntArray | None) -> bool:
-    """Whether to build costly starts; later calls find them on the board. Sums have none."""
+    """Whether to build costly starts; later calls find them on the store. Sums have none."""
     if deliveries is None:
         return False
     visited, visitor = worker.shared(_visitors), (worker.index, deliveries.any())
@@ -141,10 +141,12 @@ def _offer(worker: Worker, timing: Timing, order: IntArray) -> Schedule:
     return schedule
 
 
-def _walk_from(start: Schedule, worker: Worker) -> Walk:
+def _walk_from(start: Schedule, worker: Worker) -> GreedyState:
     """An infinite cost tells the first iteration to improve the start without breaking it up."""
     current, best, trial, ring = np.tile(order_of(start), (4, 1))
-    return Walk(current, best, trial, ring, np.array([inf, inf, 0]), random_state(worker.rng))
+    return GreedyState(
+        current, best, trial, ring, np.array([inf, inf, 0]), random_state(worker.rng)
+    )
 
 
 @kernel
@@ -152,7 +154,7 @@ def _iterate(
     line: Line,
     trials: Trials | None,
     sums: Sums | None,
-    walk: Walk,
+    walk: GreedyState,
     count: int,
     removed: int,
     longest: int,

@@ -27,7 +27,7 @@ _NEIGHBOURS = 0.5  # the chance of removing neighbours on a machine, rather than
 _FORCED = 0.6  # the chance that the first job may not go back as it was
 
 
-class Walk(NamedTuple):
+class AnnealingState(NamedTuple):
     """`nodes`, `heads` and `order` are those of the current schedule."""
 
     costs: Records  # one record
@@ -49,7 +49,7 @@ class Deadlines(NamedTuple):
 
 
 @kernel
-def load(network: Network, tree: Tree, walk: Walk, option: IntArray) -> bool:
+def load(network: Network, tree: Tree, walk: AnnealingState, option: IntArray) -> bool:
     """Let the machines serve their steps in `walk.order`. False if that has a ring."""
     nodes, steps, machines = network.nodes, network.num_steps, network.num_machines
     for opening in range(steps, steps + machines):
@@ -65,7 +65,7 @@ def load(network: Network, tree: Tree, walk: Walk, option: IntArray) -> bool:
 def anneal(
     network: Network,
     tree: Tree,
-    walk: Walk,
+    walk: AnnealingState,
     model: CostModel,
     deadlines: Deadlines,
     temperature: float,
@@ -92,7 +92,7 @@ def anneal(
 
 
 @inline
-def _remove_jobs(network: Network, heads: Heads, walk: Walk, random: RandomState) -> int:
+def _remove_jobs(network: Network, heads: Heads, walk: AnnealingState, random: RandomState) -> int:
     """Take out random jobs, or neighbours on a machine, which meet in time."""
     wanted = LEAST_REMOVED + random_below(random, MOST_REMOVED - LEAST_REMOVED + 1)
     neighbours, count = random_share(random) < _NEIGHBOURS, 0
@@ -113,7 +113,7 @@ def _remove_jobs(network: Network, heads: Heads, walk: Walk, random: RandomState
 
 @inline
 def _set_deadlines(
-    network: Network, walk: Walk, deadlines: Deadlines, count: int, random: RandomState
+    network: Network, walk: AnnealingState, deadlines: Deadlines, count: int, random: RandomState
 ) -> int:
     """Turn them into deliveries, and return the longest path that they allow."""
     delivery, last = network.delivery, 0
@@ -130,7 +130,9 @@ def _set_deadlines(
 
 
 @inline
-def _return_jobs(network: Network, tree: Tree, walk: Walk, count: int, bound: int) -> bool:
+def _return_jobs(
+    network: Network, tree: Tree, walk: AnnealingState, count: int, bound: int
+) -> bool:
     heads, placed = tree.heads[0], 0
     for step in walk.order:
         if heads[step] != ABSENT:
@@ -153,7 +155,7 @@ def _return_jobs(network: Network, tree: Tree, walk: Walk, count: int, bound: in
 
 
 @inline
-def _close_old_slot(network: Network, tree: Tree, walk: Walk, job: int) -> None:
+def _close_old_slot(network: Network, tree: Tree, walk: AnnealingState, job: int) -> None:
     """Keep one step from the place that it came from, or the job would mostly just go back."""
     depth = random_below(tree.random, network.first_step[job + 1] - network.first_step[job])
     follower = walk.nodes[network.first_step[job] + depth].after
@@ -184,7 +186,7 @@ def _end(network: Network, nodes: Records, heads: Heads, job: int) -> int:
 
 @inner
 def _cost(
-    network: Network, heads: Heads, walk: Walk, model: CostModel, deadlines: Deadlines
+    network: Network, heads: Heads, walk: AnnealingState, model: CostModel, deadlines: Deadlines
 ) -> float:
     longest = 0
     for job in range(len(walk.completion)):
@@ -194,7 +196,7 @@ def _cost(
 
 
 @inner
-def _accept(network: Network, heads: Heads, walk: Walk, cost: float) -> None:
+def _accept(network: Network, heads: Heads, walk: AnnealingState, cost: float) -> None:
     costs, order = walk.costs[0], walk.order
     for node in range(len(walk.nodes)):
         walk.nodes[node] = network.nodes[node]

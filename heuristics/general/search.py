@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from blockshop.heuristics.general.annealing import MOST_REMOVED, Deadlines, Walk, anneal, load
+from blockshop.heuristics.general.annealing import (
+    MOST_REMOVED,
+    AnnealingState,
+    Deadlines,
+    anneal,
+    load,
+)
 from blockshop.heuristics.general.insertion import BRANCH, LEVEL, SLOT, Tree
 from blockshop.heuristics.general.network import ABSENT, NO_WAY, NODE, OPTION, Network
 from blockshop.heuristics.kernels.cooling import Cooling, unit_cost
@@ -85,9 +91,9 @@ def _empty_tree(network: Network, random: RandomState) -> Tree:
     )
 
 
-def _empty_walk(network: Network) -> Walk:
+def _empty_walk(network: Network) -> AnnealingState:
     steps = network.num_steps
-    return Walk(
+    return AnnealingState(
         costs=np.full(1, np.inf, COSTS),
         nodes=network.nodes.copy(),
         heads=integers(steps),

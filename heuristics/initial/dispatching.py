@@ -10,7 +10,7 @@ from blockshop.instances.prices import waste
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.schedule import Schedule
 
-USUAL_THRIFT = 10
+USUAL_LOAD_WEIGHT = 10
 _STEP_READY, _MACHINE_FREE = 0, 1
 
 
@@ -25,18 +25,18 @@ def urgency(instance: Instance, goal: Goal) -> NDArray[np.float64]:
     return (work_after + instance.shortest) / np.maximum(instance.weight[job], 0.5)
 
 
-def handicaps(instance: Instance, thrift: float) -> list[float]:
-    """Per option, its duration plus `thrift` times the time that it wastes on full machines."""
-    wasted = waste(instance) if thrift and instance.is_flexible else 0
-    return (instance.duration + thrift * wasted).tolist()
+def priced_durations(instance: Instance, load_weight: float) -> list[float]:
+    """Per option, its duration plus `load_weight` times the time that it wastes on full machines."""
+    wasted = waste(instance) if load_weight and instance.is_flexible else 0
+    return (instance.duration + load_weight * wasted).tolist()
 
 
-def dispatch(instance: Instance, rank: NDArray[np.float64], thrift: float = 0) -> Schedule:
-    """A ready step queues at the machine that would end it first, its handicap counted;
+def dispatch(instance: Instance, rank: NDArray[np.float64], load_weight: float = 0) -> Schedule:
+    """A ready step queues at the machine that would end it first, counting its priced duration;
     machines take the lowest rank."""
     machine, duration = instance.machine.tolist(), instance.duration.tolist()
     first_option, steps_left = instance.first_option.tolist(), instance.steps_left.tolist()
-    ranks, handicap = rank.tolist(), handicaps(instance, thrift)
+    ranks, priced_duration = rank.tolist(), priced_durations(instance, load_weight)
     queues: list[list[tuple[float, int]]] = [[] for _ in instance.machines]
     busy, booked_until = [False] * len(queues), [0] * len(queues)
     option, start = first_option[:-1], [0] * instance.num_steps
@@ -47,7 +47,7 @@ def dispatch(instance: Instance, rank: NDArray[np.float64], thrift: float = 0) -
         now, kind, subject = heappop(events)
         if kind == _STEP_READY:
             _, option[subject] = min(
-                (max(now, booked_until[machine[each]]) + handicap[each], each)
+                (max(now, booked_until[machine[each]]) + priced_duration[each], each)
                 for each in range(first_option[subject], first_option[subject + 1])
             )
             chosen = machine[option[subject]]

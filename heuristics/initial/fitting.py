@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.heuristics.initial.dispatching import USUAL_THRIFT, handicaps
+from blockshop.heuristics.initial.dispatching import USUAL_LOAD_WEIGHT, priced_durations
 from blockshop.instances.arcs import machine_arcs
 from blockshop.instances.instance import Instance, IntArray
 from blockshop.instances.rules import Rule
@@ -45,16 +45,20 @@ def fit_jobs(instance: Instance, order: Sequence[int]) -> Schedule:
 
 
 def _balanced_options(instance: Instance, order: Sequence[int]) -> IntArray:
-    """Each step takes the machine that has the least work with it, its handicap counted."""
+    """Each step takes the machine that has the least work with it, counting its priced duration."""
     option = instance.first_option[:-1].copy()
     if not instance.is_flexible:
         return option
     machine, duration = instance.machine.tolist(), instance.duration.tolist()
-    handicap, work = handicaps(instance, USUAL_THRIFT), [0] * instance.num_machines
+    priced_duration, work = (
+        priced_durations(instance, USUAL_LOAD_WEIGHT),
+        [0] * instance.num_machines,
+    )
     for job in order:
         for step in instance.steps_of(job):
             _, chosen = min(
-                (work[machine[each]] + handicap[each], each) for each in instance.options_of(step)
+                (work[machine[each]] + priced_duration[each], each)
+                for each in instance.options_of(step)
             )
             option[step] = chosen
             work[machine[chosen]] += duration[chosen]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from blockshop.heuristics.initial.appending import append_jobs
-from blockshop.heuristics.initial.dispatching import USUAL_THRIFT, dispatch, urgency
+from blockshop.heuristics.initial.dispatching import USUAL_LOAD_WEIGHT, dispatch, urgency
 from blockshop.heuristics.initial.fitting import fit_jobs
 from blockshop.instances.instance import Instance
 from blockshop.schedules.goal import Goal
@@ -13,8 +13,13 @@ from blockshop.schedules.schedule import Schedule
 
 def quick_schedule(instance: Instance, goal: Goal) -> Schedule:
     if instance.is_buffered and not instance.permutation:
-        rank, thrifts = urgency(instance, goal), [0, USUAL_THRIFT] if instance.is_flexible else [0]
-        return min((dispatch(instance, rank, thrift) for thrift in thrifts), key=goal.cost)
+        rank, load_weights = (
+            urgency(instance, goal),
+            [0, USUAL_LOAD_WEIGHT] if instance.is_flexible else [0],
+        )
+        return min(
+            (dispatch(instance, rank, load_weight) for load_weight in load_weights), key=goal.cost
+        )
     order = urgent_first(instance, goal)
     appended = append_jobs(instance, order)
     if instance.keeps_one_order:

@@ -14,7 +14,7 @@ from blockshop.instances.instance import IntArray
 LEAST_REMOVED, MOST_REMOVED = 3, 6
 
 
-class Walk(NamedTuple):
+class AnnealingState(NamedTuple):
     costs: Records  # one record
     order: IntArray  # the current schedule's jobs, by start
     start: IntArray  # per job, in the current schedule
@@ -25,7 +25,7 @@ class Walk(NamedTuple):
 
 
 @kernel
-def construct(table: Timetable, walk: Walk, model: CostModel | None, placed: int) -> None:
+def construct(table: Timetable, walk: AnnealingState, model: CostModel | None, placed: int) -> None:
     """Add one job to the first schedule."""
     insert_next(table, model, placed, 2.0**59 if model is None else np.inf)
     if placed + 1 == len(table.placed):
@@ -34,7 +34,11 @@ def construct(table: Timetable, walk: Walk, model: CostModel | None, placed: int
 
 @kernel
 def anneal(
-    table: Timetable, walk: Walk, model: CostModel | None, temperature: float, iterations: int
+    table: Timetable,
+    walk: AnnealingState,
+    model: CostModel | None,
+    temperature: float,
+    iterations: int,
 ) -> None:
     jobs = len(table.placed)
     for _ in range(iterations):
@@ -52,7 +56,7 @@ def anneal(
 
 
 @inner
-def _accept(table: Timetable, walk: Walk, cost: float) -> None:
+def _accept(table: Timetable, walk: AnnealingState, cost: float) -> None:
     costs, order = walk.costs[0], walk.order
     for index in range(len(order)):
         job, place = table.placed[index], index
@@ -69,7 +73,7 @@ def _accept(table: Timetable, walk: Walk, cost: float) -> None:
 
 
 @inline
-def _remove_jobs(table: Timetable, walk: Walk) -> int:
+def _remove_jobs(table: Timetable, walk: AnnealingState) -> int:
     """Move random jobs, or some that start one after another, to the end of `placed`."""
     placed, random, jobs = table.placed, walk.random, len(table.placed)
     count = min(LEAST_REMOVED + random_below(random, MOST_REMOVED - LEAST_REMOVED + 1), jobs)
@@ -91,7 +95,7 @@ def _remove_jobs(table: Timetable, walk: Walk) -> int:
 
 
 @inline
-def _restore_lags(table: Timetable, walk: Walk, count: int) -> None:
+def _restore_lags(table: Timetable, walk: AnnealingState, count: int) -> None:
     for index in range(count):
         job = walk.removed[index]
         for other in range(len(table.placed)):

@@ -10,7 +10,7 @@ from blockshop.heuristics.initial.starting import urgent_first
 from blockshop.heuristics.kernels.cooling import Cooling, unit_cost
 from blockshop.heuristics.kernels.costs import COSTS, cost_model
 from blockshop.heuristics.kernels.randomness import random_state
-from blockshop.heuristics.no_wait.annealing import MOST_REMOVED, Walk, anneal, construct
+from blockshop.heuristics.no_wait.annealing import MOST_REMOVED, AnnealingState, anneal, construct
 from blockshop.heuristics.no_wait.gaps import gaps_between, rigid_jobs
 from blockshop.heuristics.no_wait.timetable import FAR, Timetable
 from blockshop.heuristics.worker import Worker
@@ -27,7 +27,7 @@ def rigid_reinsertion(worker: Worker) -> None:
     rigid = rigid_jobs(instance, worker.best.option)
     model = None if goal.is_maximum else cost_model(instance, goal)
     table = _empty_timetable(worker, rigid)
-    walk = Walk(
+    walk = AnnealingState(
         costs=np.full(1, np.inf, COSTS),
         order=np.zeros(jobs, np.int64),
         start=np.zeros(jobs, np.int64),

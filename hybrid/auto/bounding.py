@@ -12,4 +12,4 @@ def raise_one_machine_bound(worker: Worker) -> None:
         from blockshop.heuristics.published.bottleneck.carlier import one_machine_bound
 
     if problems := list(one_machine_problems(worker.instance, objective)):
-        worker.board.raise_bound(one_machine_bound(problems))
+        worker.store.raise_bound(one_machine_bound(problems))

@@ -7,7 +7,7 @@ import numpy as np
 from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.auto.searches import polish, search
 from blockshop.hybrid.auto.shares import proof_share
-from blockshop.hybrid.runtime.stores import FrontBoard
+from blockshop.hybrid.runtime.stores import FrontStore
 from blockshop.instances.instance import IntArray
 from blockshop.schedules.fronts.zones import open_zones
 from blockshop.schedules.goal import Goal
@@ -20,7 +20,7 @@ _POLISH_SHARE = 0.03
 _MOST_ZONE_POINTS = 60  # more would cost more time than better directions save
 
 
-def search_front(worker: Worker, board: FrontBoard) -> None:
+def search_front(worker: Worker, store: FrontStore) -> None:
     """First each objective alone, then the gaps between the points, then CP-SAT."""
     is_prover = worker.index == worker.team_size - 1 and not worker.repeatable
     if is_prover and (share := proof_share(worker)) > 0.5:
@@ -29,13 +29,13 @@ def search_front(worker: Worker, board: FrontBoard) -> None:
         # A good archive spares CP-SAT most of its zones.
         seconds = worker.instance.num_pairs / _PAIRS_PER_WARM_UP_SECOND
         _find_ends(worker.portion(0.05, seconds / 2))
-        _fill_gaps(worker.portion(0.1, seconds), board)
-        prove_front(worker.portion(share), board)
+        _fill_gaps(worker.portion(0.1, seconds), store)
+        prove_front(worker.portion(share), store)
     else:
         _find_ends(worker.portion(_ENDS_SHARE))
-    _fill_gaps(worker.portion(1 - _POLISH_SHARE * is_prover), board)
+    _fill_gaps(worker.portion(1 - _POLISH_SHARE * is_prover), store)
     while is_prover and not worker.stopped:
-        polish(_aimed(worker.portion(0.5), _gap_goal(worker, board)))
+        polish(_aimed(worker.portion(0.5), _gap_goal(worker, store)))
 
 
 def _aimed(worker: Worker, goal: Goal) -> Worker:
@@ -49,19 +49,19 @@ def _find_ends(worker: Worker) -> None:
         search(_aimed(worker.portion(1 / (len(mine) - count)), Goal.of(objective)))
 
 
-def _fill_gaps(worker: Worker, board: FrontBoard) -> None:
+def _fill_gaps(worker: Worker, store: FrontStore) -> None:
     for left in range(_EPISODES, 0, -1):
         if not worker.stopped:
-            search(_aimed(worker.portion(1 / left), _gap_goal(worker, board)))
+            search(_aimed(worker.portion(1 / left), _gap_goal(worker, store)))
 
 
-def _gap_goal(worker: Worker, board: FrontBoard) -> Goal:
+def _gap_goal(worker: Worker, store: FrontStore) -> Goal:
     """Aim below the corner of an open zone: an epsilon bound on every objective."""
     objectives, rng = list(worker.goal.objectives), worker.rng
     maxima = [objective for objective in objectives if objective.is_maximum]
     if len(maxima) == 2 and rng.random() < 0.35:
         objectives = maxima  # the searches are much faster without sums
-    points = board.front_for(Goal.of(*objectives))
+    points = store.front_for(Goal.of(*objectives))
     least, most = points.min(axis=0), points.max(axis=0)
     spread = np.maximum(most - least, _least_spread(objectives, most))
     sample = rng.permutation(points)[:_MOST_ZONE_POINTS]

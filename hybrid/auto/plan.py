@@ -8,15 +8,15 @@ from blockshop.hybrid.auto.bounding import raise_one_machine_bound
 from blockshop.hybrid.auto.front_search import search_front
 from blockshop.hybrid.auto.searches import search
 from blockshop.hybrid.auto.shares import TINY_PAIRS, proof_share
-from blockshop.hybrid.runtime.stores import FrontBoard
+from blockshop.hybrid.runtime.stores import FrontStore
 
 _TINY_SHARE, _TINY_SECONDS = 0.3, 2.0
 _WARM_UP_SHARE, _WARM_UP_SECONDS = 0.1, 1.0  # a good incumbent shortens a proof
 
 
 def auto(worker: Worker) -> None:
-    if isinstance(worker.board, FrontBoard):
-        search_front(worker, worker.board)
+    if isinstance(worker.store, FrontStore):
+        search_front(worker, worker.store)
         return
     instance = worker.instance
     if instance.num_pairs <= TINY_PAIRS and not worker.repeatable and not instance.permutation:

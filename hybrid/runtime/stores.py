@@ -76,13 +76,13 @@ class Incumbent:
         self.trace.append(Milestone(round(seconds, 3), best.objectives[self.objective], bound))
 
 
-class FrontBoard:
+class FrontStore:
     """The non-dominated schedules so far."""
 
     def __init__(self, objectives: Sequence[Objective]) -> None:
         self.archive = Archive(objectives)
         self.settled = False  # set by whoever proves the front complete
-        self._parent: FrontBoard | None = None
+        self._parent: FrontStore | None = None
 
     def front_for(self, goal: Goal) -> IntArray:
         return self.archive.seen_by(goal) if len(goal.objectives) > 1 else NO_FRONT
@@ -99,14 +99,14 @@ class FrontBoard:
     def raise_bound(self, bound: int) -> None:
         """A bound on one objective says nothing about a front."""
 
-    def branch(self) -> "FrontBoard":
-        child = FrontBoard(self.archive.objectives)
+    def branch(self) -> "FrontStore":
+        child = FrontStore(self.archive.objectives)
         for schedule in self.archive.schedules:
             child.offer(schedule)
         child._parent = self
         return child
 
-    def settle_ties(self, branches: Sequence["FrontBoard"]) -> None:
+    def settle_ties(self, branches: Sequence["FrontStore"]) -> None:
         self.archive = Archive(self.archive.objectives)
         self.settled = any(branch.settled for branch in branches)
         for branch in branches:

@@ -9,7 +9,7 @@ from typing import Any, Protocol, Self
 import numpy as np
 
 from blockshop.heuristics import clock
-from blockshop.heuristics.worker import Board, Budget, Worker
+from blockshop.heuristics.worker import Budget, Store, Worker
 from blockshop.hybrid.runtime.effort import Effort
 from blockshop.instances.instance import Instance
 from blockshop.schedules.goal import Goal
@@ -19,7 +19,7 @@ _TICK_SECONDS = 0.05
 _GRACE_SECONDS = 0.4
 
 
-class TeamBoard(Board, Protocol):
+class TeamStore(Store, Protocol):
     def branch(self) -> Self: ...
 
     def settle_ties(self, branches: Sequence[Self]) -> None: ...
@@ -29,7 +29,7 @@ def run_team(
     task: Callable[[Worker], None],
     instance: Instance,
     goal: Goal,
-    board: TeamBoard,
+    store: TeamStore,
     effort: Effort,
     *,
     size: int,
@@ -39,14 +39,14 @@ def run_team(
     """Run `size` workers. Return whether Ctrl-C ended them."""
     # What one thread sees of another depends on timing, so a repeatable run shares nothing.
     apart = effort.iterations is not None
-    boards = [board.branch() if apart else board for _ in range(size)]
+    stores = [store.branch() if apart else store for _ in range(size)]
     halt, deadline = Event(), began + effort.seconds
     common: dict[object, Any] = {}
     workers = [
         Worker(
             instance,
             goal,
-            boards[index],
+            stores[index],
             Budget(deadline, effort.iterations),
             np.random.default_rng([effort.seed, index]),
             halt,
@@ -60,12 +60,12 @@ def run_team(
 
     def is_over() -> bool:
         on_tick()
-        due = clock.now() >= deadline and board.best_for(goal) is not None
-        return due or all(each.settled for each in boards)
+        due = clock.now() >= deadline and store.best_for(goal) is not None
+        return due or all(each.settled for each in stores)
 
     interrupted = _supervise(task, workers, halt, is_over)
     if apart:
-        board.settle_ties(boards)
+        store.settle_ties(stores)
     return interrupted
 
 

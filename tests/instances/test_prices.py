@@ -27,7 +27,7 @@ def test_thrift_keeps_steps_off_machines_that_are_slow_at_them():
     shop = shop_with(*[{"A": 10, "B": 30}] * 10, *[{"A": 30, "B": 10}] * 10)
     assert (waste(shop) > 0).tolist() == (shop.duration == 30).tolist()
     rank = urgency(shop, Goal.of(Objective.MAKESPAN))
-    assert dispatch(shop, rank).makespan > dispatch(shop, rank, thrift=10).makespan == 100
+    assert dispatch(shop, rank).makespan > dispatch(shop, rank, load_weight=10).makespan == 100
 
 
 def test_steps_without_work_have_a_bound_of_zero():

@@ -3,11 +3,11 @@
 import numpy as np
 
 from blockshop.heuristics.worker import Budget, Worker
-from blockshop.hybrid.runtime.stores import FrontBoard
+from blockshop.hybrid.runtime.stores import FrontStore
 from blockshop.schedules.goal import Goal
 
 
 def idle_worker(instance, *objectives, seed=0):
     """A worker that never has to stop."""
-    board, rng = FrontBoard(objectives), np.random.default_rng(seed)
-    return Worker(instance, Goal.of(*objectives), board, Budget(), rng)
+    store, rng = FrontStore(objectives), np.random.default_rng(seed)
+    return Worker(instance, Goal.of(*objectives), store, Budget(), rng)

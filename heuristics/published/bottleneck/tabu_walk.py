@@ -10,13 +10,13 @@ from blockshop.heuristics.published.bottleneck.graph import Graph
 from blockshop.heuristics.published.bottleneck.moves import CYCLIC, apply_move, estimate
 from blockshop.instances.instance import Instance, IntArray
 
-# The cells of `Walk.tally`. STALLED counts the iterations since the last best schedule.
+# The cells of `TabuState.tally`. STALLED counts the iterations since the last best schedule.
 STALLED, _EXCHANGES = range(2)
 
 _NEVER = -(2**62)
 
 
-class Walk(NamedTuple):
+class TabuState(NamedTuple):
     jobs: int
     patience: int  # the paper's Maxiter
     intensify: int  # the iterations with N1 after a new best schedule
@@ -28,10 +28,12 @@ class Walk(NamedTuple):
     random: RandomState
 
 
-def new_walk(instance: Instance, patience: int, intensify: int, rng: np.random.Generator) -> Walk:
+def new_walk(
+    instance: Instance, patience: int, intensify: int, rng: np.random.Generator
+) -> TabuState:
     steps, jobs = instance.num_steps, instance.num_jobs
     slots = min(2**20, 1 << (256 * jobs).bit_length())
-    return Walk(
+    return TabuState(
         jobs,
         patience,
         intensify,
@@ -44,15 +46,17 @@ def new_walk(instance: Instance, patience: int, intensify: int, rng: np.random.G
     )
 
 
-def start_afresh(walk: Walk) -> None:
+def start_afresh(walk: TabuState) -> None:
     """Empty the list, by letting all its entries age, and count from 0."""
     walk.tally[STALLED] = 0
     walk.tally[_EXCHANGES] += 2 * walk.jobs
 
 
 @kernel
-def run(graph: Graph, walk: Walk, makespan: int, best: int, iterations: int) -> tuple[int, int]:
-    """Walk until the makespan is below `best` or patience ends; return it and the iterations."""
+def run(
+    graph: Graph, walk: TabuState, makespan: int, best: int, iterations: int
+) -> tuple[int, int]:
+    """TabuState until the makespan is below `best` or patience ends; return it and the iterations."""
     for done in range(iterations):
         if makespan < best or walk.tally[STALLED] >= walk.patience:
             return makespan, done
@@ -73,7 +77,7 @@ def run(graph: Graph, walk: Walk, makespan: int, best: int, iterations: int) -> 
 
 
 @inner
-def critical_path(graph: Graph, walk: Walk, makespan: int) -> int:
+def critical_path(graph: Graph, walk: TabuState, makespan: int) -> int:
     """Put a random critical path in `walk.path`, and return its length."""
     before, none = graph.before, len(graph.order)
     step, ties = none, 0
@@ -96,7 +100,7 @@ def critical_path(graph: Graph, walk: Walk, makespan: int) -> int:
 
 
 @inner
-def list_moves(graph: Graph, walk: Walk, length: int, inside: bool) -> int:
+def list_moves(graph: Graph, walk: TabuState, length: int, inside: bool) -> int:
     """Put the moves of N1 (`inside`), or those of N2 followed by N3, in `walk.moves`.
 
     N2 takes a step to the second place of its block or the last but one, and N3 from there to the
@@ -127,7 +131,7 @@ def list_moves(graph: Graph, walk: Walk, length: int, inside: bool) -> int:
 
 
 @inner
-def _choose(graph: Graph, walk: Walk, count: int, best: int) -> int:
+def _choose(graph: Graph, walk: TabuState, count: int, best: int) -> int:
     """The best move that is not tabu or promises a new best; else the oldest; -1 if none."""
     expired = walk.tally[_EXCHANGES] - list_length(walk.jobs, walk.patience, walk.tally[STALLED])
     chosen, least, ties = -1, -_NEVER, 0
@@ -162,7 +166,7 @@ def list_length(jobs: int, patience: int, stalled: int) -> int:
 
 
 @inline
-def _forbid_return(graph: Graph, walk: Walk, step: int, target: int) -> None:
+def _forbid_return(graph: Graph, walk: TabuState, step: int, target: int) -> None:
     """List each exchange of the move."""
     earlier = graph.rank[target] < graph.rank[step]
     passed = step
@@ -174,12 +178,12 @@ def _forbid_return(graph: Graph, walk: Walk, step: int, target: int) -> None:
 
 
 @inline
-def _reversed_at(walk: Walk, first: int, second: int) -> int:
+def _reversed_at(walk: TabuState, first: int, second: int) -> int:
     arc, slot = _arc(walk, first, second)
     return walk.undone[slot, 1] if walk.undone[slot, 0] == arc else _NEVER
 
 
 @inline
-def _arc(walk: Walk, first: int, second: int) -> tuple[int, int]:
+def _arc(walk: TabuState, first: int, second: int) -> tuple[int, int]:
     """The arc's number and its slot. A collision only ends a ban early."""
     return first * len(walk.path) + second, (first * 40503 + second * 97) & (len(walk.undone) - 1)

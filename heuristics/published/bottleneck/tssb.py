@@ -4,7 +4,7 @@ from blockshop.heuristics.published.bottleneck.selection import Selection
 from blockshop.heuristics.published.bottleneck.shifting import shift_bottlenecks
 from blockshop.heuristics.published.bottleneck.tabu_walk import (
     STALLED,
-    Walk,
+    TabuState,
     new_walk,
     run,
     start_afresh,
@@ -42,7 +42,7 @@ def tssb(
     _search(worker, selection, new_walk(instance, patience, intensify, worker.rng), restarts)
 
 
-def _search(worker: Worker, selection: Selection, walk: Walk, restarts: int) -> None:
+def _search(worker: Worker, selection: Selection, walk: TabuState, restarts: int) -> None:
     best, record, failures = selection.schedule(), selection.makespan, 0
     for iterations in worker.slices(_STEPS_PER_SLICE // worker.instance.num_steps):
         while iterations:

@@ -40,7 +40,7 @@ class Visit(NamedTuple):
         return cls(schedule, np.array([schedule.scores[each] for each in criteria]), code)
 
 
-class Walk(Protocol):
+class Neighbourhood(Protocol):
     """A paper's own part: its solutions, its moves and its tabu list."""
 
     tabu: TabuList
@@ -76,7 +76,7 @@ def batches(worker: Worker, count: int, steps_each: int) -> Iterator[tuple[int, 
 
 @dataclass(frozen=True)
 class TabuSearch:
-    walk: Walk
+    walk: Neighbourhood
     patience: int  # a run ends after this many iterations without improvement
 
     def run(self, worker: Worker, start: Visit, aim: Aim, detour: Aim | None = None) -> Visit:

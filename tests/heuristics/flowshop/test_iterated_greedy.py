@@ -13,7 +13,7 @@ from blockshop.heuristics.flowshop.line import line_of
 from blockshop.heuristics.flowshop.timing import timing_of
 from blockshop.heuristics.flowshop.two_ended import two_ended_orders
 from blockshop.heuristics.worker import Budget, Worker
-from blockshop.hybrid.runtime.stores import FrontBoard, Incumbent
+from blockshop.hybrid.runtime.stores import FrontStore, Incumbent
 from blockshop.proofs.enumeration import prove_order
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
@@ -30,8 +30,8 @@ from support.shops import ALL_RULES, OBJECTIVES
 
 
 def lone_worker(instance, objective=Objective.MAKESPAN):
-    board = Incumbent(objective, -(10**9), 0.0)
-    return Worker(instance, Goal.of(objective), board, Budget(), np.random.default_rng(0))
+    store = Incumbent(objective, -(10**9), 0.0)
+    return Worker(instance, Goal.of(objective), store, Budget(), np.random.default_rng(0))
 
 
 def search(instance, iterations=100, **settings):
@@ -50,8 +50,8 @@ def test_finds_the_best_order(objective, seed):
 def test_serves_the_goals_of_a_front(weights):
     instance = random_line(5)
     goal = Goal((Objective.MAKESPAN, Objective.MAX_LATENESS), weights, (30, 5))
-    board = FrontBoard(goal.objectives)
-    worker = replace(lone_worker(instance), goal=goal, board=board, budget=Budget(iterations=100))
+    store = FrontStore(goal.objectives)
+    worker = replace(lone_worker(instance), goal=goal, store=store, budget=Budget(iterations=100))
     iterated_greedy(worker)
     best = min(map(goal.cost, every_order(instance)))
     assert goal.cost(worker.best) == pytest.approx(best, abs=0.5)
@@ -118,23 +118,23 @@ def test_enumeration_proves_the_best_order(objective, seed):
     instance = random_line(seed, jobs=1 + seed % 5, machines=2 + seed % 6)
     worker = lone_worker(instance, objective)
     assert prove_order(worker)
-    assert worker.best.scores[objective] == worker.board.bound == least(instance, objective)
+    assert worker.best.scores[objective] == worker.store.bound == least(instance, objective)
 
 
 def test_enumeration_resumes_and_agrees_with_the_search():
     instance = drawn_line(0, 12, 20)
     worker = replace(lone_worker(instance), budget=Budget(iterations=1))
     assert not prove_order(worker)
-    assert not worker.board.settled
+    assert not worker.store.settled
     assert prove_order(replace(worker, budget=Budget(iterations=10**6)))
-    assert worker.board.bound == search(instance, 2000).schedule.makespan
+    assert worker.store.bound == search(instance, 2000).schedule.makespan
 
 
 def test_enumeration_gives_no_bound_where_jobs_may_overtake():
     worker = lone_worker(line_shop([(1, 4, 4, 1), (4, 1, 1, 4)]).with_rules(permutation=False))
     assert prove_order(worker)
     assert worker.best.makespan == 14
-    assert worker.board.bound <= 12
+    assert worker.store.bound <= 12
 
 
 def test_enumeration_declines_large_shops_and_sums():

@@ -40,9 +40,9 @@ class Jumps:
 
 def worker_and_offers(iterations=None, objectives=2):
     offers = []
-    board = SimpleNamespace(settled=False, offer=offers.append)
+    store = SimpleNamespace(settled=False, offer=offers.append)
     goal = Goal.of(*list(Objective)[:objectives])
-    return Worker(None, goal, board, Budget(iterations=iterations), None), offers
+    return Worker(None, goal, store, Budget(iterations=iterations), None), offers
 
 
 def test_a_run_ends_after_its_patience_without_improvement():
