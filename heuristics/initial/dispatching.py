@@ -26,7 +26,7 @@ def urgency(instance: Instance, goal: Goal) -> NDArray[np.float64]:
 
 
 def priced_durations(instance: Instance, load_weight: float) -> list[float]:
-    """Per option, its duration plus `load_weight` times the time that it wastes on full machines."""
+    """Per option, its duration plus `load_weight` times what it wastes on full machines."""
     wasted = waste(instance) if load_weight and instance.is_flexible else 0
     return (instance.duration + load_weight * wasted).tolist()
 

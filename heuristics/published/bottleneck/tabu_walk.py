@@ -56,7 +56,7 @@ def start_afresh(walk: TabuState) -> None:
 def run(
     graph: Graph, walk: TabuState, makespan: int, best: int, iterations: int
 ) -> tuple[int, int]:
-    """TabuState until the makespan is below `best` or patience ends; return it and the iterations."""
+    """Move until the makespan is below `best` or patience ends; return it and the iterations."""
     for done in range(iterations):
         if makespan < best or walk.tally[STALLED] >= walk.patience:
             return makespan, done

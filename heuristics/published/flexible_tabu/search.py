@@ -32,14 +32,14 @@ from blockshop.schedules.schedule import Schedule
 
 def epsilon(worker: Worker, *, patience: int = 500, tabu_size: int = 100) -> None:
     require_settings(patience=patience, tabu_size=tabu_size)
-    walk = GraphWalk(worker, worker.goal.objectives, tabu_size)
+    walk = GraphNeighbourhood(worker, worker.goal.objectives, tabu_size)
     epsilon_runs(worker, TabuSearch(walk, patience))
 
 
 def weighted(worker: Worker, *, patience: int = 500, tabu_size: int = 100) -> None:
     require_settings(patience=patience, tabu_size=tabu_size)
     criteria = _at_least_two(worker)
-    search = TabuSearch(GraphWalk(worker, criteria, tabu_size), patience)
+    search = TabuSearch(GraphNeighbourhood(worker, criteria, tabu_size), patience)
     for part, weights in weighted_runs(worker):
         start = search.walk.initial()
         aim = Normalised.around(start.values, np.pad(weights, (0, len(criteria) - len(weights))))
@@ -60,7 +60,7 @@ def _at_least_two(worker: Worker) -> tuple[Objective, ...]:
     return (*objectives, Objective.MAX_LATENESS if has_due else Objective.TOTAL_COMPLETION)
 
 
-class GraphWalk:
+class GraphNeighbourhood:
     """Swaps and reassignments, under a first-in, first-out list of forbidden arcs."""
 
     def __init__(self, worker: Worker, criteria: Sequence[Objective], tabu_size: int) -> None:

@@ -33,19 +33,19 @@ def epsilon(
     worker: Worker, *, patience: int = 5000, tabu_size: int = 60, neighbours: int = 30
 ) -> None:
     require_settings(patience=patience, tabu_size=tabu_size, neighbours=neighbours)
-    epsilon_runs(worker, TabuSearch(RuleWalk(worker, tabu_size, neighbours), patience))
+    epsilon_runs(worker, TabuSearch(RuleNeighbourhood(worker, tabu_size, neighbours), patience))
 
 
 def weighted(
     worker: Worker, *, patience: int = 5000, tabu_size: int = 100, neighbours: int = 30
 ) -> None:
     require_settings(patience=patience, tabu_size=tabu_size, neighbours=neighbours)
-    search = TabuSearch(RuleWalk(worker, tabu_size, neighbours), patience)
+    search = TabuSearch(RuleNeighbourhood(worker, tabu_size, neighbours), patience)
     for part, weights in weighted_runs(worker):
         search.run(part, search.walk.initial(), Weighted(weights))
 
 
-class RuleWalk:
+class RuleNeighbourhood:
     """Random moves on a sequence of priority rules; undoing a recent one is tabu."""
 
     def __init__(self, worker: Worker, tabu_size: int, neighbours: int) -> None:

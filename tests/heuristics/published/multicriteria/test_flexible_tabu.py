@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from blockshop import solve
-from blockshop.heuristics.published.flexible_tabu.search import GraphWalk
+from blockshop.heuristics.published.flexible_tabu.search import GraphNeighbourhood
 from blockshop.heuristics.published.multicriteria.search import Visit
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.objectives import Objective, score
@@ -15,7 +15,7 @@ from support.workers import idle_worker
 
 def walk_in(instance, criteria, tabu_size=100):
     worker = idle_worker(instance, *criteria)
-    walk = GraphWalk(worker, criteria, tabu_size)
+    walk = GraphNeighbourhood(worker, criteria, tabu_size)
     walk.go_to(walk.initial())
     return worker, walk
 
@@ -87,5 +87,5 @@ def test_the_search_begins_at_the_users_schedule():
     given = solve(instance, method="flexible-tabu-epsilon", iterations=30).schedule
     worker = idle_worker(instance, Objective.MAKESPAN)
     worker.offer(given)
-    first = GraphWalk(worker, [Objective.MAKESPAN], 100).initial()
+    first = GraphNeighbourhood(worker, [Objective.MAKESPAN], 100).initial()
     assert np.array_equal(first.schedule.start, given.start)

@@ -9,7 +9,7 @@ from blockshop.heuristics.published.multicriteria import search
 from blockshop.heuristics.published.multicriteria.tabu_list import TabuList
 from blockshop.heuristics.published.rule_tabu.decoder import Priority
 from blockshop.heuristics.published.rule_tabu.moves import draw_variants
-from blockshop.heuristics.published.rule_tabu.search import RuleWalk
+from blockshop.heuristics.published.rule_tabu.search import RuleNeighbourhood
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.objectives import Objective
 from support.shops import WAITING_RULES, crossing, random_shop
@@ -17,7 +17,7 @@ from support.workers import idle_worker
 
 
 def decoded(instance, code):
-    walk = RuleWalk(idle_worker(instance, Objective.MAKESPAN), tabu_size=1, neighbours=1)
+    walk = RuleNeighbourhood(idle_worker(instance, Objective.MAKESPAN), tabu_size=1, neighbours=1)
     return walk.decoded(np.resize(code, instance.num_steps)).schedule
 
 
@@ -66,7 +66,7 @@ def test_crossing_jobs_swap_or_keep_out_of_each_others_way(blocking, swap, makes
 def test_every_neighbour_decodes_to_a_feasible_schedule_with_the_promised_values(seed):
     instance = random_shop(seed, jobs=6, machines=4, steps=5, rules=WAITING_RULES, flexible=False)
     worker = idle_worker(instance, *Objective, seed=seed)
-    walk = RuleWalk(worker, tabu_size=5, neighbours=8)
+    walk = RuleNeighbourhood(worker, tabu_size=5, neighbours=8)
     walk.go_to(start := walk.initial())
     for row, promised in enumerate(walk.neighbours(worker).tolist()):
         walk.go_to(start)
