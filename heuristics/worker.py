@@ -1,6 +1,6 @@
 """What a method gets to work with: its shop, its goal, its budget and a store to report to."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from math import ceil, inf
@@ -35,10 +35,18 @@ class Store(Protocol):
     def offer(self, schedule: Schedule) -> bool:
         """Report a feasible schedule; true if it was kept."""
 
-    def best_for(self, goal: Goal) -> Schedule | None: ...
+    def best_for(self, goal: Goal) -> Schedule | None:
+        """None until a schedule is found, which under hard limits may never happen."""
 
     def raise_bound(self, bound: int) -> None:
         """Report a proven lower bound, in ticks, on the single objective."""
+
+    def prove_infeasible(self, conflict: Sequence[str], *, final: bool = True) -> None:
+        """Report a proof that the shop has no schedule, with limits that cannot all be met.
+
+        A call that is not `final` leaves the store unsettled, so that the caller can go on to
+        shrink the conflict. The shortest one reported is kept.
+        """
 
 
 @dataclass

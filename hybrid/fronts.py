@@ -33,7 +33,8 @@ def solve_front(
     for schedule in starts:
         store.offer(schedule)
     for objective in () if method.published else objectives:
-        store.offer(quick_schedule(instance, Goal.of(objective)))
+        if quick := quick_schedule(instance, Goal.of(objective)):
+            store.offer(quick)
 
     def report() -> None:
         if watcher:
@@ -43,9 +44,17 @@ def solve_front(
 
     size = effort.workers if method.threaded else 1
     interrupted = run_team(
-        task, instance, goal, store, effort, size=size, began=began, on_tick=report
+        task,
+        instance,
+        goal,
+        store,
+        effort,
+        size=size,
+        began=began,
+        on_tick=report,
+        awaits_schedule=method.published,
     )
-    complete = store.settled
+    complete = store.complete
     found: Sequence[Schedule | None] = store.archive.schedules
     return Front(
         schedules=tuple(checked(schedule, method_name) for schedule in found or [None]),

@@ -52,8 +52,8 @@ def solve_objective(
     incumbent = Incumbent(objective, lower_bound(instance, objective), began)
     if start:
         incumbent.offer(start)
-    if not method.published:
-        incumbent.offer(quick_schedule(instance, goal))
+    if not method.published and (quick := quick_schedule(instance, goal)):
+        incumbent.offer(quick)
 
     def task(worker: Worker) -> None:
         if not method.bounds_itself:
@@ -70,7 +70,15 @@ def solve_objective(
 
     size = effort.workers if method.threaded else 1
     interrupted = run_team(
-        task, instance, goal, incumbent, effort, size=size, began=began, on_tick=report
+        task,
+        instance,
+        goal,
+        incumbent,
+        effort,
+        size=size,
+        began=began,
+        on_tick=report,
+        awaits_schedule=method.published,
     )
     schedule = checked(incumbent.best, method_name)
     bound = objective.to_user(instance, incumbent.bound)

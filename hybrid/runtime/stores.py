@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from threading import Lock
+from typing import Self
 
 from blockshop.heuristics import clock
 from blockshop.heuristics.worker import NO_FRONT
@@ -15,21 +16,47 @@ from blockshop.schedules.schedule import Schedule
 _TRACE_STEP_SECONDS = 0.01
 
 
-class Incumbent:
-    """The best schedule and the best bound so far."""
+class _InfeasibilityRecord:
+    """The part of a store that holds a proof that there is no schedule."""
 
-    def __init__(self, objective: Objective, bound: int, began: float) -> None:
+    def __init__(self) -> None:
+        self.conflict: tuple[str, ...] | None = None  # None without a proof
+        self._conflict_is_final = False
+        self._parent: Self | None = None
+        self._lock = Lock()
+
+    def prove_infeasible(self, conflict: Sequence[str], *, final: bool = True) -> None:
+        with self._lock:
+            if not self.conflict or 0 < len(conflict) <= len(self.conflict):
+                self.conflict = tuple(conflict)
+            self._conflict_is_final |= final
+        if self._parent:
+            self._parent.prove_infeasible(conflict, final=final)
+
+
+class Incumbent(_InfeasibilityRecord):
+    """The best schedule and the best bound so far, among schedules that meet the caps."""
+
+    def __init__(
+        self,
+        objective: Objective,
+        bound: int,
+        began: float,
+        caps: Sequence[tuple[Objective, int]] = (),
+    ) -> None:
+        super().__init__()
         self.objective = objective
         self.bound = bound
         self.best: Schedule | None = None
         self.trace: list[Milestone] = []
         self._began = began
-        self._parent: Incumbent | None = None
-        self._lock = Lock()
+        self._caps = caps
 
     @property
     def settled(self) -> bool:
-        return self.best is not None and self.best.scores[self.objective] <= self.bound
+        if self.best is None:
+            return self._conflict_is_final
+        return self.best.scores[self.objective] <= self.bound
 
     def front_for(self, goal: Goal) -> IntArray:
         return NO_FRONT
@@ -38,6 +65,8 @@ class Incumbent:
         return self.best
 
     def offer(self, schedule: Schedule) -> bool:
+        if any(schedule.scores[objective] > cap for objective, cap in self._caps):
+            return False
         value = schedule.scores[self.objective]
         with self._lock:
             if self.best is not None and value >= self.best.scores[self.objective]:
@@ -59,7 +88,7 @@ class Incumbent:
 
     def branch(self) -> "Incumbent":
         """A private copy that reports here, but hears nothing of other workers."""
-        child = Incumbent(self.objective, self.bound, self._began)
+        child = Incumbent(self.objective, self.bound, self._began, self._caps)
         child.best, child._parent = self.best, self
         return child
 
@@ -76,13 +105,21 @@ class Incumbent:
         self.trace.append(Milestone(round(seconds, 3), best.objectives[self.objective], bound))
 
 
-class FrontStore:
+class FrontStore(_InfeasibilityRecord):
     """The non-dominated schedules so far."""
 
     def __init__(self, objectives: Sequence[Objective]) -> None:
+        super().__init__()
         self.archive = Archive(objectives)
-        self.settled = False  # set by whoever proves the front complete
-        self._parent: FrontStore | None = None
+        self.complete = False  # proven to hold every non-dominated point
+
+    @property
+    def settled(self) -> bool:
+        return self.complete or (self._conflict_is_final and not self.archive.points)
+
+    @settled.setter
+    def settled(self, complete: bool) -> None:
+        self.complete = complete
 
     def front_for(self, goal: Goal) -> IntArray:
         return self.archive.seen_by(goal) if len(goal.objectives) > 1 else NO_FRONT
@@ -108,7 +145,7 @@ class FrontStore:
 
     def settle_ties(self, branches: Sequence["FrontStore"]) -> None:
         self.archive = Archive(self.archive.objectives)
-        self.settled = any(branch.settled for branch in branches)
+        self.complete = any(branch.complete for branch in branches)
         for branch in branches:
             for schedule in branch.archive.schedules:
                 self.archive.add(schedule)

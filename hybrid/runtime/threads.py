@@ -35,8 +35,12 @@ def run_team(
     size: int,
     began: float,
     on_tick: Callable[[], None],
+    awaits_schedule: bool,
 ) -> bool:
-    """Run `size` workers. Return whether Ctrl-C ended them."""
+    """Run `size` workers. Return whether Ctrl-C ended them.
+
+    With `awaits_schedule`, the time limit ends them only once the store has a schedule.
+    """
     # What one thread sees of another depends on timing, so a repeatable run shares nothing.
     apart = effort.iterations is not None
     stores = [store.branch() if apart else store for _ in range(size)]
@@ -60,7 +64,8 @@ def run_team(
 
     def is_over() -> bool:
         on_tick()
-        due = clock.now() >= deadline and store.best_for(goal) is not None
+        waits = awaits_schedule and store.best_for(goal) is None
+        due = clock.now() >= deadline and not waits
         return due or all(each.settled for each in stores)
 
     interrupted = _supervise(task, workers, halt, is_over)
