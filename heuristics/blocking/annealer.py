@@ -17,13 +17,16 @@ from blockshop.heuristics.kernels.records import integers
 from blockshop.heuristics.windows.cutting import Shop, Window
 from blockshop.heuristics.windows.paths import path_matrix
 from blockshop.heuristics.worker import NO_FRONT
-
-_NO_MODEL = CostModel(integers(0), integers(0), integers(0), np.zeros(0), integers(0))
-_NO_FILTER = FrontFilter(_NO_MODEL, integers(0), NO_FRONT)
+from blockshop.instances.instance import IntArray
+from blockshop.schedules.schedule import Schedule
 
 
 class Annealer:
-    """Anneals a window, from the state in which its graph has just been arranged."""
+    """Anneals a `window` of `shop`, whose graph must just have been arranged.
+
+    `cell` is the integer type of the path matrix. `model` prices the window's jobs, and is None if
+    the longest path is the cost. `front_model` prices the whole shop, for comparison with a front.
+    """
 
     def __init__(
         self,
@@ -32,23 +35,26 @@ class Annealer:
         cell: type[np.signedinteger],
         random: RandomState,
         model: CostModel | None,
+        front_model: CostModel,
     ) -> None:
         graph = self._graph = window.graph
         jobs, steps = len(graph.first_step) - 1, graph.num_steps
         longest_job = int(np.diff(graph.first_step).max())
-        self.walk = AnnealingState(
+        saved = np.zeros(steps, LINKS)
+        saved["job"] = graph.nodes["job"][:steps]
+        self.state = AnnealingState(
             costs=np.full(1, np.inf, COSTS),
             order=graph.order.copy(),
             guide=integers(steps + 1),
             removed=integers(MOST_REMOVED),
             absent=integers(jobs),
-            saved=np.zeros(steps, LINKS),
+            saved=saved,
             best_start=integers(steps),
             best_option=integers(steps),
         )
         # A machine has one slot more than it has steps.
-        crowd = (np.bincount(graph.options["machine"]) + 1)[graph.options["machine"]]
-        per_step = np.add.reduceat(crowd, graph.first_option[:-1])
+        per_option = (np.bincount(graph.options["machine"]) + 1)[graph.options["machine"]]
+        per_step = np.add.reduceat(per_option, graph.first_option[:-1])
         per_step = np.minimum(per_step, steps + np.diff(graph.first_option))
         capacity = int(np.add.reduceat(per_step, graph.first_step[:-1]).max()) + 1
         self._slots = Slots(
@@ -60,6 +66,8 @@ class Annealer:
         )
         branches = np.zeros((longest_job, per_step.max()), BRANCH)
         self._tree = Tree(np.zeros(longest_job, LEVEL), branches, random)
+        self._instance = shop.instance
+        self._filter = FrontFilter(front_model, integers(jobs), NO_FRONT)
         self._paths = path_matrix(steps, cell)
         self._sums = model and Sums(
             model,
@@ -71,11 +79,19 @@ class Annealer:
 
     @property
     def best_cost(self) -> float:
-        return float(self.walk.costs[0]["best"])
+        """The least cost so far."""
+        return float(self.state.costs[0]["best"])
 
-    def run(
-        self, temperature: float, iterations: int, front_filter: FrontFilter = _NO_FILTER
-    ) -> int:
-        """Return how many iterations are left: some only if the filter has seen a new point."""
-        memory = (self._graph, self.walk, self._slots, self._tree, self._paths, self._sums)
-        return anneal(*memory, front_filter, temperature, iterations)
+    def run(self, temperature: float, iterations: int, front: IntArray = NO_FRONT) -> int:
+        """See `Annealing.run`. A `front` needs a window that is the whole shop."""
+        memory = (self._graph, self.state, self._slots, self._tree, self._paths, self._sums)
+        return anneal(*memory, self._filter._replace(front=front), temperature, iterations)
+
+    def best_schedule(self) -> Schedule:
+        """The best schedule so far, if the window is the whole shop."""
+        return Schedule(self._instance, self.state.best_option, self.state.best_start)
+
+    def current_schedule(self) -> Schedule:
+        """The schedule at which `run` stopped for a front, if the window is the whole shop."""
+        nodes = self._graph.nodes[: self._graph.num_steps]
+        return Schedule(self._instance, nodes["option"], nodes["head"])

@@ -6,10 +6,12 @@ import numpy as np
 
 from blockshop.heuristics.blocking.insertion import Sums, Tree, insert_job
 from blockshop.heuristics.blocking.slots import NO_WAY, Slots, list_slots
+from blockshop.heuristics.kernels.acceptance import accept_cost, acceptance_bound
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.costs import CostModel, completion_cost, extends_front
-from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_share, shuffle
+from blockshop.heuristics.kernels.randomness import RandomState, random_below
 from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.removal import draw_jobs, forces_move, old_follower, removal_count
 from blockshop.heuristics.windows.graph import (
     DEADLOCK,
     Graph,
@@ -23,10 +25,8 @@ from blockshop.heuristics.windows.paths import Paths
 from blockshop.instances.instance import IntArray
 
 LEAST_REMOVED, MOST_REMOVED = 2, 3
-_NEIGHBOURS = 0.5  # the chance of removing neighbours on a machine, rather than any jobs
-_FORCED = 0.6  # the chance that the first job may not go back as it was
 
-LINKS = np.dtype([(name, np.uint32) for name in ("before", "after", "option")])
+LINKS = np.dtype([(name, np.uint32) for name in ("job", "before", "after", "option")])
 
 
 class AnnealingState(NamedTuple):
@@ -51,7 +51,7 @@ class FrontFilter(NamedTuple):
 @kernel
 def anneal(
     graph: Graph,
-    walk: AnnealingState,
+    state: AnnealingState,
     slots: Slots,
     tree: Tree,
     paths: Paths,
@@ -61,69 +61,54 @@ def anneal(
     iterations: int,
 ) -> int:
     """Return how many iterations are left: some only if the current schedule extends the front."""
-    costs = walk.costs[0]
+    costs = state.costs[0]
     if costs.current == np.inf:
-        longest = time_events(graph, walk.order, graph.num_steps, None)
-        costs.current = _cost(graph, walk, slots, sums, longest)
+        longest = time_events(graph, state.order, graph.num_steps, None)
+        costs.current = _cost(graph, state, slots, sums, longest)
     for done in range(iterations):
-        count = _remove_jobs(graph, walk, tree.random)
-        bound = costs.current - temperature * np.log(random_share(tree.random))
-        returned = _return_jobs(graph, walk, slots, tree, paths, sums, count, bound)
+        count = _remove_jobs(graph, state, tree.random)
+        bound = acceptance_bound(costs.current, temperature, tree.random)
+        returned = _return_jobs(graph, state, slots, tree, paths, sums, count, bound)
         cost = np.inf
         if returned == count:
-            if not _has_moved(graph, walk, count):
+            if not _has_moved(graph, state, count):
                 continue
-            longest = time_events(graph, walk.guide, graph.num_steps, None)
+            longest = time_events(graph, state.guide, graph.num_steps, None)
             if longest != DEADLOCK:
-                cost = _cost(graph, walk, slots, sums, longest)
+                cost = _cost(graph, state, slots, sums, longest)
         if cost >= bound:
-            _restore(graph, walk, count, returned)
+            _restore(graph, state, count, returned)
             continue
-        costs.current = cost
         for position in range(graph.num_steps):
-            walk.order[position] = graph.order[position]
-        if cost < costs.best:
-            costs.best = cost
+            state.order[position] = graph.order[position]
+        if accept_cost(costs, cost):
             for step in range(graph.num_steps):
-                walk.best_start[step] = graph.nodes[step].head
-                walk.best_option[step] = graph.nodes[step].option
+                state.best_start[step] = graph.nodes[step].head
+                state.best_option[step] = graph.nodes[step].option
         if len(front_filter.front) and _extends_front(graph, front_filter):
             return iterations - done
     return 0
 
 
 @inner
-def _remove_jobs(graph: Graph, walk: AnnealingState, random: RandomState) -> int:
-    """Take out random jobs, or neighbours on a machine, which meet in time."""
-    nodes, count = graph.nodes, 0
-    wanted = LEAST_REMOVED + random_below(random, MOST_REMOVED - LEAST_REMOVED + 1)
-    neighbours = random_share(random) < _NEIGHBOURS
-    step = random_below(random, graph.num_steps)
-    for _ in range(2 * wanted):
-        job = nodes[step].job
-        if not walk.absent[job]:
-            walk.absent[job], walk.removed[count] = 1, job
-            count += 1
-            if count == wanted:
-                break
-        step = nodes[step].after
-        if not neighbours or step >= graph.num_steps:
-            step = random_below(random, graph.num_steps)
-    shuffle(random, walk.removed, count)
+def _remove_jobs(graph: Graph, state: AnnealingState, random: RandomState) -> int:
+    """Unlink a few jobs and save their links. Return how many."""
+    nodes, wanted = graph.nodes, removal_count(random, LEAST_REMOVED, MOST_REMOVED)
+    count = draw_jobs(nodes, graph.num_steps, wanted, state.removed, state.absent, random)
     for index in range(count):
-        job = walk.removed[index]
+        job = state.removed[index]
         for step in range(graph.first_step[job], graph.first_step[job + 1]):
-            node, saved = nodes[step], walk.saved[step]
+            node, saved = nodes[step], state.saved[step]
             saved.before, saved.after, saved.option = node.before, node.after, node.option
     for index in range(count):
-        unlink_job(graph, walk.removed[index])
+        unlink_job(graph, state.removed[index])
     return count
 
 
 @inline
 def _return_jobs(
     graph: Graph,
-    walk: AnnealingState,
+    state: AnnealingState,
     slots: Slots,
     tree: Tree,
     paths: Paths,
@@ -134,47 +119,46 @@ def _return_jobs(
     """Insert the removed jobs while the cost stays below `bound`; return how many went in."""
     placed = returned = 0
     for position in range(graph.num_steps):
-        step = walk.guide[placed] = walk.order[position]
-        placed += 1 - walk.absent[graph.nodes[step].job]
+        step = state.guide[placed] = state.order[position]
+        placed += 1 - state.absent[graph.nodes[step].job]
     while returned < count:
-        job = walk.removed[returned]
-        longest = time_events(graph, walk.guide, placed, paths)
-        if longest == DEADLOCK or _cost(graph, walk, slots, sums, longest) >= bound:
+        job = state.removed[returned]
+        longest = time_events(graph, state.guide, placed, paths)
+        if longest == DEADLOCK or _cost(graph, state, slots, sums, longest) >= bound:
             break
         time_tails(graph, placed)
         if not list_slots(graph, slots, paths, job, int(bound) + 1 if sums is None else NO_WAY):
             break
-        if returned == 0 and random_share(tree.random) < _FORCED:
-            _close_old_slot(graph, walk, slots, tree.random, job)
+        if returned == 0 and forces_move(tree.random):
+            _close_old_slot(graph, state, slots, tree.random, job)
         if insert_job(graph, slots, tree, paths, sums, job, bound) == np.inf:
             break
-        walk.absent[job] = 0
+        state.absent[job] = 0
         returned += 1
         for position in range(placed):
-            walk.guide[position] = graph.order[position]
+            state.guide[position] = graph.order[position]
         for step in range(graph.first_step[job], graph.first_step[job + 1]):
-            walk.guide[placed] = step
+            state.guide[placed] = step
             placed += 1
     return returned
 
 
 @inline
 def _close_old_slot(
-    graph: Graph, walk: AnnealingState, slots: Slots, random: RandomState, job: int
+    graph: Graph, state: AnnealingState, slots: Slots, random: RandomState, job: int
 ) -> None:
-    """Keep one step from the place that it came from, or the job would mostly just go back."""
+    """Forbid one random step of the job to return to the slot that it came from."""
     first = graph.first_step[job]
     step = first + random_below(random, graph.first_step[job + 1] - first)
-    follower, option = walk.saved[step].after, walk.saved[step].option
-    while follower < graph.num_steps and walk.absent[graph.nodes[follower].job]:
-        follower = walk.saved[follower].after
+    follower = old_follower(state.saved, graph.num_steps, state.absent, step)
+    option = state.saved[step].option
     for index in range(slots.begin[option], slots.end[option]):
         slots.places[index].closed = slots.places[index].follower == follower
 
 
 @inner
 def _cost(
-    graph: Graph, walk: AnnealingState, slots: Slots, sums: Sums | None, longest: int
+    graph: Graph, state: AnnealingState, slots: Slots, sums: Sums | None, longest: int
 ) -> float:
     """The cost of the timed graph, with absent jobs at their earliest. Sets up `sums`."""
     if sums is None:
@@ -182,40 +166,40 @@ def _cost(
     for job in range(len(sums.last_event)):
         first, last = graph.first_step[job], graph.nodes[graph.first_step[job + 1] - 1]
         end = last.head + last.duration
-        if walk.absent[job]:
+        if state.absent[job]:
             end = graph.nodes[first].release + slots.work_from[first]
         sums.completion[0, job] = end * sums.ends_inside[job]
-        sums.last_event[job] = last.event * sums.ends_inside[job] * (1 - walk.absent[job])
+        sums.last_event[job] = last.event * sums.ends_inside[job] * (1 - state.absent[job])
         sums.last_duration[job] = last.duration
     sums.completion[0, len(sums.last_event)] = longest
     return completion_cost(sums.model, sums.completion[0])
 
 
 @inline
-def _has_moved(graph: Graph, walk: AnnealingState, count: int) -> bool:
+def _has_moved(graph: Graph, state: AnnealingState, count: int) -> bool:
     for index in range(count):
-        job = walk.removed[index]
+        job = state.removed[index]
         for step in range(graph.first_step[job], graph.first_step[job + 1]):
-            if graph.nodes[step].after != walk.saved[step].after:
+            if graph.nodes[step].after != state.saved[step].after:
                 return True
     return False
 
 
 @inner
-def _restore(graph: Graph, walk: AnnealingState, count: int, returned: int) -> None:
+def _restore(graph: Graph, state: AnnealingState, count: int, returned: int) -> None:
     nodes = graph.nodes
     for index in range(returned):
-        unlink_job(graph, walk.removed[index])
+        unlink_job(graph, state.removed[index])
     for index in range(count):
-        job = walk.removed[index]
-        walk.absent[job] = 0
+        job = state.removed[index]
+        state.absent[job] = 0
         for step in range(graph.first_step[job], graph.first_step[job + 1]):
-            node, saved = nodes[step], walk.saved[step]
+            node, saved = nodes[step], state.saved[step]
             node.before, node.after, node.option = saved.before, saved.after, saved.option
             nodes[saved.before].after = nodes[saved.after].before = step
         apply_options(graph, job)
     for index in range(count):
-        job = walk.removed[index]
+        job = state.removed[index]
         for step in range(graph.first_step[job], graph.first_step[job + 1]):
             refresh_source(nodes, step)
             refresh_source(nodes, nodes[step].after)

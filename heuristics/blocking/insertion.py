@@ -9,12 +9,13 @@ from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.costs import CostModel, completion_cost
 from blockshop.heuristics.kernels.randomness import RandomState, random_share
 from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.sorting import open_branch
 from blockshop.heuristics.windows.graph import Graph, apply_options, link_before
 from blockshop.heuristics.windows.paths import Paths
 from blockshop.instances.instance import IntArray
 
 _NODES_PER_STEP = 40
-_BLINK = 0.005  # the chance of overlooking a slot
+_SKIP_CHANCE = 0.005  # of leaving out a slot, which varies the insertions
 # With sums, no tail rules out late slots, so a step looks only this far past its ready time.
 _SUM_LOOKAHEAD = 4
 
@@ -145,10 +146,11 @@ def _branch(
                 _take(graph, slots, levels[depth], depth, index, start)
                 _push_completions(graph, slots, tree, paths, sums, job, depth)
                 value = completion_cost(sums.model, sums.completion[depth + 1])
-            if value < bound and random_share(tree.random) < _BLINK:
-                continue
             if value < bound:
-                _open(tree, depth, value, index, start)
+                if random_share(tree.random) < _SKIP_CHANCE:
+                    continue
+                branch = open_branch(levels, tree.branches, depth, value)
+                branch.slot, branch.start = index, start
             if start == ready:
                 break  # an earlier slot would start no sooner, and delay more
 
@@ -187,17 +189,6 @@ def _earliest_start(
         if path >= 0 and (path + slot.lag or not graph.swap):
             return NO_WAY
     return max(max(ready, slot.ready), pushed + slot.lag)
-
-
-@inline
-def _open(tree: Tree, depth: int, value: float, slot: int, start: int) -> None:
-    branches, place = tree.branches, tree.levels[depth].open
-    tree.levels[depth].open += 1
-    while place and branches[depth, place - 1].value <= value:
-        branches[depth, place] = branches[depth, place - 1]
-        place -= 1
-    branch = branches[depth, place]
-    branch.value, branch.slot, branch.start = value, slot, start
 
 
 @inner

@@ -3,27 +3,27 @@
 import numpy as np
 
 from blockshop.heuristics.blocking.annealer import Annealer
-from blockshop.heuristics.blocking.annealing import FrontFilter
-from blockshop.heuristics.kernels.cooling import Cooling, unit_cost
+from blockshop.heuristics.kernels.cooling import COOLING_PER_PAIR_OF_JOBS, Cooling, unit_cost
 from blockshop.heuristics.kernels.costs import CostModel, cost_model
+from blockshop.heuristics.kernels.driver import run_annealing
 from blockshop.heuristics.kernels.randomness import random_state
 from blockshop.heuristics.windows.cutting import Shop, Window
 from blockshop.heuristics.windows.sweeping import sweep, window_costs
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.instance import Instance, IntArray
 from blockshop.instances.rules import Rule
-from blockshop.schedules.schedule import Schedule
 
-_HEATS = (0.43, 0.08)  # first and last
-# Many short jobs that hold one machine at a time interlock loosely, so they melt at less heat.
-_MANY_JOBS, _SHORT_JOB, _LOOSE_HEATS = 25, 12, (0.32, 0.1)
-_COOLING_PER_PAIR_OF_JOBS = 400  # iterations
-# Windows cool once, and all of them add their noise to one schedule, so they stay colder.
+_TEMPERATURES = (0.43, 0.08)  # first and last
+# Many short jobs that hold one machine at a time are easy to rearrange, so a lower temperature
+# suffices.
+_MANY_JOBS, _SHORT_JOB, _LOOSE_TEMPERATURES = 25, 12, (0.32, 0.1)
+# The losses accepted in all windows add up in one schedule, so windows use lower temperatures.
 _WINDOW_COOLING = Cooling(0.33, 0.05, iterations=0)
 _LEAST_WINDOW, _MOST_WINDOW = 320, 700  # steps
 
 
 def reinsertion(worker: Worker) -> None:
+    """Improve the best schedule of `worker`; on a large shop, one window at a time."""
     shop, size = Shop.of(worker), _window_size(worker.instance)
     if worker.instance.num_steps <= size:
         _anneal_whole(worker, shop)
@@ -32,8 +32,11 @@ def reinsertion(worker: Worker) -> None:
 
 
 def _window_size(instance: Instance) -> int:
-    """Most jobs of a window should lie wholly in it, and that takes more of them the more are
-    in the shop at once. Its matrix grows with the square, though."""
+    """Enough steps that most jobs of a window lie wholly in it.
+
+    That takes more steps the more jobs are in the shop at once. The path matrix grows with the
+    square of the size, which limits it.
+    """
     job_length = instance.num_steps / instance.num_jobs
     at_once = min(instance.num_machines, 2 * job_length)
     return int(np.clip(1.4 * job_length * at_once, _LEAST_WINDOW, _MOST_WINDOW))
@@ -51,7 +54,8 @@ def _cooling(instance: Instance) -> Cooling:
     jobs = instance.num_jobs
     is_loose = jobs >= _MANY_JOBS and instance.num_steps <= _SHORT_JOB * jobs
     is_loose &= instance.rules_used <= {Rule.NONE, Rule.RSB}
-    return Cooling(*(_LOOSE_HEATS if is_loose else _HEATS), _COOLING_PER_PAIR_OF_JOBS * jobs**2)
+    first, last = _LOOSE_TEMPERATURES if is_loose else _TEMPERATURES
+    return Cooling(first, last, COOLING_PER_PAIR_OF_JOBS * jobs**2)
 
 
 def _anneal_whole(worker: Worker, shop: Shop) -> None:
@@ -59,30 +63,22 @@ def _anneal_whole(worker: Worker, shop: Shop) -> None:
     assert worker.best is not None
     timing = shop.adopt(whole, worker.best)
     cell, random = _cell_type(shop, instance.num_steps), random_state(worker.rng)
-    annealer = Annealer(shop, whole, cell, random, window_costs(worker, whole, timing))
-    model, completion = cost_model(instance, worker.goal), np.zeros(instance.num_jobs, np.int64)
-    cooling, unit, offered = _cooling(instance), unit_cost(worker, instance.num_jobs), np.inf
-    for heat, iterations in cooling.slices(worker, 100_000 // (instance.num_steps + 20)):
-        while iterations:
-            front_filter = FrontFilter(model, completion, worker.front)
-            iterations = annealer.run(unit * heat, iterations, front_filter)
-            if iterations:
-                worker.offer(Schedule(instance, whole.option, whole.start))
-                iterations -= 1
-        if annealer.best_cost < offered:
-            offered = annealer.best_cost
-            worker.offer(Schedule(instance, annealer.walk.best_option, annealer.walk.best_start))
+    model = window_costs(worker, whole, timing)
+    annealer = Annealer(shop, whole, cell, random, model, cost_model(instance, worker.goal))
+    unit, first_slice = unit_cost(worker, instance.num_jobs), 100_000 // (instance.num_steps + 20)
+    run_annealing(worker, annealer, _cooling(instance), unit, first_slice)
 
 
 def _anneal_windows(worker: Worker, shop: Shop, size: int) -> None:
     cell, random = _cell_type(shop, size), random_state(worker.rng)
+    front_model = cost_model(worker.instance, worker.goal)
 
     def improve(
         window: Window, model: CostModel | None, iterations: int
     ) -> tuple[IntArray, IntArray]:
-        annealer = Annealer(shop, window, cell, random, model)
+        annealer = Annealer(shop, window, cell, random, model, front_model)
         unit = unit_cost(worker, len(window.graph.first_step) - 1)
-        annealer.run(unit * _WINDOW_COOLING.heat(worker.budget.progress), iterations)
-        return window.graph.nodes["option"][: len(window.steps)], annealer.walk.order
+        annealer.run(unit * _WINDOW_COOLING.temperature(worker.budget.progress), iterations)
+        return window.graph.nodes["option"][: len(window.steps)], annealer.state.order
 
     sweep(worker, shop, size, 100_000 // size, improve)

@@ -9,9 +9,10 @@ import numpy as np
 
 from blockshop.heuristics.buffered.critical import trace_path
 from blockshop.heuristics.buffered.network import Network, cannot_reach, move, save, time_ends
+from blockshop.heuristics.kernels.acceptance import acceptance_bound
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.costs import CostModel, completion_cost, extends_front
-from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_share
+from blockshop.heuristics.kernels.randomness import RandomState, random_below
 from blockshop.heuristics.kernels.records import Records
 from blockshop.instances.instance import IntArray
 
@@ -32,50 +33,50 @@ class AnnealingState(NamedTuple):
 
 @kernel
 def anneal(
-    network: Network, walk: AnnealingState, front: IntArray, temperature: float, iterations: int
+    network: Network, state: AnnealingState, front: IntArray, temperature: float, iterations: int
 ) -> int:
     """Return how many iterations are left: some only if the current schedule extends `front`."""
-    nodes, costs = network.nodes, walk.costs[0]
-    costs.current = _cost(network, walk)
-    _save_ends(network, walk, 1)
+    nodes, costs = network.nodes, state.costs[0]
+    costs.current = _cost(network, state)
+    _save_ends(network, state, 1)
     for done in range(iterations):
         if costs.current < costs.best:
             costs.best = costs.current
-            save(network, walk.best_option, walk.best_sequence)
-        step, option, before = _draw_move(network, walk)
+            save(network, state.best_option, state.best_sequence)
+        step, option, before = _draw_move(network, state)
         old_option, old_before = network.option[step], nodes[step].before
         if before == old_before:
             continue
         first, _ = move(network, step, option, before)
         time_ends(network, first)
-        cost = _cost(network, walk)
-        if cost < costs.current - temperature * np.log(random_share(walk.random)):
+        cost = _cost(network, state)
+        if cost < acceptance_bound(costs.current, temperature, state.random):
             costs.current = cost
-            _save_ends(network, walk, first)
-            if len(front) and extends_front(walk.model, walk.completion, front):
+            _save_ends(network, state, first)
+            if len(front) and extends_front(state.model, state.completion, front):
                 return iterations - done
         else:
             for position in range(np.uint64(first), np.uint64(network.num_steps + 1)):
-                nodes[network.order[position]].end = walk.saved_end[network.order[position]]
+                nodes[network.order[position]].end = state.saved_end[network.order[position]]
             move(network, step, old_option, old_before)
     return 0
 
 
 @inline
-def _save_ends(network: Network, walk: AnnealingState, first: int) -> None:
+def _save_ends(network: Network, state: AnnealingState, first: int) -> None:
     for position in range(np.uint64(first), np.uint64(network.num_steps + 1)):
-        walk.saved_end[network.order[position]] = network.nodes[network.order[position]].end
+        state.saved_end[network.order[position]] = network.nodes[network.order[position]].end
 
 
 @inner
-def _cost(network: Network, walk: AnnealingState) -> float:
-    nodes, jobs, longest = network.nodes, len(walk.ends_inside), 0
+def _cost(network: Network, state: AnnealingState) -> float:
+    nodes, jobs, longest = network.nodes, len(state.ends_inside), 0
     for exit_node in range(network.first_exit, len(nodes)):
         longest = max(longest, nodes[nodes[exit_node].before].end + nodes[exit_node].tail)
     for job in range(jobs):
-        walk.completion[job] = nodes[_last_step(network, job)].end * walk.ends_inside[job]
-    walk.completion[jobs] = longest
-    return completion_cost(walk.model, walk.completion)
+        state.completion[job] = nodes[_last_step(network, job)].end * state.ends_inside[job]
+    state.completion[jobs] = longest
+    return completion_cost(state.model, state.completion)
 
 
 @inline
@@ -84,16 +85,16 @@ def _last_step(network: Network, job: int) -> int:
 
 
 @inner
-def _draw_move(network: Network, walk: AnnealingState) -> tuple[int, int, int]:
+def _draw_move(network: Network, state: AnnealingState) -> tuple[int, int, int]:
     """A step, its new option and the node to put it after; its present place if none is found."""
-    nodes, random, last = network.nodes, walk.random, 0
+    nodes, random, last = network.nodes, state.random, 0
     for _ in range(_JOB_DRAWS):
-        job = random_below(random, len(walk.ends_inside))
+        job = random_below(random, len(state.ends_inside))
         last = _last_step(network, job)
-        if nodes[last].end > walk.model.due[job]:
+        if nodes[last].end > state.model.due[job]:
             break
-    begin = trace_path(network, last, random, walk.path)
-    step = walk.path[begin + random_below(random, len(walk.path) - begin)]
+    begin = trace_path(network, last, random, state.path)
+    step = state.path[begin + random_below(random, len(state.path) - begin)]
     first_option = network.first_option[step]
     option = first_option + random_below(random, network.first_option[step + 1] - first_option)
     if option != network.option[step]:
@@ -102,7 +103,7 @@ def _draw_move(network: Network, walk: AnnealingState) -> tuple[int, int, int]:
         node = nodes[step]
         if nodes[node.before].end >= nodes[node.previous].end and node.before < network.num_steps:
             break
-        step = walk.path[begin + random_below(random, len(walk.path) - begin)]
+        step = state.path[begin + random_below(random, len(state.path) - begin)]
     holder = nodes[step].before
     if holder >= network.num_steps or random_below(random, 2):
         return step, network.option[step], _earlier_place(network, step, random)

@@ -7,6 +7,7 @@ import numpy as np
 
 from blockshop.heuristics.kernels.compiling import kernel
 from blockshop.heuristics.kernels.randomness import RandomState, random_below
+from blockshop.heuristics.kernels.sorting import insert_sorted
 from blockshop.instances.instance import IntArray
 
 _SIZE = 10
@@ -32,7 +33,7 @@ class Pool:
         self._first_spread: float | None = None
         self._lock = Lock()
 
-    def wants_newcomers(self, progress: float) -> bool:
+    def is_filling(self, progress: float) -> bool:
         is_full = len(self.members) >= (2 if progress > _FILLING_SHARE else _SIZE)
         if self._first_spread is None and is_full:
             first, *others = self.members
@@ -61,20 +62,15 @@ def distance(one: Solution, other: Solution) -> int:
     steps = one.sequence[shared[one.sequence]]
     steps = steps[np.argsort(one.machine[steps], kind="stable")]
     rank = np.argsort(other.sequence) + one.machine * len(shared)
-    return int((~shared).sum()) + _inversions(rank[steps])
+    return int((~shared).sum()) + _inversions(steps, rank)
 
 
 @kernel
-def _inversions(ranks: IntArray) -> int:
-    """Sort by insertion, and count the exchanges."""
+def _inversions(steps: IntArray, rank: IntArray) -> int:
+    """Sort the steps by rank, and count the exchanges of neighbours that this takes."""
     count = 0
-    for index in range(1, len(ranks)):
-        rank, place = ranks[index], index
-        while place and ranks[place - 1] > rank:
-            ranks[place] = ranks[place - 1]
-            place -= 1
-        ranks[place] = rank
-        count += index - place
+    for index in range(1, len(steps)):
+        count += index - insert_sorted(steps, index, steps[index], rank)
     return count
 
 
@@ -88,12 +84,12 @@ def relink(
     sequence = origin.sequence.copy()
     exchanges = round(share * (distance(origin, guide) - (~shared).sum()))
     machine = np.where(shared, origin.machine, -1 - np.arange(len(shared)))
-    _walk_towards(sequence, np.argsort(guide.sequence), machine, exchanges, random)
+    _move_towards(sequence, np.argsort(guide.sequence), machine, exchanges, random)
     return option, sequence
 
 
 @kernel
-def _walk_towards(
+def _move_towards(
     sequence: IntArray, rank: IntArray, machine: IntArray, exchanges: int, random: RandomState
 ) -> None:
     """Exchange neighbours that the guide has the other way round. Both keep to the routes, so

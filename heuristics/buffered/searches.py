@@ -16,8 +16,9 @@ from blockshop.heuristics.buffered.tabu_kernel import (
 from blockshop.heuristics.kernels.costs import COSTS, CostModel
 from blockshop.heuristics.kernels.randomness import RandomState
 from blockshop.heuristics.kernels.records import integers
-from blockshop.heuristics.windows.cutting import Window
+from blockshop.heuristics.windows.cutting import Shop, Window
 from blockshop.instances.instance import IntArray
+from blockshop.schedules.schedule import Schedule
 
 
 class TabuSearch:
@@ -67,10 +68,13 @@ class TabuSearch:
 
 
 class SumSearch:
-    def __init__(self, window: Window, model: CostModel, random: RandomState) -> None:
+    """Anneals a `window` of `shop` for a goal that `model` prices from the jobs' completions."""
+
+    def __init__(self, shop: Shop, window: Window, model: CostModel, random: RandomState) -> None:
+        self._shop, self._window = shop, window
         self.network = network_of(window)
         steps = self.network.num_steps
-        self._walk = annealing.AnnealingState(
+        self._state = annealing.AnnealingState(
             costs=np.full(1, np.inf, COSTS),
             model=model,
             ends_inside=window.ends_inside,
@@ -83,18 +87,30 @@ class SumSearch:
         )
 
     def run(self, temperature: float, iterations: int, front: IntArray) -> int:
-        """Return how many iterations are left: some only if `current` extends the front."""
-        return annealing.anneal(self.network, self._walk, front, temperature, iterations)
+        """See `Annealing.run`."""
+        return annealing.anneal(self.network, self._state, front, temperature, iterations)
 
     @property
     def best_cost(self) -> float:
-        return float(self._walk.costs[0]["best"])
+        return float(self._state.costs[0]["best"])
 
     @property
     def best(self) -> tuple[IntArray, IntArray]:
         """Its options and sequence."""
-        return self._walk.best_option, self._walk.best_sequence
+        return self._state.best_option, self._state.best_sequence
 
-    @property
-    def current(self) -> tuple[IntArray, IntArray]:
-        return self.network.option, self.network.order[1:-1].astype(np.int64)
+    def best_schedule(self) -> Schedule:
+        """The best schedule so far, if the window is the whole shop."""
+        return timed_schedule(self._shop, self._window, *self.best)
+
+    def current_schedule(self) -> Schedule:
+        """The schedule at which `run` stopped, if the window is the whole shop."""
+        sequence = self.network.order[1:-1].astype(np.int64)
+        return timed_schedule(self._shop, self._window, self.network.option, sequence)
+
+
+def timed_schedule(shop: Shop, whole: Window, option: IntArray, sequence: IntArray) -> Schedule:
+    """The schedule with each step's `option` and the order `sequence`, timed on `whole`."""
+    timing = shop.timing(whole, option, sequence)
+    assert timing is not None, "moves keep the graph acyclic"
+    return timing.schedule

@@ -3,10 +3,11 @@
 import numpy as np
 
 from blockshop.heuristics.buffered.pool import Pool, Solution, relink
-from blockshop.heuristics.buffered.searches import SumSearch, TabuSearch
+from blockshop.heuristics.buffered.searches import SumSearch, TabuSearch, timed_schedule
 from blockshop.heuristics.initial.dispatching import USUAL_LOAD_WEIGHT, dispatch, urgency
 from blockshop.heuristics.kernels.cooling import Cooling, unit_cost
 from blockshop.heuristics.kernels.costs import CostModel
+from blockshop.heuristics.kernels.driver import run_annealing
 from blockshop.heuristics.kernels.randomness import random_state
 from blockshop.heuristics.windows.cutting import Shop, Window
 from blockshop.heuristics.windows.sweeping import sweep, window_costs
@@ -17,7 +18,7 @@ _PATIENCE, _LEAST_PATIENCE = 0.004, 2000  # a share of the budget, and iteration
 _MOST_WHOLE, _WINDOW = 4000, 1500  # steps
 # The best load weight differs a hundredfold between shops, so it is inherited and varied.
 _FIRST_LOAD_WEIGHTS, _LEAST_LOAD_WEIGHT, _MOST_LOAD_WEIGHT = (0.25, 1.0, 4.0, 16.0), 0.125, 64.0
-_FIRST_HEAT, _LAST_HEAT = 0.4, 0.03
+_FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.4, 0.03
 _COOLING_PER_PAIR_OF_STEPS = 100  # iterations
 _DELAYED_JOBS = 15  # moving one step disturbs about as many in any shop
 
@@ -41,7 +42,7 @@ def _evolve(worker: Worker, shop: Shop) -> None:
     search, ranks = TabuSearch(whole, random, 1.0), urgency(instance, worker.goal)
     while not worker.stopped:
         pool.add(_descend(worker, shop, whole, search), worker.budget.progress)
-        if pool.wants_newcomers(worker.budget.progress):
+        if pool.is_filling(worker.budget.progress):
             noise = rng.normal(0, 0.5 * np.std(ranks) + 1, instance.num_steps)
             load_weight = rng.choice(_FIRST_LOAD_WEIGHTS)
             timing = shop.adopt(
@@ -62,21 +63,15 @@ def _descend(worker: Worker, shop: Shop, whole: Window, search: TabuSearch) -> S
     """Search until a share of the budget has passed without a better schedule."""
     improved_at = worker.budget.progress
     search.run(1)
-    _offer(worker, shop, whole, search.best.option, search.best.sequence)
+    worker.offer(timed_schedule(shop, whole, search.best.option, search.best.sequence))
     for iterations in worker.slices(1_000_000 // (worker.instance.num_steps + 200)):
         if search.run(iterations):
             improved_at, best = worker.budget.progress, search.best
-            _offer(worker, shop, whole, best.option, best.sequence)
+            worker.offer(timed_schedule(shop, whole, best.option, best.sequence))
         patient = worker.budget.progress - improved_at < _PATIENCE
         if not patient and search.stale_iterations >= _LEAST_PATIENCE:
             break
     return search.best
-
-
-def _offer(worker: Worker, shop: Shop, whole: Window, option: IntArray, sequence: IntArray) -> None:
-    timing = shop.timing(whole, option, sequence)
-    assert timing is not None, "moves keep the graph acyclic"
-    worker.offer(timing.schedule)
 
 
 def _anneal(worker: Worker, shop: Shop) -> None:
@@ -84,16 +79,12 @@ def _anneal(worker: Worker, shop: Shop) -> None:
     assert worker.best is not None
     model = window_costs(worker, whole, shop.adopt(whole, worker.best))
     assert model is not None
-    search = SumSearch(whole, model, random_state(worker.rng))
-    cooling = Cooling(_FIRST_HEAT, _LAST_HEAT, _COOLING_PER_PAIR_OF_STEPS * instance.num_steps**2)
-    unit, offered = unit_cost(worker, min(instance.num_jobs, _DELAYED_JOBS)), np.inf
-    for heat, iterations in cooling.slices(worker, 2_000_000 // (instance.num_steps + 100)):
-        while iterations := search.run(unit * heat, iterations, worker.front):
-            _offer(worker, shop, whole, *search.current)
-            iterations -= 1
-        if search.best_cost < offered:
-            offered = search.best_cost
-            _offer(worker, shop, whole, *search.best)
+    search = SumSearch(shop, whole, model, random_state(worker.rng))
+    cooling = Cooling(
+        _FIRST_TEMPERATURE, _LAST_TEMPERATURE, _COOLING_PER_PAIR_OF_STEPS * instance.num_steps**2
+    )
+    unit = unit_cost(worker, min(instance.num_jobs, _DELAYED_JOBS))
+    run_annealing(worker, search, cooling, unit, 2_000_000 // (instance.num_steps + 100))
 
 
 def _search_windows(worker: Worker, shop: Shop) -> None:
@@ -106,8 +97,8 @@ def _search_windows(worker: Worker, shop: Shop) -> None:
             search = TabuSearch(window, random, worker.rng.choice(_FIRST_LOAD_WEIGHTS))
             search.run(iterations)
             return search.best.option, search.best.sequence
-        annealing = SumSearch(window, model, random)
-        annealing.run(unit_cost(worker, _DELAYED_JOBS) * _LAST_HEAT, iterations, NO_FRONT)
+        annealing = SumSearch(shop, window, model, random)
+        annealing.run(unit_cost(worker, _DELAYED_JOBS) * _LAST_TEMPERATURE, iterations, NO_FRONT)
         return annealing.best
 
     sweep(worker, shop, _WINDOW, 2_000_000 // _WINDOW, improve)

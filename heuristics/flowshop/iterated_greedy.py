@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blockshop.heuristics.flowshop.beam import fitted_orders
+from blockshop.heuristics.flowshop.construction import insert_in_turn
 from blockshop.heuristics.flowshop.descent import rebuild
 from blockshop.heuristics.flowshop.insertion import LONGEST_BLOCK, Trials, trials_for
 from blockshop.heuristics.flowshop.line import Line, line_of
@@ -24,7 +25,6 @@ from blockshop.heuristics.flowshop.two_ended import two_ended_orders
 from blockshop.heuristics.initial.starting import urgent_first
 from blockshop.heuristics.kernels.compiling import kernel
 from blockshop.heuristics.kernels.randomness import RandomState, random_share, random_state
-from blockshop.heuristics.published.mixed_flow_shop.constructive import insert_in_turn
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.errors import InputError
 from blockshop.instances.instance import IntArray
@@ -117,21 +117,21 @@ def _search(
     if not instance.is_buffered:
         # Blocking makes costs local, so a long order that is kept warm decays all along its length.
         temperature *= min(1.0, 40 / jobs)
-    walk, seen = _walk_from(mine, worker), worker.best
+    state, seen = _state_from(mine, worker), worker.best
     for count in worker.slices(200_000 // (jobs * instance.num_steps)):
-        record, progress = walk.cost[BEST], worker.budget.progress
+        record, progress = state.cost[BEST], worker.budget.progress
         cooled = temperature * _COOLING**progress
-        _iterate(line, trials, sums, walk, count, removed, longest, cooled)
-        if walk.cost[BEST] < record:
-            mine = _offer(worker, timing, walk.best)
+        _iterate(line, trials, sums, state, count, removed, longest, cooled)
+        if state.cost[BEST] < record:
+            mine = _offer(worker, timing, state.best)
         elif len(goal.objectives) > 1:
-            _offer(worker, timing, walk.current)
+            _offer(worker, timing, state.current)
         # Follow a teammate who is well ahead; towards the end, any lead is enough.
-        lead, enough = worker.best, goal.cost(mine) - (1 - progress) * walk.cost[SETBACK]
+        lead, enough = worker.best, goal.cost(mine) - (1 - progress) * state.cost[SETBACK]
         if lead and lead is not seen and goal.cost(lead) < enough:
             seen, theirs = lead, _offer(worker, timing, order_of(lead))
             if goal.cost(theirs) < enough:
-                mine, walk.current[:], walk.cost[:SETBACK] = theirs, order_of(theirs), inf
+                mine, state.current[:], state.cost[:SETBACK] = theirs, order_of(theirs), inf
     return mine
 
 
@@ -141,7 +141,7 @@ def _offer(worker: Worker, timing: Timing, order: IntArray) -> Schedule:
     return schedule
 
 
-def _walk_from(start: Schedule, worker: Worker) -> GreedyState:
+def _state_from(start: Schedule, worker: Worker) -> GreedyState:
     """An infinite cost tells the first iteration to improve the start without breaking it up."""
     current, best, trial, ring = np.tile(order_of(start), (4, 1))
     return GreedyState(
@@ -154,27 +154,27 @@ def _iterate(
     line: Line,
     trials: Trials | None,
     sums: Sums | None,
-    walk: GreedyState,
+    state: GreedyState,
     count: int,
     removed: int,
     longest: int,
     temperature: float,
 ) -> None:
     """Numba compiles the branch for `trials` or for `sums`, whichever is given."""
-    cost, trial, random = walk.cost, walk.trial, walk.random
+    cost, trial, random = state.cost, state.trial, state.random
     for _ in range(count):
-        copy_items(walk.current, trial)
+        copy_items(state.current, trial)
         size = removed if cost[CURRENT] < inf else 0
         if trials is not None:
-            found = float(rebuild(line, trials, trial, walk.ring, random, size, longest))
+            found = float(rebuild(line, trials, trial, state.ring, random, size, longest))
         if sums is not None:
-            found = shake(line, sums, trial, walk.ring, random, size)
+            found = shake(line, sums, trial, state.ring, random, size)
         setback = found - cost[CURRENT]
         if setback > 0:
             cost[SETBACK] += (setback - cost[SETBACK]) / 32
         if setback <= -temperature * cost[SETBACK] * log(random_share(random)):
             cost[CURRENT] = found
-            copy_items(trial, walk.current)
+            copy_items(trial, state.current)
         if found < cost[BEST]:
             cost[BEST] = found
-            copy_items(trial, walk.best)
+            copy_items(trial, state.best)

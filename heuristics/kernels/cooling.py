@@ -6,16 +6,18 @@ from dataclasses import dataclass
 from blockshop.heuristics.worker import Worker
 from blockshop.schedules.objectives import Objective
 
-_DELAYED_SHARE = 0.4  # of the jobs, by a typical move
-_TARDY_UNIT = 0.4  # of a job
-_PROBE_SHARE = 0.02
-# A start that the cold probe improves by less than this is worth keeping, so it is only warmed.
+_DELAYED_SHARE = 0.4  # the share of the jobs that a typical move delays
+_TARDY_UNIT = 0.4  # the number of jobs that a typical move makes late
+_PROBE_SHARE = 0.02  # of the budget, for a first run at the last temperature
+# A start that this run improves by a smaller share is worth keeping. The first cooling then
+# begins part of the way down.
 _GOOD_START_GAIN = 0.02
-_WARM = 0.55  # how far along the cooling such a start sets in
+_GOOD_START_PROGRESS = 0.55
+COOLING_PER_PAIR_OF_JOBS = 400  # iterations of ruin and recreate
 
 
 def unit_cost(worker: Worker, jobs: int) -> float:
-    """About what it costs to delay the schedule of this many jobs by one mean duration."""
+    """About what it costs, in the goal of `worker`, to delay `jobs` jobs by one mean duration."""
     instance, goal = worker.instance, worker.goal
     duration, weight = max(float(instance.shortest.mean()), 0.5), float(instance.weight.mean())
     units = []
@@ -31,17 +33,24 @@ def unit_cost(worker: Worker, jobs: int) -> float:
 
 @dataclass(frozen=True)
 class Cooling:
-    """From heat `first` to `last`, in unit costs. Past `iterations`, starting over pays better."""
+    """A linear fall from temperature `first` to `last`, in unit costs.
+
+    A budget of much more than `iterations` is split into several coolings, which does better.
+    """
 
     first: float
     last: float
     iterations: int
 
-    def heat(self, progress: float) -> float:
+    def temperature(self, progress: float) -> float:
+        """The temperature at a `progress` from 0 to 1."""
         return self.first + (self.last - self.first) * progress
 
     def slices(self, worker: Worker, size: int) -> Iterator[tuple[float, int]]:
-        """Yield (heat, iterations): a cold probe, then as many coolings as the budget holds."""
+        """Yield (temperature, iterations) until `worker` has to stop; `size` is the first count.
+
+        A short run at the last temperature comes first, then as many coolings as the budget holds.
+        """
         budget, start, done_before = worker.budget, worker.best, worker.budget.done
         for iterations in worker.portion(_PROBE_SHARE).slices(size):
             yield self.last, iterations
@@ -50,11 +59,11 @@ class Cooling:
         assert start is not None and best is not None
         gain = worker.goal.cost(start) - worker.goal.cost(best)
         scale = max(abs(worker.goal.cost(start)), unit_cost(worker, 1) * start.instance.num_jobs)
-        onset = _WARM if gain < _GOOD_START_GAIN * scale else 0.0
+        onset = _GOOD_START_PROGRESS if gain < _GOOD_START_GAIN * scale else 0.0
         while not worker.stopped:
             left = (budget.done - done_before) * (1 / max(budget.progress, 1e-9) - 1)
             run = worker.portion(1 / max(1, round(left / self.iterations)))
             for iterations in run.slices(size):
-                yield self.heat(onset + (1 - onset) * run.budget.progress), iterations
+                yield self.temperature(onset + (1 - onset) * run.budget.progress), iterations
                 size = iterations
             onset = 0.0

@@ -1,11 +1,11 @@
 """The constructive heuristics of Trabelsi, Sauvey and Sauer (2012): NEH and TSS."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.heuristics.flowshop.insertion import Trials, reinsert_first_best, trials_for
+from blockshop.heuristics.flowshop.construction import insert_in_turn
+from blockshop.heuristics.flowshop.construction import stretches as stretches
 from blockshop.heuristics.flowshop.line import Line, line_of
 from blockshop.heuristics.flowshop.timing import (
     Timing,
@@ -17,8 +17,6 @@ from blockshop.heuristics.flowshop.timing import (
 from blockshop.heuristics.kernels.compiling import inner, kernel
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.instance import IntArray
-
-_STEPS_PER_CALL = 4_000_000
 
 
 def neh(worker: Worker) -> None:
@@ -38,30 +36,6 @@ def neh_order(worker: Worker, timing: Timing, line: Line) -> IntArray:
     order = np.argsort(-timing.work, kind="stable")
     insert_in_turn(worker, line, order)
     return order
-
-
-def insert_in_turn(worker: Worker, line: Line, order: IntArray) -> None:
-    trials = trials_for(line)
-    for begin, end in stretches(worker, len(order)):
-        _insert(line, trials, order, begin, end)
-
-
-def stretches(worker: Worker, count: int) -> Iterator[tuple[int, int]]:
-    """Split `count` pieces of O(nm) work into short calls, until the worker has to stop.
-
-    They are not iterations: a construction is completed even under `--iterations 1`.
-    """
-    stride = max(1, _STEPS_PER_CALL // worker.instance.num_steps)
-    for begin in range(0, count, stride):
-        if worker.cut_short:
-            return
-        yield begin, min(count, begin + stride)
-
-
-@kernel
-def _insert(line: Line, trials: Trials, order: IntArray, begin: int, end: int) -> None:
-    for position in range(begin, end):
-        reinsert_first_best(line, trials, order[: position + 1], position)
 
 
 class Partial(NamedTuple):

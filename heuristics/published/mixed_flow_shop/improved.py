@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from blockshop.heuristics.flowshop.construction import stretches
 from blockshop.heuristics.flowshop.insertion import Trials, reinsert_first_best, trials_for
 from blockshop.heuristics.flowshop.lanes import as_int
 from blockshop.heuristics.flowshop.line import Line, line_of
@@ -15,7 +16,6 @@ from blockshop.heuristics.flowshop.timing import (
 from blockshop.heuristics.kernels.compiling import kernel
 from blockshop.heuristics.published.mixed_flow_shop.constructive import (
     neh_order,
-    stretches,
     tss_order,
 )
 from blockshop.heuristics.worker import Worker
