@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from blockshop.heuristics import clock
 from blockshop.hybrid.runtime.effort import Effort
 from blockshop.hybrid.solving import Watcher
 from blockshop.hybrid.what_if import WhatIf, compare_buffers
@@ -10,6 +11,7 @@ from blockshop.schedules.objectives import parse_objective
 from blockshop.sources import Source, starts_of
 
 
+@clock.for_run()
 def what_if(
     instance: Instance,
     *,

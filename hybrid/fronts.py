@@ -16,6 +16,7 @@ from blockshop.schedules.results import Front
 from blockshop.schedules.schedule import Schedule
 
 
+@clock.for_run()
 def solve_front(
     instance: Instance,
     objectives: tuple[Objective, ...],

@@ -36,6 +36,7 @@ class Progress:
 Watcher: TypeAlias = Callable[[Progress], None]
 
 
+@clock.for_run()
 def solve_objective(
     instance: Instance,
     objective: Objective,

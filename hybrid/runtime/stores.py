@@ -50,6 +50,7 @@ class Incumbent(_InfeasibilityRecord):
         self.best: Schedule | None = None
         self.trace: list[Milestone] = []
         self._began = began
+        self._clock = clock.current()  # CP-SAT reports from threads of its own
         self._caps = caps
 
     @property
@@ -98,7 +99,7 @@ class Incumbent(_InfeasibilityRecord):
         self.best = min(found, key=lambda each: each.scores[self.objective], default=self.best)
 
     def _record(self, best: Schedule) -> None:
-        seconds = clock.now() - self._began
+        seconds = self._clock.now() - self._began
         if len(self.trace) > 1 and seconds - self.trace[-2].seconds < _TRACE_STEP_SECONDS:
             self.trace.pop()
         bound = self.objective.to_user(best.instance, self.bound)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from threading import Event
 from time import monotonic
 from typing import Any, Protocol, Self
@@ -85,7 +86,7 @@ def _supervise(
             try:
                 # Starting a thread waits for a busy interpreter, so Ctrl-C can land here too.
                 while unstarted:
-                    running.add(pool.submit(task, unstarted.pop(0)))
+                    running.add(pool.submit(copy_context().run, task, unstarted.pop(0)))
                 done, running = wait(running, _TICK_SECONDS, FIRST_EXCEPTION)
                 for future in done:
                     future.result()

@@ -1,3 +1,5 @@
+from contextvars import Context
+
 import pytest
 
 from blockshop.heuristics import clock
@@ -17,19 +19,18 @@ class Wall:
 def wall(monkeypatch):
     wall = Wall()
     monkeypatch.setattr(clock, "perf_counter", wall)
-    monkeypatch.setattr(clock, "_state", (0.0, float("inf")))
-    monkeypatch.setattr(clock, "_stops", [])
-    return wall
+    with clock.for_run():
+        yield wall
 
 
 def test_it_stands_still_until_the_last_pause_ends(wall):
-    clock.pause()
-    clock.pause()
+    clock.current().pause()
+    clock.current().pause()
     wall.seconds += 5
-    clock.resume()
+    clock.current().resume()
     wall.seconds += 5
     assert clock.now() == 100
-    clock.resume()
+    clock.current().resume()
     wall.seconds += 1
     assert clock.now() == 101
 
@@ -48,3 +49,15 @@ def test_loading_late_in_a_run_does_not_turn_the_clock_back(wall):
     with clock.loading(began=100, deadline=102):
         wall.seconds += 1
     assert clock.now() == 101.5
+
+
+def test_a_pause_holds_only_its_own_run(wall):
+    @clock.for_run()
+    def time_five_seconds():
+        began = clock.now()
+        wall.seconds += 5
+        return clock.now() - began
+
+    clock.current().pause()
+    assert time_five_seconds() == 0  # a part of this run
+    assert Context().run(time_five_seconds) == 5

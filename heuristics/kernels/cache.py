@@ -1,0 +1,86 @@
+"""Compiled kernels on disk, in a cache that is never stale and never required.
+
+Numba's own cache misses edits to callees and constants in other files, crashes on a damaged entry,
+and lets two processes give one file name to different code. Here each entry is one file, named by a
+digest of all that it depends on, guarded by a checksum and written atomically.
+"""
+
+import hashlib
+import logging
+import os
+import pickle
+import sys
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core import caching, compiler, serialize, sigutils
+from platformdirs import user_cache_path
+
+from blockshop.heuristics.kernels.dependencies import describe_code, describe_type
+from blockshop.instances.errors import InputError
+from blockshop.instances.formats.files import replacing
+
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+_log = logging.getLogger("blockshop")
+_unwritable: set[Path] = set()
+
+
+class KernelCache(caching.NullCache):
+    """The entries of one kernel. Numba calls the two methods around each compilation."""
+
+    def __init__(self, dispatcher: Any) -> None:
+        self._dispatcher = dispatcher
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        path = self._path(signature, target_context)
+        try:
+            data = path.read_bytes()
+        except OSError:
+            return None
+        checksum, payload = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
+        if hashlib.sha256(payload).digest() != checksum:
+            _log.warning("warning: %s is damaged, so it is compiled again", path)
+            return None
+        try:
+            return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+        except (ImportError, AttributeError):  # a class that the entry names has moved
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # it holds addresses of this process
+            return
+        path = self._path(signature, compiled.target_context)
+        payload = serialize.dumps(compiled._reduce())
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(path) as scratch:
+                scratch.write_bytes(hashlib.sha256(payload).digest() + payload)
+        except (OSError, InputError):
+            _warn_once(path.parent)
+
+    def _path(self, signature: Any, target_context: Any) -> Path:
+        arguments, _ = sigutils.normalize_signature(signature)
+        key = (
+            (sys.implementation.cache_tag, numba.__version__, np.__version__),
+            (numba.config.BOUNDSCHECK, int(numba.config.OPT)),
+            target_context.codegen().magic_tuple(),
+            [describe_type(argument) for argument in arguments],
+            describe_code(self._dispatcher),
+        )
+        digest = hashlib.sha256(repr(key).encode()).hexdigest()[:24]
+        root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("blockshop"))
+        return root / "kernels" / f"{self._dispatcher.py_func.__name__}-{digest}.nbc"
+
+
+def _warn_once(folder: Path) -> None:
+    if folder not in _unwritable:
+        _unwritable.add(folder)
+        _log.warning(
+            "warning: cannot write to %s, so every run compiles; free some space there, "
+            "or set NUMBA_CACHE_DIR",
+            folder,
+        )

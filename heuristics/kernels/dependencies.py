@@ -1,0 +1,114 @@
+"""A description of everything that a kernel's machine code depends on, as its cache key.
+
+It follows the global names in the kernel's bytecode to the functions that it calls and the
+constants that Numba freezes into it, in whichever module they stand. Comments, docstrings and the
+Python code around a kernel are no part of it, so editing them compiles nothing.
+"""
+
+import inspect
+import sys
+from collections.abc import Iterator
+from enum import Enum
+from functools import cache
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+from numba.core import dispatcher, extending, types
+from numba.core.types.containers import BaseTuple
+
+_CONSTANTS = (int, float, complex, str, bytes, type(None), np.generic, np.dtype, types.Type)
+
+
+def describe_code(kernel: Any) -> list[object]:
+    """Plain values that differ whenever the code that Numba makes of `kernel` may differ."""
+    return list(_Describer(kernel.py_func.__module__.partition(".")[0]).describe(kernel))
+
+
+def describe_type(argument: Any) -> object:
+    """A Numba type with the field names of its named tuples, which its own name leaves out."""
+    if isinstance(argument, BaseTuple):
+        members = [describe_type(member) for member in argument.types]
+        return str(argument), getattr(argument, "fields", None), members
+    return str(argument)
+
+
+class _Describer:
+    def __init__(self, package: str) -> None:
+        self._packages = {package, "blockshop"}
+        self._seen: set[int] = set()
+
+    def describe(self, value: object) -> Iterator[object]:
+        if isinstance(value, dispatcher.Dispatcher):
+            yield sorted(value.targetoptions.items())
+            yield from self._function(value.py_func)
+        elif isinstance(value, extending._Intrinsic):
+            yield from self.describe(value._defn)
+        elif isinstance(value, FunctionType | type) and self._is_ours(value.__module__):
+            yield _extension_source(value.__module__)
+            yield from self._class(value) if isinstance(value, type) else self._function(value)
+        elif isinstance(value, Enum):
+            yield from self.describe(type(value))
+            yield value.name
+        elif isinstance(value, tuple):
+            yield getattr(value, "_fields", len(value))
+            for member in value:
+                yield from self.describe(member)
+        elif isinstance(value, np.ndarray):
+            yield repr(value.dtype), value.shape, value.tobytes()
+        elif isinstance(value, frozenset):
+            yield sorted(map(repr, value))
+        elif isinstance(value, _CONSTANTS):
+            yield repr(value)
+        else:  # a library's function or module, or an object that Numba cannot freeze
+            yield getattr(value, "__name__", type(value).__name__)
+
+    def _function(self, function: Any) -> Iterator[object]:
+        yield function.__module__, function.__qualname__
+        if id(function) in self._seen:
+            return
+        self._seen.add(id(function))
+        yield from self.describe(function.__defaults__)
+        for cell in function.__closure__ or ():
+            yield from self.describe(cell.cell_contents)
+        for code in _with_nested(function.__code__):
+            yield code.co_code, code.co_names, code.co_argcount, code.co_varnames
+            for constant in code.co_consts:
+                is_docstring = isinstance(constant, str) and constant is function.__doc__
+                yield from self.describe(None if is_docstring else constant)
+            yield from self._names(code.co_names, function.__globals__)
+
+    def _names(self, names: tuple[str, ...], namespace: dict[str, Any]) -> Iterator[object]:
+        for name in filter(namespace.__contains__, names):
+            value = namespace[name]
+            yield name
+            if isinstance(value, ModuleType) and self._is_ours(value.__name__):
+                yield from self._names(tuple(each for each in names if each != name), vars(value))
+            else:
+                yield from self.describe(value)
+
+    def _class(self, kind: type) -> Iterator[object]:
+        yield kind.__module__, kind.__qualname__, getattr(kind, "_fields", None)
+        yield repr(getattr(kind, "_field_defaults", None))
+        if issubclass(kind, Enum):
+            yield [(member.name, member.value) for member in kind]
+
+    def _is_ours(self, module: str) -> bool:
+        return module.partition(".")[0] in self._packages
+
+
+def _with_nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _with_nested(constant)
+
+
+@cache
+def _extension_source(module: str) -> str:
+    """The text of a module that extends Numba: its overloads and models are called by no name."""
+    try:
+        source = inspect.getsource(sys.modules[module])
+    except (KeyError, OSError, TypeError):
+        return ""
+    return source if "numba.extending" in source else ""
