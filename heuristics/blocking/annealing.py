@@ -30,6 +30,8 @@ LINKS = np.dtype([(name, np.uint32) for name in ("job", "before", "after", "opti
 
 
 class AnnealingState(NamedTuple):
+    """The current and the best schedule, and what is needed to undo an iteration."""
+
     costs: Records  # one record
     order: IntArray  # the current schedule's steps, sorted
     guide: IntArray
@@ -60,7 +62,10 @@ def anneal(
     temperature: float,
     iterations: int,
 ) -> int:
-    """Return how many iterations are left: some only if the current schedule extends the front."""
+    """Run `iterations` at `temperature`; see `Annealing.run` for the result.
+
+    Without `sums`, the cost is the longest path of `graph`.
+    """
     costs = state.costs[0]
     if costs.current == np.inf:
         longest = time_events(graph, state.order, graph.num_steps, None)

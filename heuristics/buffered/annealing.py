@@ -20,6 +20,8 @@ _JOB_DRAWS = 3  # tries to draw a late job, whose path matters most
 
 
 class AnnealingState(NamedTuple):
+    """The costs, the best schedule, and what is needed to undo a move."""
+
     costs: Records  # one record
     model: CostModel  # its last job stands for those after a window
     ends_inside: IntArray  # per job
@@ -35,7 +37,7 @@ class AnnealingState(NamedTuple):
 def anneal(
     network: Network, state: AnnealingState, front: IntArray, temperature: float, iterations: int
 ) -> int:
-    """Return how many iterations are left: some only if the current schedule extends `front`."""
+    """Run `iterations` at `temperature`; see `Annealing.run` for `front` and the result."""
     nodes, costs = network.nodes, state.costs[0]
     costs.current = _cost(network, state)
     _save_ends(network, state, 1)

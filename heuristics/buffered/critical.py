@@ -24,11 +24,13 @@ def longest_path(network: Network, random: RandomState) -> tuple[int, int]:
 @inline
 def trace_path(network: Network, last: int, random: RandomState, path: IntArray) -> int:
     """Fill the end of `path` with a longest path to step `last`; return where it begins."""
-    nodes, begin, step, coins = network.nodes, len(path), last, random_bits(random)
+    nodes, begin, step, tie_bits = network.nodes, len(path), last, random_bits(random)
     while step < network.num_steps:
         begin -= 1
         path[begin] = step
         node = nodes[step]
-        lead = 2 * (nodes[node.before].end - nodes[node.previous].end) + (coins >> (begin & 31) & 1)
+        lead = 2 * (nodes[node.before].end - nodes[node.previous].end) + (
+            tie_bits >> (begin & 31) & 1
+        )
         step = node.before if lead > 0 else node.previous
     return begin

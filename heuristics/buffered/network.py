@@ -24,6 +24,8 @@ def _node_type(time: type) -> np.dtype[np.void]:
 
 
 class Network(NamedTuple):
+    """The nodes, their topological order, and room to repair that order."""
+
     nodes: Records
     order: NDArray[np.uint32]  # by position; steps have positions 1 to `num_steps`
     option: IntArray  # per step
@@ -37,6 +39,7 @@ class Network(NamedTuple):
 
 
 def network_of(window: Window) -> Network:
+    """The network of a `window` whose graph has been arranged."""
     graph = window.graph
     steps, machines, jobs = graph.num_steps, graph.num_machines, len(graph.first_step) - 1
     source, first, last = graph.nodes, graph.first_step[:-1], graph.first_step[1:] - 1
@@ -95,6 +98,7 @@ def _link_after(network: Network, step: int, option: int, before: int) -> None:
 
 @inline
 def time_ends(network: Network, first: int) -> None:
+    """Update the ends of the steps from position `first` on."""
     nodes = network.nodes
     for position in range(np.uint64(first), np.uint64(network.num_steps + 1)):
         node = nodes[network.order[position]]
@@ -103,6 +107,7 @@ def time_ends(network: Network, first: int) -> None:
 
 @inline
 def time_tails(network: Network, last: int) -> None:
+    """Update the tails of the steps up to position `last`."""
     nodes = network.nodes
     for position in range(last, 0, -1):
         node = nodes[network.order[np.uint64(position)]]
@@ -173,5 +178,6 @@ def is_apart(nodes: Records, source: int, target: int) -> bool:
 
 @inline
 def save(network: Network, option: IntArray, sequence: IntArray) -> None:
+    """Copy the current schedule into `option` and `sequence`, as `load` takes them."""
     for index in range(network.num_steps):
         option[index], sequence[index] = network.option[index], network.order[index + 1]

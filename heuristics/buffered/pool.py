@@ -17,6 +17,8 @@ _NO_DISTANCE_FROM = 0.9  # of the budget
 
 
 class Solution(NamedTuple):
+    """A schedule as the pool keeps it."""
+
     value: float
     option: IntArray
     sequence: IntArray  # all steps, in an order that keeps to routes and machines
@@ -25,8 +27,11 @@ class Solution(NamedTuple):
 
 
 class Pool:
-    """Members must keep a distance that shrinks to nothing as time runs out, which moves the
-    search from exploring to refining (after Constantino and Segura 2022)."""
+    """The best schedules that keep a distance from each other.
+
+    The distance shrinks to 0 as time runs out, which moves the search from exploring to refining
+    (after Constantino and Segura 2022).
+    """
 
     def __init__(self) -> None:
         self.members: list[Solution] = []
@@ -34,6 +39,7 @@ class Pool:
         self._lock = Lock()
 
     def is_filling(self, progress: float) -> bool:
+        """Whether the pool still takes unrelated schedules, at this `progress` of the budget."""
         is_full = len(self.members) >= (2 if progress > _FILLING_SHARE else _SIZE)
         if self._first_spread is None and is_full:
             first, *others = self.members
@@ -41,6 +47,7 @@ class Pool:
         return self._first_spread is None
 
     def add(self, solution: Solution, progress: float) -> None:
+        """Let `solution` replace the worst member, or the worst of those that are close to it."""
         with self._lock:
             if self._first_spread is None:
                 self.members = [*self.members, solution]

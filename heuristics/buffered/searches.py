@@ -22,6 +22,8 @@ from blockshop.schedules.schedule import Schedule
 
 
 class TabuSearch:
+    """Searches a `window` for the least longest path. `load_weight` prices machine loads."""
+
     def __init__(self, window: Window, random: RandomState, load_weight: float) -> None:
         self.network = network_of(window)
         steps = self.network.num_steps
@@ -40,6 +42,7 @@ class TabuSearch:
         self._begin(load_weight)
 
     def restart(self, option: IntArray, sequence: IntArray, load_weight: float) -> None:
+        """Start anew from each step's `option` and the order `sequence`."""
         load(self.network, option, sequence)
         self._begin(load_weight)
 
@@ -57,10 +60,12 @@ class TabuSearch:
 
     @property
     def stale_iterations(self) -> int:
+        """The iterations since the last improvement."""
         return int(self._state["iteration"] - self._state["best_iteration"])
 
     @property
     def best(self) -> Solution:
+        """The best solution since the restart."""
         option = self._tabu.best_option.copy()
         machine = self.network.options["machine"][option].astype(np.int64)
         value, load_weight = int(self._state["best"]), float(self._state["load_weight"])
@@ -92,6 +97,7 @@ class SumSearch:
 
     @property
     def best_cost(self) -> float:
+        """The least cost so far."""
         return float(self._state.costs[0]["best"])
 
     @property

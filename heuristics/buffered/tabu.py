@@ -20,10 +20,11 @@ _MOST_WHOLE, _WINDOW = 4000, 1500  # steps
 _FIRST_LOAD_WEIGHTS, _LEAST_LOAD_WEIGHT, _MOST_LOAD_WEIGHT = (0.25, 1.0, 4.0, 16.0), 0.125, 64.0
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.4, 0.03
 _COOLING_PER_PAIR_OF_STEPS = 100  # iterations
-_DELAYED_JOBS = 15  # moving one step disturbs about as many in any shop
+_DELAYED_JOBS = 15  # about how many jobs one move delays, whatever the size of the shop
 
 
 def tabu(worker: Worker) -> None:
+    """Improve the best schedule of `worker`; on a large shop, one window at a time."""
     shop = Shop.of(worker)
     if worker.instance.num_steps > _MOST_WHOLE:
         _search_windows(worker, shop)

@@ -39,6 +39,8 @@ CHOICE = np.dtype(
 
 
 class Tabu(NamedTuple):
+    """The tabu lists, the best schedule, and room to choose a move."""
+
     state: Records  # one record
     choices: Records  # the best allowed move, and a random forbidden one
     path: IntArray
@@ -52,6 +54,7 @@ class Tabu(NamedTuple):
 
 @kernel
 def search(network: Network, tabu: Tabu, iterations: int) -> None:
+    """Make `iterations` moves on `network`, and keep the best schedule in `tabu`."""
     state, allowed, forbidden = tabu.state[0], tabu.choices[0], tabu.choices[1]
     for _ in range(iterations):
         state.iteration += 1
@@ -183,7 +186,10 @@ def _try_other_machines(network: Network, tabu: Tabu, begin: int) -> None:
 
 @inline
 def _price(tabu: Tabu, load: int, duration: int) -> float:
-    """What it costs to add to a machine's load. One path does not show that all are nearly full."""
+    """A charge for adding `duration` to a machine's `load`.
+
+    A move's estimate sees one path only, and so misses that all machines may be nearly full.
+    """
     state = tabu.state[0]
     fullness = min((load + duration / 2) / state.top_load, _MOST_FULLNESS)
     return float(state.load_weight * duration * fullness**4)

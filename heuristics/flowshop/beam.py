@@ -1,6 +1,6 @@
 """Profile fitting as a beam search: append the jobs that leave machines idle or blocked least.
 
-Left alone, that keeps the awkward jobs for the end. So narrow beams first learn a bonus for each
+That alone leaves the jobs that fit worst for the end. So narrow beams first learn a bonus for each
 job, which rises while the job comes late, and one wide beam then uses the bonuses.
 """
 
@@ -22,7 +22,7 @@ from blockshop.heuristics.flowshop.lanes import (
     spread,
     store,
 )
-from blockshop.heuristics.flowshop.layers import UNPACED, keep, layer_runs, widest_beam
+from blockshop.heuristics.flowshop.layers import FIXED_WIDTH, keep, layer_runs, widest_beam
 from blockshop.heuristics.flowshop.line import Line, Passage, pass_one
 from blockshop.heuristics.flowshop.timing import append_job
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
@@ -47,6 +47,8 @@ class Layer(NamedTuple):
 
 
 class Beam(NamedTuple):
+    """Two layers that alternate, the choices that lead to their nodes, and room to branch."""
+
     exact: Passage
     even: Layer
     odd: Layer
@@ -76,7 +78,9 @@ def _fitted_orders(worker: Worker, line: Line, work: IntArray) -> Iterator[IntAr
     gain, rate = work.astype(float), _FIRST_RATE * work.mean() / stages**0.5
     learning = worker.portion(_LEARNING_SHARE)
     # A beam sees how an order begins but not how it ends, so a mirrored one chooses the ending.
-    ending = _search(learning, line.mirrored(), gain, UNPACED, np.arange(0), min(jobs, 3 * _ENDING))
+    ending = _search(
+        learning, line.mirrored(), gain, FIXED_WIDTH, np.arange(0), min(jobs, 3 * _ENDING)
+    )
     ending = ending[: min(_ENDING, jobs // 4)][::-1]
     history = [gain]
     while len(history) <= _ROUNDS and not learning.stopped:
@@ -177,12 +181,12 @@ def _branch(
     """Offer the children of some parents to the heap of the next layer. Return its size."""
     jobs, free, freed, closed = len(beam.gain), beam.free, beam.freed, beam.closed
     base = _load_parents(beam, parents, first, lanes, line.ceiling // 2)
-    nowhere, priced_duration = spread(free, 0), load(beam.excess, 0)
+    nowhere, parent_excess = spread(free, 0), load(beam.excess, 0)
     for job in range(jobs):
         if closed[job] or beam.turn[job] != turn:
             continue
         pass_one(line.forward, line.shift, job, free, freed, nowhere)
-        excess, offset = priced_duration, base - beam.gain[job]
+        excess, offset = parent_excess, base - beam.gain[job]
         for stage in range(len(free)):
             excess = plus(excess, minus(load(freed, stage), load(free, stage)))
         if size == len(waste) and lowest(excess) + offset >= waste[0]:

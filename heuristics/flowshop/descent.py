@@ -1,4 +1,4 @@
-"""Rebuilding and improving a job order, for goals that one job decides."""
+"""Rebuilding and improving a job order, for the makespan and the maximum lateness."""
 
 from blockshop.heuristics.flowshop.insertion import Trials, move_block, try_blocks
 from blockshop.heuristics.flowshop.lanes import LANES, as_int
@@ -16,7 +16,7 @@ def rebuild(
     line: Line,
     trials: Trials,
     order: IntArray,
-    ring: IntArray,
+    origins: IntArray,
     random: RandomState,
     removed: int,
     longest: int,
@@ -28,62 +28,62 @@ def rebuild(
     jobs, one = len(order), as_int(1)
     for size in range(jobs, jobs - removed, -1):
         move_block(order, random_below(random, size), one, size)
-    _descend(line, trials, order[: jobs - removed], ring, random, one)
+    _descend(line, trials, order[: jobs - removed], origins, random, one)
     for size in range(jobs - removed + 1, jobs + 1):
         trials.origin[0, 0] = size - 1
         try_blocks(line, trials, order[:size], one, one)
         if trials.least[0, 0] <= trials.cost[size, 0]:
             _make_best_move(trials, order[:size], as_int(0), one, random)
-    cost = _descend(line, trials, order, ring, random, one)
+    cost = _descend(line, trials, order, origins, random, one)
     if longest > 1:
         length = 2 + random_below(random, longest - 1)
-        after = _descend(line, trials, order, ring, random, length)
+        after = _descend(line, trials, order, origins, random, length)
         if after < cost:
-            cost = _descend(line, trials, order, ring, random, one)
+            cost = _descend(line, trials, order, origins, random, one)
     return cost
 
 
 @inner
 def _descend(
-    line: Line, trials: Trials, order: IntArray, ring: IntArray, random: RandomState, length: int
+    line: Line, trials: Trials, order: IntArray, origins: IntArray, random: RandomState, length: int
 ) -> int:
-    """Move blocks of this length, sideways too, until none has helped for a round."""
-    ring = ring[: len(order) - length + 1]
-    for origin in range(len(ring)):
-        ring[origin] = origin
-    shuffle(random, ring, len(ring))
-    cursor, fruitless, cost = as_int(0), 0, 0
+    """Move blocks of this length, at equal cost too, until a whole round gains nothing."""
+    origins = origins[: len(order) - length + 1]
+    for origin in range(len(origins)):
+        origins[origin] = origin
+    shuffle(random, origins, len(origins))
+    cursor, stalled, cost = as_int(0), 0, 0
     for _ in range(max(4, _MOST_STEPS // line.forward.enter.size)):
-        lanes = _fill_lanes(line, trials, order, ring, cursor)
-        cursor = (cursor + lanes) % len(ring)
+        lanes = _fill_lanes(line, trials, order, origins, cursor)
+        cursor = (cursor + lanes) % len(origins)
         try_blocks(line, trials, order, lanes, length)
         cost, best = as_int(trials.cost[as_int(trials.origin[0, 0]), 0]), as_int(0)
         for lane in range(lanes):
             if trials.least[0, lane] < trials.least[0, best]:
                 best = lane
         least = as_int(trials.least[0, best])
-        fruitless = 0 if least < cost else fruitless + lanes
+        stalled = 0 if least < cost else stalled + lanes
         if least <= cost:
             _make_best_move(trials, order, best, length, random)
             cost = least
-        if fruitless >= len(ring):
+        if stalled >= len(origins):
             break
     return cost
 
 
 @inline
-def _fill_lanes(line: Line, trials: Trials, order: IntArray, ring: IntArray, cursor: int) -> int:
-    """Take the next origins of the ring whose jobs follow the same rules. Return how many."""
-    pattern, lanes, slot, seen = line.pattern[order[ring[cursor]]], 0, cursor, cursor
-    for _ in range(len(ring)):
-        if line.pattern[order[ring[seen]]] == pattern:
-            ring[slot], ring[seen] = ring[seen], ring[slot]
-            trials.origin[0, lanes] = ring[slot]
+def _fill_lanes(line: Line, trials: Trials, order: IntArray, origins: IntArray, cursor: int) -> int:
+    """Take the next origins whose jobs follow the same rules. Return how many."""
+    pattern, lanes, slot, seen = line.pattern[order[origins[cursor]]], 0, cursor, cursor
+    for _ in range(len(origins)):
+        if line.pattern[order[origins[seen]]] == pattern:
+            origins[slot], origins[seen] = origins[seen], origins[slot]
+            trials.origin[0, lanes] = origins[slot]
             lanes += 1
-            slot = slot + 1 if slot + 1 < len(ring) else 0
+            slot = slot + 1 if slot + 1 < len(origins) else 0
             if lanes == LANES:
                 break
-        seen = seen + 1 if seen + 1 < len(ring) else 0
+        seen = seen + 1 if seen + 1 < len(origins) else 0
     return lanes
 
 

@@ -36,6 +36,7 @@ class Trials(NamedTuple):
 
 
 def trials_for(line: Line) -> Trials:
+    """Empty trials that fit `line`."""
     (jobs, stages), dtype = line.forward.enter.shape, line.forward.enter.dtype
     return Trials(
         origin=lane_array(1, dtype=dtype),

@@ -13,7 +13,7 @@ from blockshop.heuristics.flowshop.construction import insert_in_turn
 from blockshop.heuristics.flowshop.descent import rebuild
 from blockshop.heuristics.flowshop.insertion import LONGEST_BLOCK, Trials, trials_for
 from blockshop.heuristics.flowshop.line import Line, line_of
-from blockshop.heuristics.flowshop.sums import Sums, shake, sums_for
+from blockshop.heuristics.flowshop.sums import Sums, perturb_and_descend, sums_for
 from blockshop.heuristics.flowshop.timing import (
     Timing,
     copy_items,
@@ -30,26 +30,28 @@ from blockshop.instances.errors import InputError
 from blockshop.instances.instance import IntArray
 from blockshop.schedules.schedule import Schedule
 
-CURRENT, BEST, SETBACK = range(3)
+CURRENT, BEST, MEAN_LOSS = range(3)
 
 _COOLING = 0.25  # the last temperature, as a share of the first
 _MOST_REMOVED = 100  # an iteration cannot be interrupted
 _BEAM_JOBS = range(40, 5000)
-_FITTING_SHARE, _SCOUTING_SHARE, _TWO_ENDED_SHARE = 0.65, 0.15, 0.4
+_FITTING_SHARE, _FIRST_SEARCH_SHARE, _TWO_ENDED_SHARE = 0.65, 0.15, 0.4
 _QUICK_NEH = 2_000_000  # jobs times steps
 
 
 class GreedyState(NamedTuple):
+    """Three job orders and their costs."""
+
     current: IntArray
     best: IntArray
     trial: IntArray
-    ring: IntArray  # room for the positions, in the order in which a descent tries them
-    cost: NDArray[np.float64]  # CURRENT, BEST, and the SETBACK that a worse trial brings on average
+    origins: IntArray  # room for the positions, in the order in which a descent tries them
+    cost: NDArray[np.float64]  # CURRENT, BEST, and the MEAN_LOSS of the worse trials
     random: RandomState
 
 
 def iterated_greedy(worker: Worker, *, removed: int = 2, temperature: float = 0.6) -> None:
-    """Each iteration takes `removed` jobs out. `temperature` is the first one, in mean setbacks."""
+    """Each iteration takes `removed` jobs out. `temperature` is the first one, in mean losses."""
     if not 1 <= removed <= _MOST_REMOVED:
         raise InputError(f"option 'removed' must be from 1 to {_MOST_REMOVED}, not {removed}")
     if not 0 <= temperature < inf:
@@ -70,7 +72,7 @@ def iterated_greedy(worker: Worker, *, removed: int = 2, temperature: float = 0.
     is_makespan = deliveries is not None and not deliveries.any()
     if is_first and is_makespan and instance.num_jobs in _BEAM_JOBS:
         if instance.is_buffered and not instance.release.any():
-            start = search(_SCOUTING_SHARE, start)  # this beam prunes by the best makespan
+            start = search(_FIRST_SEARCH_SHARE, start)  # this beam prunes by the best makespan
             start = best_of(two_ended_orders(worker.portion(_TWO_ENDED_SHARE)), start)
         else:
             share = min(_FITTING_SHARE, instance.num_jobs / 300)
@@ -97,42 +99,42 @@ def _is_first_call(worker: Worker, deliveries: IntArray | None) -> bool:
     """Whether to build costly starts; later calls find them on the store. Sums have none."""
     if deliveries is None:
         return False
-    visited, visitor = worker.shared(_visitors), (worker.index, deliveries.any())
-    is_first = visitor not in visited
-    visited.add(visitor)
+    earlier, call = worker.shared(_earlier_calls), (worker.index, deliveries.any())
+    is_first = call not in earlier
+    earlier.add(call)
     return is_first
 
 
-def _visitors() -> set[object]:
+def _earlier_calls() -> set[object]:
     return set()
 
 
 def _search(
-    worker: Worker, timing: Timing, line: Line, mine: Schedule, removed: int, temperature: float
+    worker: Worker, timing: Timing, line: Line, own_best: Schedule, removed: int, temperature: float
 ) -> Schedule:
     instance, goal, jobs = worker.instance, worker.goal, worker.instance.num_jobs
     trials = trials_for(line) if goal.is_maximum else None
     sums = None if goal.is_maximum else sums_for(instance, goal, line)
     longest = 1 if instance.is_buffered or line.pattern.any() else min(LONGEST_BLOCK, jobs - 1)
     if not instance.is_buffered:
-        # Blocking makes costs local, so a long order that is kept warm decays all along its length.
+        # Blocking makes costs local, so accepted losses add up along a long order.
         temperature *= min(1.0, 40 / jobs)
-    state, seen = _state_from(mine, worker), worker.best
+    state, seen = _state_from(own_best, worker), worker.best
     for count in worker.slices(200_000 // (jobs * instance.num_steps)):
         record, progress = state.cost[BEST], worker.budget.progress
         cooled = temperature * _COOLING**progress
         _iterate(line, trials, sums, state, count, removed, longest, cooled)
         if state.cost[BEST] < record:
-            mine = _offer(worker, timing, state.best)
+            own_best = _offer(worker, timing, state.best)
         elif len(goal.objectives) > 1:
             _offer(worker, timing, state.current)
-        # Follow a teammate who is well ahead; towards the end, any lead is enough.
-        lead, enough = worker.best, goal.cost(mine) - (1 - progress) * state.cost[SETBACK]
+        # Adopt another worker's order if it is much better; towards the end, if it is better.
+        lead, enough = worker.best, goal.cost(own_best) - (1 - progress) * state.cost[MEAN_LOSS]
         if lead and lead is not seen and goal.cost(lead) < enough:
             seen, theirs = lead, _offer(worker, timing, order_of(lead))
             if goal.cost(theirs) < enough:
-                mine, state.current[:], state.cost[:SETBACK] = theirs, order_of(theirs), inf
-    return mine
+                own_best, state.current[:], state.cost[:MEAN_LOSS] = theirs, order_of(theirs), inf
+    return own_best
 
 
 def _offer(worker: Worker, timing: Timing, order: IntArray) -> Schedule:
@@ -143,9 +145,9 @@ def _offer(worker: Worker, timing: Timing, order: IntArray) -> Schedule:
 
 def _state_from(start: Schedule, worker: Worker) -> GreedyState:
     """An infinite cost tells the first iteration to improve the start without breaking it up."""
-    current, best, trial, ring = np.tile(order_of(start), (4, 1))
+    current, best, trial, origins = np.tile(order_of(start), (4, 1))
     return GreedyState(
-        current, best, trial, ring, np.array([inf, inf, 0]), random_state(worker.rng)
+        current, best, trial, origins, np.array([inf, inf, 0]), random_state(worker.rng)
     )
 
 
@@ -166,13 +168,13 @@ def _iterate(
         copy_items(state.current, trial)
         size = removed if cost[CURRENT] < inf else 0
         if trials is not None:
-            found = float(rebuild(line, trials, trial, state.ring, random, size, longest))
+            found = float(rebuild(line, trials, trial, state.origins, random, size, longest))
         if sums is not None:
-            found = shake(line, sums, trial, state.ring, random, size)
-        setback = found - cost[CURRENT]
-        if setback > 0:
-            cost[SETBACK] += (setback - cost[SETBACK]) / 32
-        if setback <= -temperature * cost[SETBACK] * log(random_share(random)):
+            found = perturb_and_descend(line, sums, trial, state.origins, random, size)
+        loss = found - cost[CURRENT]
+        if loss > 0:
+            cost[MEAN_LOSS] += (loss - cost[MEAN_LOSS]) / 32
+        if loss <= -temperature * cost[MEAN_LOSS] * log(random_share(random)):
             cost[CURRENT] = found
             copy_items(trial, state.current)
         if found < cost[BEST]:

@@ -75,6 +75,8 @@ def load(typing: Any, array: Any, row: Any) -> Any:
 
 @intrinsic
 def store(typing: Any, array: Any, row: Any, lanes: Any) -> Any:
+    """Write `lanes` to a `row` of `array`."""
+
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         address = _address(context, builder, array, *arguments[:2])
         builder.store(arguments[2], address, align=array.dtype.bitwidth // 8)
@@ -105,6 +107,8 @@ def choose(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
 
 @intrinsic
 def lowest(typing: Any, lanes: Any) -> Any:
+    """The least value of all `lanes`."""
+
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector, sign = arguments[0].type, "s" if lanes.item.signed else "u"
         name = f"llvm.vector.reduce.{sign}min.v{LANES}i{vector.element.width}"
@@ -135,35 +139,42 @@ def _call(builder: Any, name: str, left: Any, right: Any) -> Any:
 
 @_lanewise
 def plus(builder: Any, signed: bool, left: Any, right: Any) -> Any:
+    """The sum in each lane."""
     return builder.add(left, right) if signed else _call(builder, "uadd.sat", left, right)
 
 
 @_lanewise
 def minus(builder: Any, signed: bool, left: Any, right: Any) -> Any:
+    """The difference in each lane."""
     return builder.sub(left, right) if signed else _call(builder, "usub.sat", left, right)
 
 
 @_lanewise
 def larger(builder: Any, signed: bool, left: Any, right: Any) -> Any:
+    """The maximum in each lane."""
     return _call(builder, "smax" if signed else "umax", left, right)
 
 
 @_lanewise
 def smaller(builder: Any, signed: bool, left: Any, right: Any) -> Any:
+    """The minimum in each lane."""
     return _call(builder, "smin" if signed else "umin", left, right)
 
 
 @_lanewise
 def at_most(builder: Any, signed: bool, left: Any, right: Any) -> Any:
+    """A mask of the lanes in which `left` is at most `right`."""
     compare = builder.icmp_signed if signed else builder.icmp_unsigned
     return builder.sext(compare("<=", left, right), left.type)
 
 
 @_lanewise
 def differs(builder: Any, signed: bool, left: Any, right: Any) -> Any:
+    """A mask of the lanes in which `left` and `right` differ."""
     return builder.sext(builder.icmp_unsigned("!=", left, right), left.type)
 
 
 @_lanewise
 def both(builder: Any, signed: bool, left: Any, right: Any) -> Any:
+    """The lanes that are set in both masks."""
     return builder.and_(left, right)

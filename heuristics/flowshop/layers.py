@@ -10,15 +10,16 @@ from blockshop.heuristics.kernels.compiling import inner
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.instance import IntArray
 
-UNPACED = 128  # beams up to this width never look at the clock
+FIXED_WIDTH = 128  # beams up to this width never look at the clock
 _MOST_CELLS = 4_000_000  # of the width times the jobs and machines
 _STEPS_PER_CALL = 100_000_000
 
 
 def widest_beam(worker: Worker) -> int:
+    """The most nodes per layer that the shop of `worker` leaves memory for."""
     instance = worker.instance
     width = _MOST_CELLS // (instance.num_jobs + 4 * instance.num_machines)
-    return max(1, min(width, UNPACED) if worker.repeatable else width)
+    return max(1, min(width, FIXED_WIDTH) if worker.repeatable else width)
 
 
 def layer_runs(worker: Worker, size: IntArray, widest: int) -> Iterator[tuple[int, int, int]]:
@@ -26,15 +27,15 @@ def layer_runs(worker: Worker, size: IntArray, widest: int) -> Iterator[tuple[in
 
     A wide beam adapts its width as it goes, so as to end when the worker's time does.
     """
-    layers, paced = len(size) - 1, widest > UNPACED
-    begin, width = 0, 16 if paced else widest
+    layers, adapts = len(size) - 1, widest > FIXED_WIDTH
+    begin, width = 0, 16 if adapts else widest
     while begin < layers and size[begin] and not worker.cut_short:
         stride = max(1, _STEPS_PER_CALL // (width * worker.instance.num_steps))
-        end, began = min(layers, begin + (min(stride, 2) if paced else stride)), clock.now()
+        end, began = min(layers, begin + (min(stride, 2) if adapts else stride)), clock.now()
         yield begin, end, width
-        if paced:
-            pace = max(clock.now() - began, 1e-6) / size[begin:end].sum()
-            affordable = worker.budget.seconds_left / (pace * (layers - end + 4))
+        if adapts:
+            seconds_per_node = max(clock.now() - began, 1e-6) / size[begin:end].sum()
+            affordable = worker.budget.seconds_left / (seconds_per_node * (layers - end + 4))
             width = max(1, int(min(affordable, widest, 8 * width)))
         begin = end
 

@@ -42,6 +42,8 @@ class Passage(NamedTuple):
 
 
 class Line(NamedTuple):
+    """A flow shop as the vector kernels read it."""
+
     forward: Passage
     backward: Passage  # time and stages mirrored, which turns tails into heads
     pattern: IntArray  # per job; equal for jobs of equal `reach`
@@ -54,6 +56,7 @@ class Line(NamedTuple):
 
 
 def line_of(instance: Instance, timing: Timing, deliveries: IntArray | None = None) -> Line:
+    """The line of `instance`. Its length is the latest completion plus the job's `deliveries`."""
     # After `rcb`, the next machine may as well be held just as long: no job gets to it sooner.
     enter, leave, reach = timing.enter, timing.leave, np.maximum.accumulate(timing.reach, axis=1)
     if instance.release.any():
@@ -175,5 +178,6 @@ def pass_one(
 
 @inline
 def clear(rows: LaneArray) -> None:
+    """Set all `rows` to 0."""
     for row in range(len(rows)):
         store(rows, row, spread(rows, 0))

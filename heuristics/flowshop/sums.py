@@ -32,6 +32,8 @@ _MOST_STEPS = 4_000_000
 
 
 class Sums(NamedTuple):
+    """The cost model, and room to time sixteen orders."""
+
     model: CostModel
     lane: LaneArray  # one row: each lane's number
     shared: LaneArray  # by stage: the machines after the jobs that all lanes have in common
@@ -41,6 +43,7 @@ class Sums(NamedTuple):
 
 
 def sums_for(instance: Instance, goal: Goal, line: Line) -> Sums:
+    """Empty `Sums` for `goal` on the `line` of `instance`."""
     (jobs, stages), dtype = line.forward.enter.shape, line.forward.enter.dtype
     return Sums(
         model=cost_model(instance, goal),
@@ -53,8 +56,8 @@ def sums_for(instance: Instance, goal: Goal, line: Line) -> Sums:
 
 
 @inner
-def shake(
-    line: Line, sums: Sums, order: IntArray, ring: IntArray, random: RandomState, moves: int
+def perturb_and_descend(
+    line: Line, sums: Sums, order: IntArray, origins: IntArray, random: RandomState, moves: int
 ) -> float:
     """Exchange some jobs at random, then move each to its best position while that helps."""
     jobs = len(order)
@@ -63,18 +66,18 @@ def shake(
         other = _span_around(one, jobs, LANES) + random_below(random, min(jobs, LANES))
         order[one], order[other] = order[other], order[one]
     for job in range(jobs):
-        ring[job] = job
-    shuffle(random, ring, jobs)
-    cost, fruitless = np.inf, 0
+        origins[job] = job
+    shuffle(random, origins, jobs)
+    cost, stalled = np.inf, 0
     for turn in range(max(2, _MOST_STEPS // (4 * line.forward.enter.size))):
-        origin = ring[turn % jobs]
+        origin = origins[turn % jobs]
         first = _span_around(origin, jobs, _SPAN)
         if random_below(random, 8) == 0:
             first = _span_around(random_below(random, jobs), jobs, _SPAN)
         reached = reinsert_by_sum(line, sums, order, origin, first, cost, random)
-        fruitless = 0 if reached < cost else fruitless + 1
+        stalled = 0 if reached < cost else stalled + 1
         cost = reached
-        if fruitless >= jobs:
+        if stalled >= jobs:
             break
     return cost
 

@@ -39,6 +39,7 @@ class Routes(Protocol):
 
 
 def timing_of(instance: Instance) -> Timing:
+    """The `Timing` of a flow shop `instance`."""
     duration = instance.duration.reshape(instance.num_jobs, -1)
     shape, steps = duration.shape, np.arange(instance.num_steps)
     enter = instance.release[:, None] + duration.cumsum(axis=1) - duration
@@ -55,6 +56,7 @@ def timing_of(instance: Instance) -> Timing:
 
 
 def schedule_of(instance: Instance, timing: Timing, order: IntArray) -> Schedule:
+    """The earliest schedule of `instance` with the jobs in this `order`."""
     start = np.empty_like(timing.enter)
     _fill_starts(timing, order, blank_profile(timing), blank_profile(timing), start)
     return Schedule(instance, np.arange(instance.num_steps), start.ravel())
@@ -86,6 +88,7 @@ def append_job(routes: Routes, job: int, free: IntArray, delay: IntArray, freed:
 
 @inner
 def makespan_of(timing: Timing, order: IntArray, free: IntArray, delay: IntArray) -> int:
+    """The makespan of `order`. `free` and `delay` are room to work in."""
     free[:] = 0
     for job in order:
         append_job(timing, job, free, delay, free)
@@ -94,6 +97,7 @@ def makespan_of(timing: Timing, order: IntArray, free: IntArray, delay: IntArray
 
 @inline
 def copy_items(source: IntArray, target: IntArray) -> None:
+    """Copy `source` to the start of `target`."""
     for index in range(len(source)):
         target[index] = source[index]
 

@@ -37,6 +37,8 @@ class Layer(NamedTuple):
 
 
 class Beam(NamedTuple):
+    """Two layers that alternate, the choices that lead to their nodes, and room to branch."""
+
     duration: Times  # by side, machine and job
     even: Layer
     odd: Layer

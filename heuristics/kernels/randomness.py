@@ -11,6 +11,7 @@ RandomState: TypeAlias = NDArray[np.uint64]
 
 
 def random_state(rng: np.random.Generator) -> RandomState:
+    """A new state, seeded from `rng`."""
     # A whole cache line on each side keeps the threads' states apart.
     return rng.integers(2**63, size=17, dtype=np.uint64)[8:9]
 
@@ -27,6 +28,7 @@ def random_bits(state: RandomState) -> int:
 
 @inline
 def random_below(state: RandomState, count: int) -> int:
+    """Uniform, from 0 to `count` - 1."""
     return (random_bits(state) * count) >> 32
 
 

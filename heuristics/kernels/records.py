@@ -10,10 +10,15 @@ Records: TypeAlias = Any  # kernels reach the fields as attributes, which no ann
 
 
 def record_type(time: type, times: str, indexes: str, others: Any = ()) -> np.dtype[np.void]:
+    """A record with the fields `others`, `times` of type `time`, and unsigned `indexes`.
+
+    `times` and `indexes` are names separated by spaces.
+    """
     # Unsigned indexes spare Numba its test for counting from the end.
     fields = [*others, *((name, time) for name in times.split())]
     return np.dtype(fields + [(name, np.uint32) for name in indexes.split()], align=True)
 
 
 def integers(*shape: int) -> IntArray:
+    """64-bit zeros of this `shape`."""
     return np.zeros(shape, np.int64)

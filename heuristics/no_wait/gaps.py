@@ -16,6 +16,7 @@ def rigid_jobs(instance: Instance, option: IntArray) -> Schedule:
 
 
 def gaps_between(rigid: Schedule) -> Gaps:
+    """The gaps of every pair of jobs in `rigid`, which comes from `rigid_jobs`."""
     instance, jobs = rigid.instance, rigid.instance.num_jobs
     freed = rigid.freed
     if instance.forbids_rings:

@@ -6,4 +6,5 @@ from blockshop.heuristics.worker import Worker
 
 
 def tss(worker: Worker) -> None:
+    """Run the heuristic that fits the shop of `worker`."""
     (constructive.tss if worker.instance.is_flow_shop else construction.tss)(worker)

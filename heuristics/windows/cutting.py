@@ -46,6 +46,7 @@ class Window(NamedTuple):
 
     @property
     def start(self) -> IntArray:
+        """The start that each step has now."""
         return self.graph.nodes["head"][: len(self.steps)]
 
 
@@ -60,10 +61,12 @@ class Shop:
 
     @classmethod
     def of(cls, worker: Worker) -> "Shop":
+        """The shop of `worker`, with the deliveries of its goal."""
         instance, goal = worker.instance, worker.goal
         return cls(instance, goal.deliveries(instance) if goal.is_maximum else 0 * instance.due)
 
     def whole(self) -> Window:
+        """The window that holds every step, not yet arranged."""
         instance = self.instance
         steps, options = np.arange(instance.num_steps), np.arange(len(instance.machine))
         nothing = np.zeros(instance.num_steps, dtype=bool)

@@ -1,6 +1,6 @@
 """The graph of a blocking schedule: machine sequences as linked lists, and their timing.
 
-Nodes are the steps, then an opening and a closing node per machine, then one node for nothing.
+Nodes are the steps, then an opening and a closing node per machine, then a sentinel node.
 The starts of a swap ring are one event, so the events always form an acyclic graph.
 """
 
@@ -38,6 +38,8 @@ def option_type(time: type) -> np.dtype[np.void]:
 
 
 class Graph(NamedTuple):
+    """The nodes, the options of the steps, and room to sort and time them."""
+
     nodes: Records
     options: Records
     first_step: IntArray  # per job
@@ -53,16 +55,19 @@ class Graph(NamedTuple):
 
 @inline
 def opening(graph: Graph, machine: int) -> int:
+    """The node before the first step on `machine`."""
     return graph.num_steps + machine
 
 
 @inline
 def closing(graph: Graph, machine: int) -> int:
+    """The node after the last step on `machine`."""
     return graph.num_steps + graph.num_machines + machine
 
 
 @inline
 def refresh_source(nodes: Records, step: int) -> None:
+    """Derive the machine arc into `step` from the node before it."""
     node = nodes[step]
     holder = nodes[node.before]
     own = holder.job == node.job  # a job never waits for itself
@@ -72,6 +77,7 @@ def refresh_source(nodes: Records, step: int) -> None:
 
 @inline
 def link_before(nodes: Records, step: int, follower: int) -> None:
+    """Put `step` on the machine of `follower`, just before it."""
     node = nodes[step]
     node.before, node.after = nodes[follower].before, follower
     nodes[node.before].after = step
@@ -82,6 +88,7 @@ def link_before(nodes: Records, step: int, follower: int) -> None:
 
 @inline
 def unlink_job(graph: Graph, job: int) -> None:
+    """Take the steps of `job` off their machines."""
     nodes = graph.nodes
     for step in range(graph.first_step[job], graph.first_step[job + 1]):
         node = nodes[step]

@@ -32,6 +32,10 @@ class _Sweep:
 
 
 def sweep(worker: Worker, shop: Shop, size: int, first_slice: int, improve: Improver) -> None:
+    """Call `improve` on random windows of `size` steps until `worker` has to stop.
+
+    `first_slice` estimates how many iterations fit in one slice of time.
+    """
     whole, team = shop.whole(), worker.shared(_Sweep)
     for iterations in worker.slices(first_slice):
         with team.lock:
@@ -46,7 +50,7 @@ def sweep(worker: Worker, shop: Shop, size: int, first_slice: int, improve: Impr
         with team.lock:
             del team.taken[worker.index]
             merged = _merge(shop, whole, team.timing, window, option, order)
-            if merged and _is_sound(worker, team.timing, merged):
+            if merged and _is_no_worse(worker, team.timing, merged):
                 team.timing = merged
                 team.record = min(team.record, worker.goal.cost(merged.schedule))
                 worker.offer(merged.schedule)
@@ -80,8 +84,8 @@ def _merge(
     return shop.timing(whole, options, sequence)
 
 
-def _is_sound(worker: Worker, latest: Timing, merged: Timing) -> bool:
-    """A window only estimates sums, so with those a merge must not lose."""
+def _is_no_worse(worker: Worker, latest: Timing, merged: Timing) -> bool:
+    """A window only estimates sums, so for those a merge is kept only if it is no worse."""
     goal = worker.goal
     return goal.is_maximum or goal.cost(merged.schedule) <= goal.cost(latest.schedule)
 

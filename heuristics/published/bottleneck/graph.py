@@ -21,6 +21,8 @@ class Side(NamedTuple):
 
 
 class Graph(NamedTuple):
+    """Both sides of the graph, and a topological order of its steps."""
+
     before: Side
     after: Side
     duration: IntArray
@@ -59,6 +61,7 @@ def link(graph: Graph, sequence: IntArray) -> None:
 
 
 def unlink(graph: Graph, steps: IntArray) -> None:
+    """Take away the order of one machine's `steps`."""
     graph.before.machine[steps] = graph.after.machine[steps] = len(graph.order)
 
 
@@ -131,7 +134,7 @@ def update_paths(graph: Graph, low: int, high: int) -> int:
 
 @inline
 def _update_reach(side: Side, duration: IntArray, step: int) -> None:
-    # Unsigned indexes spare the test for negative ones, in the loop where the search lives.
+    # Unsigned indexes spare the test for negative ones, in the loop that takes most of the time.
     at = np.uint64(step)
     by_job, by_machine = np.uint64(side.job[at]), np.uint64(side.machine[at])
     side.reach[at] = duration[at] + max(side.least[at], side.reach[by_job], side.reach[by_machine])

@@ -30,10 +30,12 @@ class Selection:
 
     @property
     def head(self) -> IntArray:
+        """Per step: its earliest start."""
         return (self.graph.before.reach - self.graph.duration)[:-1]
 
     @property
     def tail(self) -> IntArray:
+        """Per step: the longest path from its end."""
         return (self.graph.after.reach - self.graph.duration)[:-1]
 
     def schedule(self) -> Schedule:
@@ -41,6 +43,7 @@ class Selection:
         return Schedule(self.instance, np.arange(self.instance.num_steps), self.head)
 
     def critical_machines(self) -> list[int]:
+        """The machines with a step on a longest path."""
         critical = self.head + self.instance.duration + self.tail == self.makespan
         return np.unique(self.instance.machine[critical]).tolist()
 

@@ -4,7 +4,7 @@ from blockshop.heuristics.published.bottleneck.selection import Selection
 from blockshop.heuristics.worker import Worker
 
 # The share of the time by which all machines should have an order.
-_PACE = 0.9
+_ORDERING_SHARE = 0.9
 
 
 def shifting_bottleneck(worker: Worker, *, nodes: int | None = None) -> None:
@@ -22,7 +22,7 @@ def shift_bottlenecks(selection: Selection, worker: Worker) -> None:
 
     def on_time() -> bool:
         share = (len(done) + 1) / len(selection.steps_on)
-        return worker.repeatable or worker.budget.progress < _PACE * share
+        return worker.repeatable or worker.budget.progress < _ORDERING_SHARE * share
 
     while waiting and not worker.stopped:
         if not done or on_time():

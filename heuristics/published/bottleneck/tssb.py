@@ -2,12 +2,12 @@
 
 from blockshop.heuristics.published.bottleneck.selection import Selection
 from blockshop.heuristics.published.bottleneck.shifting import shift_bottlenecks
-from blockshop.heuristics.published.bottleneck.tabu_walk import (
+from blockshop.heuristics.published.bottleneck.tabu_search import (
     STALLED,
     TabuState,
-    new_walk,
+    clear_tabu_list,
+    new_tabu_state,
     run,
-    start_afresh,
 )
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.builder import whole_number
@@ -39,25 +39,25 @@ def tssb(
         worker.offer(selection.schedule())  # without needless waiting, it may be better already
     else:
         shift_bottlenecks(selection, worker.portion(_START_SHARE))
-    _search(worker, selection, new_walk(instance, patience, intensify, worker.rng), restarts)
+    _search(worker, selection, new_tabu_state(instance, patience, intensify, worker.rng), restarts)
 
 
-def _search(worker: Worker, selection: Selection, walk: TabuState, restarts: int) -> None:
+def _search(worker: Worker, selection: Selection, state: TabuState, restarts: int) -> None:
     best, record, failures = selection.schedule(), selection.makespan, 0
     for iterations in worker.slices(_STEPS_PER_SLICE // worker.instance.num_steps):
         while iterations:
             selection.makespan, done = run(
-                selection.graph, walk, selection.makespan, record, iterations
+                selection.graph, state, selection.makespan, record, iterations
             )
             iterations -= done
             if selection.makespan < record:
                 selection.reoptimise(selection.critical_machines(), worker)
                 best, record, failures = selection.schedule(), selection.makespan, 0
                 worker.offer(best)
-                start_afresh(walk)
-            elif walk.tally[STALLED] >= walk.patience:
+                clear_tabu_list(state)
+            elif state.counters[STALLED] >= state.patience:
                 failures += 1
                 if failures > restarts:
                     return
                 selection.adopt(best)
-                start_afresh(walk)
+                clear_tabu_list(state)

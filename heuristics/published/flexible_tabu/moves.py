@@ -37,6 +37,7 @@ class Graph(NamedTuple):
 
     @classmethod
     def of(cls, instance: Instance) -> "Graph":
+        """The graph of `instance`, without machine orders."""
         steps, first_job_node = instance.num_steps, instance.num_steps + instance.num_machines
         nodes = first_job_node + instance.num_jobs
         job_before, job_after = np.arange(steps) - 1, np.arange(steps) + 1
@@ -73,13 +74,14 @@ class Moves(NamedTuple):
 
     @classmethod
     def of(cls, instance: Instance, criteria: int) -> "Moves":
+        """Room for all neighbours in `instance`, each with this many `criteria`."""
         rows = len(instance.machine)  # a step has one swap, and one move to each other machine
         step, option, behind = np.zeros((3, rows), np.int64)
         return cls(step, option, behind, np.zeros((rows, criteria), np.int64))
 
 
 @kernel
-def lay_out(graph: Graph) -> None:
+def link_and_time(graph: Graph) -> None:
     """Link and time the steps, given their `option` and `order`."""
     steps = len(graph.order)
     for ring in range(steps, len(graph.before)):

@@ -8,15 +8,15 @@ from blockshop.heuristics.kernels.costs import cost_model
 from blockshop.heuristics.published.flexible_tabu.moves import (
     Graph,
     Moves,
-    lay_out,
+    link_and_time,
     make_move,
     scan,
 )
 from blockshop.heuristics.published.flexible_tabu.two_step import two_step_schedule
-from blockshop.heuristics.published.multicriteria.aims import Normalised
+from blockshop.heuristics.published.multicriteria.rankings import Normalised
 from blockshop.heuristics.published.multicriteria.search import (
+    Solution,
     TabuSearch,
-    Visit,
     batches,
     epsilon_runs,
     require_settings,
@@ -31,21 +31,30 @@ from blockshop.schedules.schedule import Schedule
 
 
 def epsilon(worker: Worker, *, patience: int = 500, tabu_size: int = 100) -> None:
+    """Search under epsilon bounds, with a list of `tabu_size` arcs.
+
+    A run ends after `patience` iterations without improvement.
+    """
     require_settings(patience=patience, tabu_size=tabu_size)
-    walk = GraphNeighbourhood(worker, worker.goal.objectives, tabu_size)
-    epsilon_runs(worker, TabuSearch(walk, patience))
+    neighbourhood = GraphNeighbourhood(worker, worker.goal.objectives, tabu_size)
+    epsilon_runs(worker, TabuSearch(neighbourhood, patience))
 
 
 def weighted(worker: Worker, *, patience: int = 500, tabu_size: int = 100) -> None:
+    """Search under weighted sums. The options are those of `epsilon`."""
     require_settings(patience=patience, tabu_size=tabu_size)
     criteria = _at_least_two(worker)
     search = TabuSearch(GraphNeighbourhood(worker, criteria, tabu_size), patience)
     for part, weights in weighted_runs(worker):
-        start = search.walk.initial()
-        aim = Normalised.around(start.values, np.pad(weights, (0, len(criteria) - len(weights))))
-        best = search.run(part, start, aim)
+        start = search.neighbourhood.initial()
+        ranking = Normalised.around(
+            start.values, np.pad(weights, (0, len(criteria) - len(weights)))
+        )
+        best = search.run(part, start, ranking)
         # The diversification: leave the best solution under random weights while that helps.
-        while (found := search.run(part, best, aim, aim.redirected(worker.rng))) is not best:
+        while (
+            found := search.run(part, best, ranking, ranking.with_random_weights(worker.rng))
+        ) is not best:
             best = found
 
 
@@ -65,21 +74,21 @@ class GraphNeighbourhood:
 
     def __init__(self, worker: Worker, criteria: Sequence[Objective], tabu_size: int) -> None:
         instance = self._instance = worker.instance
-        self._initial = Visit.of(worker.best or two_step_schedule(instance), criteria)
+        self._initial = Solution.of(worker.best or two_step_schedule(instance), criteria)
         self._model = cost_model(instance, Goal.of(*criteria))
         self._graph = Graph.of(instance)
         self._moves = Moves.of(instance, len(criteria))
         self.tabu = TabuList(tabu_size)
 
-    def initial(self) -> Visit:
+    def initial(self) -> Solution:
         return self._initial
 
-    def go_to(self, visit: Visit) -> None:
-        schedule = visit.schedule
+    def go_to(self, solution: Solution) -> None:
+        schedule = solution.schedule
         self._graph.option[:] = schedule.option
         # At one instant, steps of no length go first, and the stable sort keeps route order.
         self._graph.order[:] = np.lexsort((schedule.end > schedule.start, schedule.start))
-        lay_out(self._graph)
+        link_and_time(self._graph)
 
     def neighbours(self, worker: Worker) -> IntArray:
         steps, count = worker.rng.permutation(self._instance.num_steps), 0
@@ -88,11 +97,11 @@ class GraphNeighbourhood:
             count = scan(self._graph, self._model, self.tabu.entries, batch, self._moves, count)
         return self._moves.values[:count]
 
-    def move(self, row: int) -> Visit:
+    def move(self, row: int) -> Solution:
         graph, moves = self._graph, self._moves
         for arc in make_move(graph, moves.step[row], moves.option[row], moves.behind[row]):
             self.tabu.add(arc)
         start = graph.trial_end[: len(graph.length)] - graph.length
-        visit = Visit(Schedule(self._instance, graph.option, start), moves.values[row].copy())
-        self.go_to(visit)
-        return visit
+        solution = Solution(Schedule(self._instance, graph.option, start), moves.values[row].copy())
+        self.go_to(solution)
+        return solution

@@ -10,10 +10,12 @@ from blockshop.schedules.schedule import Schedule
 
 
 def two_step_greedy(worker: Worker) -> None:
+    """Offer the one schedule that the algorithm builds for `worker`."""
     worker.offer(two_step_schedule(worker.instance))
 
 
 def two_step_schedule(instance: Instance) -> Schedule:
+    """Balance the loads of `instance`, then dispatch by slack."""
     option = balance_loads(instance)
     return Schedule(instance, option, dispatch_by_slack(instance, option))
 

@@ -63,19 +63,19 @@ def ga(
     instance = worker.instance
     _require_ranges(instance.num_steps, population, (best, new, crossed), patience)
     timing = timing_of(instance)
-    people = _first_generation(worker, timing, population, np.cumsum((best, new, crossed)))
-    for row, order in zip(people.orders, _seeds(worker, timing, seeded), strict=False):
+    generation = _first_generation(worker, timing, population, np.cumsum((best, new, crossed)))
+    for row, order in zip(generation.orders, _seeds(worker, timing, seeded), strict=False):
         row[:] = order
-    _select(timing, people, 0)
-    worker.offer(schedule_of(instance, timing, people.orders[0]))
-    fruitless = 0
+    _select(timing, generation, 0)
+    worker.offer(schedule_of(instance, timing, generation.orders[0]))
+    stalled = 0
     for count in worker.slices(5_000_000 // (population * instance.num_steps)):
-        fruitless = _evolve(timing, people, count, fruitless, min(patience, _UNRATED))
-        worker.offer(schedule_of(instance, timing, people.orders[0]))
-        if fruitless >= patience:
+        stalled = _evolve(timing, generation, count, stalled, min(patience, _UNRATED))
+        worker.offer(schedule_of(instance, timing, generation.orders[0]))
+        if stalled >= patience:
             break
     if improved:
-        improve(worker, timing, people.orders[0])
+        improve(worker, timing, generation.orders[0])
 
 
 def _require_ranges(steps: int, population: int, shares: tuple[float, ...], patience: int) -> None:
@@ -120,35 +120,35 @@ def _seeds(worker: Worker, timing: Timing, seeded: bool) -> Iterator[IntArray]:
 
 
 @kernel
-def _evolve(timing: Timing, people: Population, count: int, fruitless: int, patience: int) -> int:
+def _evolve(timing: Timing, generation: Population, count: int, stalled: int, patience: int) -> int:
     """Return the number of generations since the last better makespan."""
-    orders, random = people.orders, people.random
+    orders, random = generation.orders, generation.random
     for _ in range(count):
-        record = people.makespan[0]
-        for row in range(people.best_end, len(orders)):
-            if row < people.new_end:
+        record = generation.makespan[0]
+        for row in range(generation.best_end, len(orders)):
+            if row < generation.new_end:
                 shuffle(random, orders[row], orders.shape[1])
-            elif row < people.crossed_end:
-                mother = orders[random_below(random, people.new_end)]
-                father = orders[random_below(random, people.new_end)]
-                _cross(mother, father, orders[row], people.taken, random)
+            elif row < generation.crossed_end:
+                mother = orders[random_below(random, generation.new_end)]
+                father = orders[random_below(random, generation.new_end)]
+                _cross(mother, father, orders[row], generation.taken, random)
             else:
-                copy_items(orders[random_below(random, people.best_end)], orders[row])
+                copy_items(orders[random_below(random, generation.best_end)], orders[row])
                 _mutate(orders[row], random)
-        _select(timing, people, people.best_end)
-        fruitless = 0 if people.makespan[0] < record else fruitless + 1
-        if fruitless >= patience:
+        _select(timing, generation, generation.best_end)
+        stalled = 0 if generation.makespan[0] < record else stalled + 1
+        if stalled >= patience:
             break
-    return fruitless
+    return stalled
 
 
 @kernel
-def _select(timing: Timing, people: Population, rated: int) -> None:
+def _select(timing: Timing, generation: Population, rated: int) -> None:
     """Rate the rows from `rated` on, and bring the best to the front; the later wins a tie."""
-    orders, makespan = people.orders, people.makespan
+    orders, makespan = generation.orders, generation.makespan
     for row in range(rated, len(orders)):
-        makespan[row] = makespan_of(timing, orders[row], people.free, people.delay)
-    for rank in range(people.best_end):
+        makespan[row] = makespan_of(timing, orders[row], generation.free, generation.delay)
+    for rank in range(generation.best_end):
         best = rank
         for row in range(rank, len(orders)):
             if makespan[row] <= makespan[best]:

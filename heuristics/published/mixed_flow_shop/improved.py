@@ -54,14 +54,14 @@ def improve(
         worker.offer(schedule)
         return int(schedule.completion.max())
 
-    makespan, turn, fruitless = report(), 0, 0
-    while fruitless < len(rounds):
+    makespan, turn, stalled = report(), 0, 0
+    while stalled < len(rounds):
         rounds[turn % len(rounds)]()
         before, makespan = makespan, report()
         if makespan < before:
-            fruitless = 0
+            stalled = 0
         else:
-            turn, fruitless = turn + 1, fruitless + 1
+            turn, stalled = turn + 1, stalled + 1
 
 
 def differential_blocking(schedule: Schedule, timing: Timing) -> IntArray:

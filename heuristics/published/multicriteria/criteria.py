@@ -7,6 +7,7 @@ from blockshop.instances.instance import IntArray
 
 @inner
 def measure(model: CostModel, completion: IntArray, row: IntArray) -> None:
+    """Fill `row` with the criteria of `model`, given each job's `completion`."""
     values = objective_values(model, completion)
     for column in range(len(row)):
         row[column] = values[model.kinds[column]]

@@ -7,7 +7,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from blockshop.heuristics.published.multicriteria.aims import Aim, Bounded, Weighted, weight_table
+from blockshop.heuristics.published.multicriteria.rankings import (
+    Bounded,
+    Ranking,
+    Weighted,
+    weight_table,
+)
 from blockshop.heuristics.published.multicriteria.tabu_list import TabuList
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.builder import whole_number
@@ -26,7 +31,7 @@ _LONGEST_LIST = 1000
 _NO_CODE = np.empty(0, np.int64)
 
 
-class Visit(NamedTuple):
+class Solution(NamedTuple):
     """A solution: its schedule, its value for each criterion, and its encoding if it has one."""
 
     schedule: Schedule
@@ -36,18 +41,21 @@ class Visit(NamedTuple):
     @classmethod
     def of(
         cls, schedule: Schedule, criteria: Sequence[Objective], code: IntArray = _NO_CODE
-    ) -> "Visit":
+    ) -> "Solution":
+        """`schedule`, measured by `criteria`."""
         return cls(schedule, np.array([schedule.scores[each] for each in criteria]), code)
 
 
 class Neighbourhood(Protocol):
-    """A paper's own part: its solutions, its moves and its tabu list."""
+    """What differs between the papers: the solutions, the moves and the tabu list."""
 
     tabu: TabuList
 
-    def initial(self) -> Visit: ...
+    def initial(self) -> Solution:
+        """A solution to start a run from."""
 
-    def go_to(self, visit: Visit) -> None: ...
+    def go_to(self, solution: Solution) -> None:
+        """Make `solution` the current one."""
 
     def neighbours(self, worker: Worker) -> IntArray:
         """The values of the neighbours that are not tabu, in random order.
@@ -55,11 +63,12 @@ class Neighbourhood(Protocol):
         Only some of them if the worker has to stop.
         """
 
-    def move(self, row: int) -> Visit:
+    def move(self, row: int) -> Solution:
         """Go to one of the last `neighbours`."""
 
 
 def require_settings(**settings: int) -> None:
+    """Raise an `InputError` if one of the options in `settings` is out of range."""
     for name, value in settings.items():
         most = MAX_TIME if name == "patience" else _LONGEST_LIST
         whole_number(f"{name.replace('_', '-')} option", value, least=1, most=most)
@@ -76,34 +85,40 @@ def batches(worker: Worker, count: int, steps_each: int) -> Iterator[tuple[int, 
 
 @dataclass(frozen=True)
 class TabuSearch:
-    walk: Neighbourhood
+    """The papers' common loop, over either `neighbourhood`."""
+
+    neighbourhood: Neighbourhood
     patience: int  # a run ends after this many iterations without improvement
 
-    def run(self, worker: Worker, start: Visit, aim: Aim, detour: Aim | None = None) -> Visit:
-        """Return the best solution for `aim`. A `detour` steers until it first improves."""
+    def run(
+        self, worker: Worker, start: Solution, ranking: Ranking, diversion: Ranking | None = None
+    ) -> Solution:
+        """Return the best solution for `ranking`. A `diversion` steers until that improves."""
         worker.offer(start.schedule)
-        self.walk.tabu.clear()
-        self.walk.go_to(start)
+        self.neighbourhood.tabu.clear()
+        self.neighbourhood.go_to(start)
         best, current, idle = start, start, 0
         while idle < self.patience and not worker.stopped:
             neighbours = self._neighbours(worker)
             if not len(neighbours):
                 break
-            current = self.walk.move((detour or aim).choose(neighbours, current.values))
+            current = self.neighbourhood.move(
+                (diversion or ranking).choose(neighbours, current.values)
+            )
             worker.budget.spend(1)
-            aim.observe(current.values)
+            ranking.observe(current.values)
             idle += 1
-            if aim.rank(current.values) < aim.rank(best.values):
-                best, idle, detour = current, 0, None
+            if ranking.rank(current.values) < ranking.rank(best.values):
+                best, idle, diversion = current, 0, None
                 worker.offer(best.schedule)
         return best
 
     def _neighbours(self, worker: Worker) -> IntArray:
-        neighbours = self.walk.neighbours(worker)
+        neighbours = self.neighbourhood.neighbours(worker)
         if len(neighbours):
             return neighbours
-        self.walk.tabu.clear()  # in a small shop the list can forbid every move
-        return self.walk.neighbours(worker)
+        self.neighbourhood.tabu.clear()  # in a small shop the list can forbid every move
+        return self.neighbourhood.neighbours(worker)
 
 
 def shares(worker: Worker, count: int) -> Iterator[Worker]:
@@ -124,39 +139,39 @@ def epsilon_runs(worker: Worker, search: TabuSearch) -> None:
     """Minimise the first objective, under ever tighter bounds on each other one in turn."""
     others = len(worker.goal.objectives) - 1
     if not others:
-        search.run(worker, search.walk.initial(), Bounded(0))
+        search.run(worker, search.neighbourhood.initial(), Bounded(0))
         return
     for column, part in enumerate(shares(worker, others), 1):
         if unfinished := _tighten(part, search, column):
             _spread(part, search, column, unfinished)
 
 
-def _tighten(worker: Worker, search: TabuSearch, column: int) -> Visit | None:
+def _tighten(worker: Worker, search: TabuSearch, column: int) -> Solution | None:
     """The papers' loop. If a step runs out of budget, return the solution to go on from."""
-    aim, last = Bounded(column), search.walk.initial()
+    ranking, last = Bounded(column), search.neighbourhood.initial()
     start, relaunched = last, False
     while True:
         step = worker.portion(_STEP_SHARE)
-        found = search.run(step, start, aim)
-        if aim.is_met(found.values):
+        found = search.run(step, start, ranking)
+        if ranking.is_met(found.values):
             last, start, relaunched = found, found, False
-            aim = Bounded(column, int(found.values[column]))
+            ranking = Bounded(column, int(found.values[column]))
         elif not step.stopped:
             if relaunched:
                 return None
-            start, relaunched = search.walk.initial(), True
+            start, relaunched = search.neighbourhood.initial(), True
         if step.stopped:
             return last
 
 
-def _spread(worker: Worker, search: TabuSearch, column: int, last: Visit) -> None:
+def _spread(worker: Worker, search: TabuSearch, column: int, last: Solution) -> None:
     """Find the far end of the front, then try evenly spaced bounds on the way there."""
     alone = Weighted(np.eye(len(last.values))[column])
     found = [last, search.run(worker.portion(1 / (1 + _SPREAD_BOUNDS)), last, alone)]
-    loosest, tightest = (int(visit.values[column]) for visit in found)
+    loosest, tightest = (int(solution.values[column]) for solution in found)
     spaced = np.linspace(loosest, tightest + 1, _SPREAD_BOUNDS).round()
     bounds = sorted(set(spaced.tolist()), reverse=True)
     for part, epsilon in zip(shares(worker, len(bounds)), bounds, strict=False):
-        aim = Bounded(column, epsilon)
-        start = min(found, key=lambda visit: aim.rank(visit.values))
-        found.append(search.run(part, start, aim))
+        ranking = Bounded(column, epsilon)
+        start = min(found, key=lambda solution: ranking.rank(solution.values))
+        found.append(search.run(part, start, ranking))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blockshop.heuristics.kernels.compiling import inline, kernel
-from blockshop.heuristics.published.deadlocks import NOBODY
+from blockshop.heuristics.published.deadlocks import NO_JOB
 from blockshop.heuristics.published.placement import (
     BLOCKED,
     PLACED,
@@ -23,7 +23,7 @@ from blockshop.heuristics.published.rcb_job_shop.criterion import (
     Rating,
     criterion,
     new_rating,
-    survey,
+    summarise,
 )
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.instance import Instance, IntArray
@@ -31,12 +31,14 @@ from blockshop.schedules.schedule import Schedule
 
 NO_MOVE = 2**62
 
-# Roughly the number of machine forecasts and rehearsed steps that fit in a slice.
+# Roughly the number of machine forecasts and simulated steps that fit in a slice.
 _SLICE_EFFORT = 1_000_000
 _MOVE_EFFORT = 15  # trying a move costs about this many
 
 
 class Construction(NamedTuple):
+    """A partial schedule, and the criterion of each move from it."""
+
     placement: Placement
     rating: Rating
     value: IntArray  # per job: the criterion of its move, or NO_MOVE
@@ -52,7 +54,7 @@ def tss(worker: Worker) -> None:
         while not is_complete:
             if worker.stopped and worker.best:
                 return
-            is_complete = build(state, NOBODY, _SLICE_EFFORT, worker.stopped)
+            is_complete = build(state, NO_JOB, _SLICE_EFFORT, worker.stopped)
         worker.offer(Schedule(instance, np.arange(instance.num_steps), state.placement.start))
         worker.budget.spend(1)
         if worker.stopped:
@@ -60,44 +62,46 @@ def tss(worker: Worker) -> None:
 
 
 def new_construction(instance: Instance) -> Construction:
+    """An empty schedule of `instance`."""
     value, work = np.zeros(instance.num_jobs, dtype=np.int64), np.zeros(1, dtype=np.int64)
     return Construction(new_placement(instance), new_rating(instance), value, work)
 
 
 @kernel
-def build(state: Construction, first: int, effort: int, hurry: bool) -> bool:
-    """Start anew with job `first`, or go on if that is NOBODY. True when all steps are placed.
+def build(state: Construction, first: int, effort: int, out_of_time: bool) -> bool:
+    """Start anew with job `first`, or go on if that is NO_JOB. True when all steps are placed.
 
-    In a `hurry`, the jobs take turns and no criterion is worked out.
+    It stops after about `effort` units of work. If `out_of_time`, the jobs move in turn and no
+    criterion is worked out.
     """
     placement, rating, value, work = state
     steps, jobs = len(placement.start), len(value)
-    if first != NOBODY:
+    if first != NO_JOB:
         reset(placement)
         reset(rating.trial)
         work[0] = 0
     job = max(first, 0)
-    while placement.tally[PLACED] < steps:
-        placed = placement.tally[PLACED]
-        if placed > 0 and hurry:
+    while placement.counters[PLACED] < steps:
+        placed = placement.counters[PLACED]
+        if placed > 0 and out_of_time:
             job = _next_in_turn(placement, job)
         elif placed > 0:
             if effort <= 0:
                 return False
-            survey(placement, rating, work[0])
+            summarise(placement, rating, work[0])
             for job in range(jobs):
                 is_blocked = earliest_start(placement, job) == BLOCKED
                 value[job] = NO_MOVE if is_blocked else criterion(placement, rating, job)
-            effort -= (_MOVE_EFFORT + rating.tally[HELD]) * (jobs + steps // jobs)
+            effort -= (_MOVE_EFFORT + rating.counters[HELD]) * (jobs + steps // jobs)
             for _ in range(jobs):
                 job = _least(value)
                 if is_safe(placement, job):
                     break
                 value[job] = NO_MOVE
-                effort -= jobs + rating.tally[HELD] * steps // jobs
+                effort -= jobs + rating.counters[HELD] * steps // jobs
         place(placement, job)
         place_untested(rating.trial, job)
-        for index in range(placed, placement.tally[PLACED]):
+        for index in range(placed, placement.counters[PLACED]):
             work[0] += placement.duration[placement.order[index]]
     return True
 
@@ -114,7 +118,7 @@ def _least(value: IntArray) -> int:
 @inline
 def _next_in_turn(placement: Placement, job: int) -> int:
     """Follow the plan. Without one, no machine is held or none can deadlock: any job will do."""
-    if planned_job(placement) != NOBODY:
+    if planned_job(placement) != NO_JOB:
         return planned_job(placement)
     while True:
         job = (job + 1) % len(placement.ready)

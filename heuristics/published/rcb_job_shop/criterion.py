@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blockshop.heuristics.kernels.compiling import inline, inner
-from blockshop.heuristics.published.deadlocks import NOBODY, holding_step
+from blockshop.heuristics.published.deadlocks import NO_JOB, holding_step
 from blockshop.heuristics.published.placement import (
     PLACED,
     Placement,
@@ -19,56 +19,59 @@ from blockshop.heuristics.published.placement import (
 )
 from blockshop.instances.instance import Instance, IntArray
 
-# The cells of `Rating.tally`.
+# The cells of `Rating.counters`.
 HELD, _TRIAL, _LATEST, _IDLE_LESS_WORK = range(4)
 
 
 class Rating(NamedTuple):
-    trial: Placement  # a twin of the real placement, on which moves are tried and taken back
+    """Room to work out the criterion of a move."""
+
+    trial: Placement  # a copy of the real placement, on which moves are tried and taken back
     job_of: IntArray  # per step
-    held: IntArray  # the first `tally[HELD]` cells are the machines that are held
+    held: IntArray  # the first `counters[HELD]` cells are the machines that are held
     forecast: IntArray  # per machine
     forecast_in: IntArray  # per machine, the trial that its forecast belongs to
     stack: IntArray
-    tally: IntArray
+    counters: IntArray
 
 
 def new_rating(instance: Instance) -> Rating:
+    """A `Rating` that fits `instance`."""
     held, forecast, forecast_in, stack = np.zeros((4, instance.num_machines), dtype=np.int64)
-    trial, tally = new_placement(instance), np.zeros(4, dtype=np.int64)
-    return Rating(trial, instance.job_of, held, forecast, forecast_in, stack, tally)
+    trial, counters = new_placement(instance), np.zeros(4, dtype=np.int64)
+    return Rating(trial, instance.job_of, held, forecast, forecast_in, stack, counters)
 
 
 @inner
-def survey(placement: Placement, rating: Rating, work: int) -> None:
+def summarise(placement: Placement, rating: Rating, work: int) -> None:
     """Note what all moves from this state have in common. `work` is what it has placed."""
     count = latest = total = 0
     for machine in range(len(placement.free_from)):
         latest = max(latest, placement.free_from[machine])
         total += placement.free_from[machine]
-        if placement.floor.holder[machine] != NOBODY:
+        if placement.occupancy.holder[machine] != NO_JOB:
             rating.held[count] = machine
             count += 1
-    tally = rating.tally
-    tally[HELD], tally[_LATEST], tally[_IDLE_LESS_WORK] = count, latest, total - 2 * work
+    counters = rating.counters
+    counters[HELD], counters[_LATEST], counters[_IDLE_LESS_WORK] = count, latest, total - 2 * work
 
 
 @inner
 def criterion(placement: Placement, rating: Rating, job: int) -> int:
     """The criterion after the job's move, which must not be blocked."""
-    trial, tally, machine_of = rating.trial, rating.tally, placement.routes.machine
+    trial, counters, machine_of = rating.trial, rating.counters, placement.routes.machine
     place_untested(trial, job)
-    tally[_TRIAL] += 1
-    first, moved = placement.tally[PLACED], trial.tally[PLACED] - placement.tally[PLACED]
-    latest, value = tally[_LATEST], tally[_IDLE_LESS_WORK]
-    # Only the machines that were held, or that the move uses, can differ from the survey.
-    for index in range(moved + tally[HELD]):
+    counters[_TRIAL] += 1
+    first, moved = placement.counters[PLACED], trial.counters[PLACED] - placement.counters[PLACED]
+    latest, value = counters[_LATEST], counters[_IDLE_LESS_WORK]
+    # Only the machines that were held, or that the move uses, can differ from the summary.
+    for index in range(moved + counters[HELD]):
         if index < moved:
             step = trial.order[first + index]
             machine, value = machine_of[step], value - 2 * placement.duration[step]
         else:
             machine = rating.held[index - moved]
-        if rating.forecast_in[machine] != tally[_TRIAL]:
+        if rating.forecast_in[machine] != counters[_TRIAL]:
             last, delay = _forecast(placement, rating, machine)
             latest, value = max(latest, last), value + delay
     _take_back(placement, rating)
@@ -85,9 +88,9 @@ def _forecast(placement: Placement, rating: Rating, machine: int) -> tuple[int, 
     while True:
         if machine >= 0:
             # This first guess stands in for the machine where a ring leads back to it.
-            holder = trial.floor.holder[machine]
-            free = trial.free_from[machine] if holder == NOBODY else trial.ready[holder]
-            rating.forecast[machine], rating.forecast_in[machine] = free, rating.tally[_TRIAL]
+            holder = trial.occupancy.holder[machine]
+            free = trial.free_from[machine] if holder == NO_JOB else trial.ready[holder]
+            rating.forecast[machine], rating.forecast_in[machine] = free, rating.counters[_TRIAL]
             rating.stack[depth] = machine
             depth += 1
         top = rating.stack[depth - 1]
@@ -104,18 +107,18 @@ def _forecast(placement: Placement, rating: Rating, machine: int) -> tuple[int, 
 def _run_on(rating: Rating, machine: int) -> int:
     """Forecast when the holder frees the machine, or return a machine to forecast first."""
     trial, routes = rating.trial, rating.trial.routes
-    holder = trial.floor.holder[machine]
-    if holder == NOBODY:
+    holder = trial.occupancy.holder[machine]
+    if holder == NO_JOB:
         return -1
-    step, time = trial.floor.next_step[holder], trial.ready[holder]
+    step, time = trial.occupancy.next_step[holder], trial.ready[holder]
     holding = holding_step(routes, step, machine)
     for each in range(step, routes.ref[holding] + 1):
         ahead = routes.machine[each]
-        other = trial.floor.holder[ahead]
-        if other == NOBODY:
+        other = trial.occupancy.holder[ahead]
+        if other == NO_JOB:
             time = max(time, trial.free_from[ahead])
         elif other != holder:
-            if rating.forecast_in[ahead] != rating.tally[_TRIAL]:
+            if rating.forecast_in[ahead] != rating.counters[_TRIAL]:
                 return ahead
             time = max(time, rating.forecast[ahead])
         if each < routes.ref[holding] or routes.at_end[holding]:
@@ -127,13 +130,13 @@ def _run_on(rating: Rating, machine: int) -> int:
 @inline
 def _take_back(placement: Placement, rating: Rating) -> None:
     trial = rating.trial
-    for index in range(placement.tally[PLACED], trial.tally[PLACED]):
+    for index in range(placement.counters[PLACED], trial.counters[PLACED]):
         step = trial.order[index]
         job = rating.job_of[step]
-        trial.floor.next_step[job] = placement.floor.next_step[job]
+        trial.occupancy.next_step[job] = placement.occupancy.next_step[job]
         trial.ready[job] = placement.ready[job]
         for each in range(max(step - 2, 0), step + 1):
             machine = placement.routes.machine[each]
-            trial.floor.holder[machine] = placement.floor.holder[machine]
+            trial.occupancy.holder[machine] = placement.occupancy.holder[machine]
             trial.free_from[machine] = placement.free_from[machine]
-    trial.tally[PLACED] = placement.tally[PLACED]
+    trial.counters[PLACED] = placement.counters[PLACED]

@@ -25,6 +25,8 @@ _NEVER = 2**62
 
 
 class Priority(IntEnum):
+    """The paper's ten priority rules."""
+
     EST = 0  # earliest start
     LST = 1  # latest start
     EFT = 2  # earliest finish
@@ -48,6 +50,7 @@ class Priorities(NamedTuple):
 
     @classmethod
     def of(cls, instance: Instance) -> "Priorities":
+        """The keys of all rules for the steps of `instance`."""
         duration, nothing = instance.duration, np.zeros_like(instance.duration)
         work = work_left(instance, duration)
         keys = {
@@ -71,48 +74,49 @@ class Priorities(NamedTuple):
 def decode(placement: Placement, priorities: Priorities, code: IntArray, last: int) -> None:
     """Go on applying the rules of `code`, up to position `last`."""
     # A swap places several steps at once, and skips as many rules.
-    while placement.tally[PLACED] < last:
-        place(placement, _pick(placement, priorities, code[placement.tally[PLACED]]))
+    while placement.counters[PLACED] < last:
+        place(placement, _pick(placement, priorities, code[placement.counters[PLACED]]))
 
 
 @kernel
 def clear(placement: Placement) -> None:
+    """`reset`, for callers in Python."""
     reset(placement)
 
 
 @kernel
 def evaluate(
-    trunk: Placement,
-    branch: Placement,
+    base: Placement,
+    fork: Placement,
     priorities: Priorities,
     model: CostModel,
     code: IntArray,
     variants: IntArray,
     values: IntArray,
-    parted: BoolArray,
+    diverged: BoolArray,
 ) -> None:
     """Fill in the values of the `variants` of a code, and whether their moves differ from its own.
 
     The code is decoded once, and each variant only from where it first picks another job.
     """
-    reset(trunk)
+    reset(base)
     for row in range(len(variants)):
-        parted[row] = False
-    while trunk.tally[PLACED] < len(code):
-        position = trunk.tally[PLACED]
-        job = _pick(trunk, priorities, code[position])
+        diverged[row] = False
+    while base.counters[PLACED] < len(code):
+        position = base.counters[PLACED]
+        job = _pick(base, priorities, code[position])
         for row in range(len(variants)):
             rule = variants[row, position]
-            if parted[row] or rule == code[position] or _pick(trunk, priorities, rule) == job:
+            if diverged[row] or rule == code[position] or _pick(base, priorities, rule) == job:
                 continue
-            parted[row] = True
-            copy_placement(trunk, branch)
-            decode(branch, priorities, variants[row], len(code))
-            measure(model, branch.ready, values[row])
-        place(trunk, job)
+            diverged[row] = True
+            copy_placement(base, fork)
+            decode(fork, priorities, variants[row], len(code))
+            measure(model, fork.ready, values[row])
+        place(base, job)
     for row in range(len(variants)):
-        if not parted[row]:
-            measure(model, trunk.ready, values[row])
+        if not diverged[row]:
+            measure(model, base.ready, values[row])
 
 
 @inner
@@ -120,7 +124,7 @@ def _pick(placement: Placement, priorities: Priorities, rule: int) -> int:
     """The job that the rule prefers, among those that can move without risking a deadlock."""
     jobs, steps, starts, count = priorities.jobs, priorities.steps, priorities.starts, 0
     for job in range(len(jobs)):
-        jobs[count], steps[count] = job, placement.floor.next_step[job]
+        jobs[count], steps[count] = job, placement.occupancy.next_step[job]
         starts[count] = earliest_start(placement, job)
         count += starts[count] != BLOCKED
     while True:

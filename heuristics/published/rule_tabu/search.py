@@ -5,10 +5,10 @@ import numpy as np
 from blockshop.heuristics.initial.starting import quick_schedule
 from blockshop.heuristics.kernels.costs import cost_model
 from blockshop.heuristics.kernels.randomness import random_state
-from blockshop.heuristics.published.multicriteria.aims import Weighted
+from blockshop.heuristics.published.multicriteria.rankings import Weighted
 from blockshop.heuristics.published.multicriteria.search import (
+    Solution,
     TabuSearch,
-    Visit,
     batches,
     epsilon_runs,
     require_settings,
@@ -32,6 +32,10 @@ from blockshop.schedules.schedule import Schedule
 def epsilon(
     worker: Worker, *, patience: int = 5000, tabu_size: int = 60, neighbours: int = 30
 ) -> None:
+    """Search under epsilon bounds, drawing `neighbours` moves in each iteration.
+
+    The list holds `tabu_size` moves. A run ends after `patience` iterations without improvement.
+    """
     require_settings(patience=patience, tabu_size=tabu_size, neighbours=neighbours)
     epsilon_runs(worker, TabuSearch(RuleNeighbourhood(worker, tabu_size, neighbours), patience))
 
@@ -39,10 +43,11 @@ def epsilon(
 def weighted(
     worker: Worker, *, patience: int = 5000, tabu_size: int = 100, neighbours: int = 30
 ) -> None:
+    """Search under weighted sums. The options are those of `epsilon`."""
     require_settings(patience=patience, tabu_size=tabu_size, neighbours=neighbours)
     search = TabuSearch(RuleNeighbourhood(worker, tabu_size, neighbours), patience)
     for part, weights in weighted_runs(worker):
-        search.run(part, search.walk.initial(), Weighted(weights))
+        search.run(part, search.neighbourhood.initial(), Weighted(weights))
 
 
 class RuleNeighbourhood:
@@ -50,7 +55,7 @@ class RuleNeighbourhood:
 
     def __init__(self, worker: Worker, tabu_size: int, neighbours: int) -> None:
         self._worker, instance = worker, worker.instance
-        self._trunk, self._branch = new_placement(instance), new_placement(instance)
+        self._base, self._fork = new_placement(instance), new_placement(instance)
         self._priorities = Priorities.of(instance)
         self._model = cost_model(instance, worker.goal)
         self._random = random_state(worker.rng)
@@ -58,13 +63,13 @@ class RuleNeighbourhood:
         self._variants = np.zeros((neighbours, instance.num_steps), np.int64)
         self._values = np.zeros((neighbours, len(worker.goal.objectives)), np.int64)
         self._undo = np.zeros(neighbours, np.int64)
-        self._parted = np.zeros(neighbours, np.bool_)
+        self._diverged = np.zeros(neighbours, np.bool_)
 
-    def initial(self) -> Visit:
+    def initial(self) -> Solution:
         return self.decoded(self._worker.rng.integers(len(Priority), size=self._variants.shape[1]))
 
-    def go_to(self, visit: Visit) -> None:
-        self._current = visit
+    def go_to(self, solution: Solution) -> None:
+        self._current = solution
 
     def neighbours(self, worker: Worker) -> IntArray:
         code, done = self._current.code, 0
@@ -72,33 +77,34 @@ class RuleNeighbourhood:
         for first, done in batches(worker, count, len(code) * worker.instance.num_jobs):
             rows = slice(first, done)
             evaluate(
-                self._trunk,
-                self._branch,
+                self._base,
+                self._fork,
                 self._priorities,
                 self._model,
                 code,
                 self._variants[rows],
                 self._values[rows],
-                self._parted[rows],
+                self._diverged[rows],
             )
         return self._values[:done]
 
-    def move(self, row: int) -> Visit:
+    def move(self, row: int) -> Solution:
         self.tabu.add(self._undo[row])
         code = self._variants[row].copy()
-        self.go_to(self.decoded(code) if self._parted[row] else self._current._replace(code=code))
+        self.go_to(self.decoded(code) if self._diverged[row] else self._current._replace(code=code))
         return self._current
 
-    def decoded(self, code: IntArray) -> Visit:
+    def decoded(self, code: IntArray) -> Solution:
+        """The solution that the rules in `code` build."""
         worker, instance = self._worker, self._worker.instance
         # One position may take a deadlock test for every job.
-        test = min(instance.num_jobs, instance.num_machines) ** 2 if self._trunk.can_deadlock else 1
-        clear(self._trunk)
+        test = min(instance.num_jobs, instance.num_machines) ** 2 if self._base.can_deadlock else 1
+        clear(self._base)
         for _, last in batches(worker, len(code), instance.num_jobs * test):
-            decode(self._trunk, self._priorities, code, last)
-        if self._trunk.tally[PLACED] == len(code):
-            schedule = Schedule(instance, np.arange(len(code)), self._trunk.start)
+            decode(self._base, self._priorities, code, last)
+        if self._base.counters[PLACED] == len(code):
+            schedule = Schedule(instance, np.arange(len(code)), self._base.start)
         else:
             # The shop is so large that the search ends here, perhaps without any schedule yet.
             schedule = quick_schedule(instance, worker.goal)
-        return Visit.of(schedule, worker.goal.objectives, code)
+        return Solution.of(schedule, worker.goal.objectives, code)

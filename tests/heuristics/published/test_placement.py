@@ -38,7 +38,7 @@ def random_walk(instance, seed):
     while True:
         move_and_look(placement, job, starts)
         yield placement, starts
-        if placement.tally[PLACED] == instance.num_steps:
+        if placement.counters[PLACED] == instance.num_steps:
             return
         job = int(rng.choice(np.flatnonzero(starts >= 0)))
 
@@ -81,7 +81,7 @@ def test_few_safe_moves_are_refused():
         can_finish = exact_safety(instance)
         for placement, starts in random_walk(instance, seed):
             for job in np.flatnonzero(starts != BLOCKED):
-                steps = placement.floor.next_step + (np.arange(instance.num_jobs) == job)
+                steps = placement.occupancy.next_step + (np.arange(instance.num_jobs) == job)
                 if can_finish(tuple(steps.tolist())):
                     safe += 1
                     refused += starts[job] == REFUSED

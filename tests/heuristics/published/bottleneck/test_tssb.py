@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from blockshop import InputError, solve, taillard_job_shop
-from blockshop.heuristics.published.bottleneck import tabu_walk
+from blockshop.heuristics.published.bottleneck import tabu_search
 from blockshop.heuristics.published.bottleneck.graph import refresh
 from blockshop.heuristics.published.bottleneck.selection import Selection
 from blockshop.schedules.checker import find_faults
@@ -19,15 +19,17 @@ def ordered(instance, sequences):
     selection = Selection(instance)
     for sequence in sequences:
         selection.fix(np.array(sequence))
-    return selection, tabu_walk.new_walk(instance, 1000, 5, np.random.default_rng(0))
+    return selection, tabu_search.new_tabu_state(instance, 1000, 5, np.random.default_rng(0))
 
 
 def path_and_moves(instance, sequences, inside):
-    selection, walk = ordered(instance, sequences)
-    walk.path[:] = walk.moves[:] = -1
-    tabu_walk.run(selection.graph, walk._replace(intensify=int(inside)), selection.makespan, 0, 1)
-    moves = sorted((step, target) for step, target in walk.moves.tolist() if step >= 0)
-    return walk.path[walk.path >= 0].tolist()[::-1], moves
+    selection, state = ordered(instance, sequences)
+    state.path[:] = state.moves[:] = -1
+    tabu_search.run(
+        selection.graph, state._replace(intensify=int(inside)), selection.makespan, 0, 1
+    )
+    moves = sorted((step, target) for step, target in state.moves.tolist() if step >= 0)
+    return state.path[state.path >= 0].tolist()[::-1], moves
 
 
 def test_the_papers_example():
@@ -48,17 +50,19 @@ def test_the_neighbourhoods_of_a_block_of_five():
 
 
 def test_the_list_shrinks_and_then_grows():
-    lengths = [tabu_walk.list_length.py_func(30, 1000, stalled) for stalled in range(0, 1001, 100)]
+    lengths = [
+        tabu_search.list_length.py_func(30, 1000, stalled) for stalled in range(0, 1001, 100)
+    ]
     assert lengths == [30, 30, 30, 25, 20, 20, 20, 40, 60, 60, 60]
 
 
 def test_each_move_leaves_the_paths_as_a_fresh_computation_finds_them():
     for seed in range(60):
         shop = random_shop(seed, 7, 4, 7, ["none"], flexible=False)
-        selection, walk = ordered(shop, Selection(shop).steps_on.values())
+        selection, state = ordered(shop, Selection(shop).steps_on.values())
         graph, makespan = selection.graph, selection.makespan
         for _ in range(10):
-            makespan, _ = tabu_walk.run(graph, walk, makespan, 0, 7)
+            makespan, _ = tabu_search.run(graph, state, makespan, 0, 7)
             head, tail = selection.head, selection.tail
             assert find_faults(selection.schedule()) == []
             assert refresh(graph, 0) == makespan
@@ -66,8 +70,8 @@ def test_each_move_leaves_the_paths_as_a_fresh_computation_finds_them():
 
 
 def test_the_walk_ends_when_patience_does():
-    selection, walk = ordered(TA01, Selection(TA01).steps_on.values())
-    assert tabu_walk.run(selection.graph, walk, selection.makespan, 0, 10**6)[1] == 1000
+    selection, state = ordered(TA01, Selection(TA01).steps_on.values())
+    assert tabu_search.run(selection.graph, state, selection.makespan, 0, 10**6)[1] == 1000
 
 
 def test_it_improves_on_its_start_and_stops_by_itself():

@@ -6,7 +6,7 @@ import pytest
 
 from blockshop import solve
 from blockshop.heuristics.published.flexible_tabu.search import GraphNeighbourhood
-from blockshop.heuristics.published.multicriteria.search import Visit
+from blockshop.heuristics.published.multicriteria.search import Solution
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.objectives import Objective, score
 from support.shops import random_shop, shop_of
@@ -15,9 +15,9 @@ from support.workers import idle_worker
 
 def walk_in(instance, criteria, tabu_size=100):
     worker = idle_worker(instance, *criteria)
-    walk = GraphNeighbourhood(worker, criteria, tabu_size)
-    walk.go_to(walk.initial())
-    return worker, walk
+    neighbourhood = GraphNeighbourhood(worker, criteria, tabu_size)
+    neighbourhood.go_to(neighbourhood.initial())
+    return worker, neighbourhood
 
 
 def values_of(instance, option, sequences):
@@ -53,32 +53,37 @@ def plain_neighbours(schedule):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_neighbourhood_is_all_feasible_swaps_and_reassignments(seed):
     instance = random_shop(seed, jobs=5, steps=4, rules=("none",), zeros=False)
-    worker, walk = walk_in(instance, list(Objective))
-    visit = walk.initial()
+    worker, neighbourhood = walk_in(instance, list(Objective))
+    solution = neighbourhood.initial()
     for _ in range(8):
-        walk.tabu.clear()
-        found = walk.neighbours(worker).tolist()
-        assert sorted(found) == sorted(filter(None, plain_neighbours(visit.schedule)))
-        visit = walk.move(0)
+        neighbourhood.tabu.clear()
+        found = neighbourhood.neighbours(worker).tolist()
+        assert sorted(found) == sorted(filter(None, plain_neighbours(solution.schedule)))
+        solution = neighbourhood.move(0)
 
 
 @pytest.mark.parametrize("seed", range(25))
 def test_any_move_gives_a_feasible_schedule_with_the_promised_values(seed):
     instance = random_shop(seed, jobs=5, steps=4, rules=("none",))
-    worker, walk = walk_in(instance, list(Objective), tabu_size=2)
+    worker, neighbourhood = walk_in(instance, list(Objective), tabu_size=2)
     for _ in range(25):
-        assert len(walk.neighbours(worker))
-        visit = walk.move(0)
-        assert not find_faults(visit.schedule)
-        assert visit.values.tolist() == Visit.of(visit.schedule, list(Objective)).values.tolist()
+        assert len(neighbourhood.neighbours(worker))
+        solution = neighbourhood.move(0)
+        assert not find_faults(solution.schedule)
+        assert (
+            solution.values.tolist()
+            == Solution.of(solution.schedule, list(Objective)).values.tolist()
+        )
 
 
 @pytest.mark.parametrize(("tabu_size", "moves"), [(4, 2), (2, 6)])
 def test_a_move_cannot_be_repeated_while_its_arcs_are_listed(tabu_size, moves):
-    worker, walk = walk_in(shop_of([("A", 1)], [("A", 2)]), [Objective.TOTAL_COMPLETION], tabu_size)
+    worker, neighbourhood = walk_in(
+        shop_of([("A", 1)], [("A", 2)]), [Objective.TOTAL_COMPLETION], tabu_size
+    )
     totals = []
-    while len(totals) < 6 and len(walk.neighbours(worker)):
-        totals += walk.move(0).values.tolist()
+    while len(totals) < 6 and len(neighbourhood.neighbours(worker)):
+        totals += neighbourhood.move(0).values.tolist()
     assert totals == [4, 5, 4, 5, 4, 5][:moves]
 
 

@@ -17,8 +17,10 @@ from support.workers import idle_worker
 
 
 def decoded(instance, code):
-    walk = RuleNeighbourhood(idle_worker(instance, Objective.MAKESPAN), tabu_size=1, neighbours=1)
-    return walk.decoded(np.resize(code, instance.num_steps)).schedule
+    neighbourhood = RuleNeighbourhood(
+        idle_worker(instance, Objective.MAKESPAN), tabu_size=1, neighbours=1
+    )
+    return neighbourhood.decoded(np.resize(code, instance.num_steps)).schedule
 
 
 def contest():
@@ -66,14 +68,14 @@ def test_crossing_jobs_swap_or_keep_out_of_each_others_way(blocking, swap, makes
 def test_every_neighbour_decodes_to_a_feasible_schedule_with_the_promised_values(seed):
     instance = random_shop(seed, jobs=6, machines=4, steps=5, rules=WAITING_RULES, flexible=False)
     worker = idle_worker(instance, *Objective, seed=seed)
-    walk = RuleNeighbourhood(worker, tabu_size=5, neighbours=8)
-    walk.go_to(start := walk.initial())
-    for row, promised in enumerate(walk.neighbours(worker).tolist()):
-        walk.go_to(start)
-        visit = walk.move(row)
-        afresh = walk.decoded(visit.code)
+    neighbourhood = RuleNeighbourhood(worker, tabu_size=5, neighbours=8)
+    neighbourhood.go_to(start := neighbourhood.initial())
+    for row, promised in enumerate(neighbourhood.neighbours(worker).tolist()):
+        neighbourhood.go_to(start)
+        solution = neighbourhood.move(row)
+        afresh = neighbourhood.decoded(solution.code)
         assert not find_faults(afresh.schedule)
-        assert np.array_equal(visit.schedule.start, afresh.schedule.start)
+        assert np.array_equal(solution.schedule.start, afresh.schedule.start)
         assert promised == afresh.values.tolist()
 
 

@@ -1,13 +1,13 @@
-"""The drivers, on a walk along a fixed list of points."""
+"""The drivers, on a neighbourhood along a fixed list of points."""
 
 from types import SimpleNamespace
 
 import numpy as np
 
-from blockshop.heuristics.published.multicriteria.aims import Weighted
+from blockshop.heuristics.published.multicriteria.rankings import Weighted
 from blockshop.heuristics.published.multicriteria.search import (
+    Solution,
     TabuSearch,
-    Visit,
     epsilon_runs,
     weighted_runs,
 )
@@ -25,9 +25,9 @@ class Jumps:
 
     def initial(self):
         self.launches += 1
-        return Visit(self.points[0], np.array(self.points[0]))
+        return Solution(self.points[0], np.array(self.points[0]))
 
-    def go_to(self, visit):
+    def go_to(self, solution):
         pass
 
     def neighbours(self, worker):
@@ -35,7 +35,7 @@ class Jumps:
 
     def move(self, row):
         self.path.append(self.points[row])
-        return Visit(self.points[row], np.array(self.points[row]))
+        return Solution(self.points[row], np.array(self.points[row]))
 
 
 def worker_and_offers(iterations=None, objectives=2):
@@ -47,32 +47,34 @@ def worker_and_offers(iterations=None, objectives=2):
 
 def test_a_run_ends_after_its_patience_without_improvement():
     worker, offers = worker_and_offers()
-    walk = Jumps([(9, 9), (5, 5)])
-    best = TabuSearch(walk, patience=7).run(worker, walk.initial(), Weighted(np.ones(2)))
+    neighbourhood = Jumps([(9, 9), (5, 5)])
+    best = TabuSearch(neighbourhood, patience=7).run(
+        worker, neighbourhood.initial(), Weighted(np.ones(2))
+    )
     assert (best.schedule, offers, worker.budget.done) == ((5, 5), [(9, 9), (5, 5)], 8)
 
 
 def test_a_detour_steers_until_it_improves():
     worker, _ = worker_and_offers()
-    walk = Jumps([(9, 9), (8, 1), (2, 8)])
-    aim, detour = map(Weighted, np.eye(2))
-    TabuSearch(walk, patience=1).run(worker, walk.initial(), aim, detour)
-    assert walk.path == [(8, 1), (2, 8), (2, 8)]
+    neighbourhood = Jumps([(9, 9), (8, 1), (2, 8)])
+    ranking, diversion = map(Weighted, np.eye(2))
+    TabuSearch(neighbourhood, patience=1).run(worker, neighbourhood.initial(), ranking, diversion)
+    assert neighbourhood.path == [(8, 1), (2, 8), (2, 8)]
 
 
 def test_epsilon_steps_reach_unsupported_points_and_end_after_one_relaunch():
     worker, offers = worker_and_offers()
     front = [(1, 9), (8, 8), (9, 1)]
-    walk = Jumps([(10, 10), *front])
-    epsilon_runs(worker, TabuSearch(walk, patience=3))
+    neighbourhood = Jumps([(10, 10), *front])
+    epsilon_runs(worker, TabuSearch(neighbourhood, patience=3))
     assert list(dict.fromkeys(offers)) == [(10, 10), *front]
-    assert walk.launches == 2
+    assert neighbourhood.launches == 2
 
 
 def test_a_short_budget_still_spans_the_front():
     worker, offers = worker_and_offers(iterations=40)
-    walk = Jumps([(k, 700 - k) for k in range(701)])
-    epsilon_runs(worker, TabuSearch(walk, patience=500))
+    neighbourhood = Jumps([(k, 700 - k) for k in range(701)])
+    epsilon_runs(worker, TabuSearch(neighbourhood, patience=500))
     firsts = sorted({first for first, _ in offers})
     assert (firsts[0], firsts[-1], worker.budget.done) == (0, 700, 40)
     assert np.diff(firsts).max() <= 101

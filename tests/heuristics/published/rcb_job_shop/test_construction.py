@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from blockshop import rcb_job_shop, solve
-from blockshop.heuristics.published.deadlocks import NOBODY
+from blockshop.heuristics.published.deadlocks import NO_JOB
 from blockshop.heuristics.published.placement import PLACED
 from blockshop.heuristics.published.rcb_job_shop.construction import (
     NO_MOVE,
@@ -30,7 +30,7 @@ def test_the_papers_example():
     state = new_construction(EXAMPLE)
     build(state, 0, ONE_MOVE, False)
     assert state.value.tolist() == [12, 13, 8]
-    build(state, NOBODY, ONE_MOVE, False)
+    build(state, NO_JOB, ONE_MOVE, False)
     assert state.value.tolist()[::2] == [16, NO_MOVE]
     assert state.placement.order[:3].tolist() == [0, 6, 1]  # O11, O31, O12
 
@@ -40,8 +40,8 @@ def test_with_buffers_the_criterion_is_makespan_plus_idle_time_minus_work():
         shop = random_shop(seed, 5, 4, 5, ["none"], flexible=False)
         state = new_construction(shop)
         build(state, 0, 0, False)
-        while (placed := state.placement.tally[PLACED]) < shop.num_steps:
-            build(state, NOBODY, ONE_MOVE, False)
+        while (placed := state.placement.counters[PLACED]) < shop.num_steps:
+            build(state, NO_JOB, ONE_MOVE, False)
             steps, free = state.placement.order[: placed + 1], np.zeros(4, dtype=int)
             np.maximum.at(free, shop.machine[steps], (state.placement.start + shop.duration)[steps])
             work = shop.duration[steps].sum()
@@ -66,8 +66,8 @@ def test_any_mix_of_rules_gives_a_feasible_schedule_even_in_a_hurry(moves):
         shop = random_shop(seed, 8, 5, 7, flexible=False)
         state = new_construction(shop)
         build(state, seed % 8, 0, False)
-        any(build(state, NOBODY, ONE_MOVE, False) for _ in range(moves))
-        assert build(state, NOBODY, 0, True)
+        any(build(state, NO_JOB, ONE_MOVE, False) for _ in range(moves))
+        assert build(state, NO_JOB, 0, True)
         assert faults_of(shop, state) == []
 
 

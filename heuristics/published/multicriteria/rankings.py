@@ -29,7 +29,9 @@ def weight_table(objectives: int) -> NDArray[np.float64]:
     return np.array({1: [(10,)], 2: _PAIRS, 3: _TRIPLES}[objectives]) / 10
 
 
-class Aim(Protocol):
+class Ranking(Protocol):
+    """How one run of the tabu search compares schedules."""
+
     def choose(self, neighbours: IntArray, current: IntArray) -> int:
         """The row of the best neighbour; the first among equals."""
 
@@ -48,6 +50,7 @@ class Bounded:
     epsilon: float = inf
 
     def is_met(self, values: IntArray) -> bool:
+        """Whether `values` keep the bound."""
         return bool(values[self.column] < self.epsilon)
 
     def choose(self, neighbours: IntArray, current: IntArray) -> int:
@@ -79,6 +82,7 @@ class Weighted:
 
     @property
     def factors(self) -> NDArray[np.float64]:
+        """What each criterion is multiplied by."""
         return self.weights
 
     def choose(self, neighbours: IntArray, current: IntArray) -> int:
@@ -100,6 +104,7 @@ class Normalised(Weighted):
 
     @classmethod
     def around(cls, values: IntArray, weights: ArrayLike) -> Self:
+        """Ranges that hold only `values` so far."""
         return cls(np.asarray(weights, dtype=float), values.copy(), values.copy())
 
     @property
@@ -110,6 +115,6 @@ class Normalised(Weighted):
         np.minimum(self.low, values, out=self.low)
         np.maximum(self.high, values, out=self.high)
 
-    def redirected(self, rng: np.random.Generator) -> Self:
-        """Random weights, over ranges that stay shared with this aim."""
+    def with_random_weights(self, rng: np.random.Generator) -> Self:
+        """Random weights, over ranges that stay shared with this ranking."""
         return replace(self, weights=rng.dirichlet(np.ones(len(self.weights))))

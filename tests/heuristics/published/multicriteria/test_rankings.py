@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from blockshop.heuristics.published.multicriteria.aims import (
+from blockshop.heuristics.published.multicriteria.rankings import (
     Bounded,
     Normalised,
     Weighted,
@@ -31,19 +31,19 @@ def test_meeting_the_bound_ranks_before_the_makespan():
 
 def test_normalising_keeps_a_wide_criterion_from_eclipsing_a_narrow_one():
     neighbours, weights = np.array([(1000, 10), (1020, 5)]), np.array([0.5, 0.5])
-    aim = Normalised.around(np.array([1200, 10]), weights)
-    assert aim.choose(neighbours, CURRENT) == Weighted(weights).choose(neighbours, CURRENT) == 0
-    aim.observe(np.array([1000, 0]))
-    assert aim.factors.tolist() == [0.5 / 200, 0.5 / 10]
-    assert aim.choose(neighbours, CURRENT) == 1
+    ranking = Normalised.around(np.array([1200, 10]), weights)
+    assert ranking.choose(neighbours, CURRENT) == Weighted(weights).choose(neighbours, CURRENT) == 0
+    ranking.observe(np.array([1000, 0]))
+    assert ranking.factors.tolist() == [0.5 / 200, 0.5 / 10]
+    assert ranking.choose(neighbours, CURRENT) == 1
 
 
 def test_a_detour_has_other_weights_over_the_same_ranges():
-    aim = Normalised.around(CURRENT, [1, 0])
-    detour = aim.redirected(np.random.default_rng(0))
-    aim.observe(CURRENT + 4)
-    assert detour.weights.min() > 0
-    assert detour.factors == pytest.approx(detour.weights / 4)
+    ranking = Normalised.around(CURRENT, [1, 0])
+    diversion = ranking.with_random_weights(np.random.default_rng(0))
+    ranking.observe(CURRENT + 4)
+    assert diversion.weights.min() > 0
+    assert diversion.factors == pytest.approx(diversion.weights / 4)
 
 
 def test_the_weight_tables():
