@@ -7,10 +7,9 @@ from functools import partial
 from importlib import import_module
 from typing import TypeAlias
 
-import numpy as np
-
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.errors import InputError, unknown
+from blockshop.instances.features import CLASSIC, PLANT, Feature, unsupported
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 from blockshop.schedules.goal import Goal
@@ -25,14 +24,6 @@ _MOST_MIXED_STEPS, _MOST_MIXED_JOB_LENGTH = 20_000, 200
 _MOST_MODEL_PAIRS = 200_000
 
 
-def _buffers(instance: Instance, goal: Goal) -> str | None:
-    return None if instance.is_buffered else "needs a buffer after every step"
-
-
-def _waiting(instance: Instance, goal: Goal) -> str | None:
-    return "does not handle no-wait steps" if Rule.NO_WAIT in instance.rules_used else None
-
-
 def _some_no_wait(instance: Instance, goal: Goal) -> str | None:
     if Rule.NO_WAIT not in instance.rules_used:
         return "is for shops with no-wait steps"
@@ -42,8 +33,7 @@ def _some_no_wait(instance: Instance, goal: Goal) -> str | None:
 
 
 def _modest_tree(instance: Instance, goal: Goal) -> str | None:
-    longest_job = int(np.diff(instance.first_step).max())
-    if instance.num_steps > _MOST_MIXED_STEPS or longest_job > _MOST_MIXED_JOB_LENGTH:
+    if instance.num_steps > _MOST_MIXED_STEPS or instance.longest_route > _MOST_MIXED_JOB_LENGTH:
         return f"takes up to {_MOST_MIXED_STEPS:,} steps, {_MOST_MIXED_JOB_LENGTH} in one job"
     return None
 
@@ -54,14 +44,6 @@ def _modest_model(instance: Instance, goal: Goal) -> str | None:
     return None
 
 
-def _fixed_machines(instance: Instance, goal: Goal) -> str | None:
-    return "does not choose among machines" if instance.is_flexible else None
-
-
-def _overtaking(instance: Instance, goal: Goal) -> str | None:
-    return "does not keep one job order on all machines" if instance.permutation else None
-
-
 def _flow_shop(instance: Instance, goal: Goal) -> str | None:
     obstacle = instance.flow_shop_obstacle
     return obstacle and f"needs a flow shop, but {obstacle}"
@@ -69,6 +51,10 @@ def _flow_shop(instance: Instance, goal: Goal) -> str | None:
 
 def _makespan(instance: Instance, goal: Goal) -> str | None:
     return None if goal.objectives == (Objective.MAKESPAN,) else "minimises the makespan alone"
+
+
+def _completions(instance: Instance, goal: Goal) -> str | None:
+    return "does not minimise total-setup" if Objective.TOTAL_SETUP in goal.objectives else None
 
 
 def _one_objective(instance: Instance, goal: Goal) -> str | None:
@@ -81,12 +67,15 @@ class Method:
 
     name: str
     target: str
+    supports: frozenset[Feature]
     needs: tuple[Need, ...] = ()
     threaded: bool = False  # runs once on every worker
     published: bool = False  # reports its own schedule, never the quick one
     bounds_itself: bool = False
 
     def obstacle(self, instance: Instance, goal: Goal) -> str | None:
+        if missing := unsupported(instance, self.supports):
+            return f"does not support {', '.join(missing)}"
         return next(filter(None, (need(instance, goal) for need in self.needs)), None)
 
     def load(self, options: Mapping[str, object] | None = None) -> Task:
@@ -109,42 +98,64 @@ class Method:
             raise InputError(f"option {key!r} takes a value of type {kind.__name__}, not {value!r}")
 
 
-def _ours(name: str, target: str, *needs: Need) -> Method:
-    return Method(name, f"heuristics.{target}", (_one_objective, *needs), threaded=True)
+def _ours(name: str, target: str, supports: frozenset[Feature], *needs: Need) -> Method:
+    return Method(name, f"heuristics.{target}", supports, (_one_objective, *needs), threaded=True)
 
 
-def _published(name: str, target: str, *needs: Need) -> Method:
-    return Method(name, f"heuristics.published.{target}", needs, published=True)
+def _published(name: str, target: str, supports: frozenset[Feature], *needs: Need) -> Method:
+    return Method(name, f"heuristics.published.{target}", supports, needs, published=True)
 
 
-_JOB_SHOP = (_overtaking, _buffers, _fixed_machines, _makespan)
-_LINE = (_flow_shop, _makespan)
-_BY_RULES = (_overtaking, _waiting, _fixed_machines)
-_FLEXIBLE = (_overtaking, _buffers)
+_JOB_SHOP = frozenset({Feature.RELEASES})
+_BLOCKING = _JOB_SHOP | {Feature.BLOCKING}
+_FLEXIBLE = _JOB_SHOP | {Feature.MACHINE_CHOICE}
+_LINE = (CLASSIC, _flow_shop, _makespan)
 
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", "hybrid.auto.plan:auto", threaded=True, bounds_itself=True),
-        Method("exact", "hybrid.exact:exact", (_modest_model,), bounds_itself=True),
-        Method("lns", "hybrid.lns:lns", (_one_objective,), threaded=True, bounds_itself=True),
-        _ours("reinsertion", "blocking.reinsertion:reinsertion", _overtaking, _waiting),
-        _ours("tabu", "buffered.tabu:tabu", _overtaking, _buffers),
-        _ours("iterated-greedy", "flowshop.iterated_greedy:iterated_greedy", _flow_shop),
-        _ours("rigid-reinsertion", "no_wait.rigid:rigid_reinsertion", _overtaking, _some_no_wait),
-        _ours("mixed-reinsertion", "general.search:mixed_reinsertion", _overtaking, _modest_tree),
-        _published("shifting-bottleneck", "bottleneck.shifting:shifting_bottleneck", *_JOB_SHOP),
-        _published("tssb", "bottleneck.tssb:tssb", *_JOB_SHOP),
-        Method("tss", "heuristics.published.tss:tss", (_fixed_machines, _makespan), published=True),
+        Method("auto", "hybrid.auto.plan:auto", CLASSIC, threaded=True, bounds_itself=True),
+        Method("exact", "hybrid.exact:exact", PLANT, (_modest_model,), bounds_itself=True),
+        Method(
+            "lns", "hybrid.lns:lns", PLANT, (_one_objective,), threaded=True, bounds_itself=True
+        ),
+        _ours(
+            "reinsertion", "blocking.reinsertion:reinsertion", _BLOCKING | _FLEXIBLE, _completions
+        ),
+        _ours("tabu", "buffered.tabu:tabu", _FLEXIBLE, _completions),
+        _ours(
+            "iterated-greedy",
+            "flowshop.iterated_greedy:iterated_greedy",
+            CLASSIC,
+            _flow_shop,
+            _completions,
+        ),
+        _ours(
+            "rigid-reinsertion",
+            "no_wait.rigid:rigid_reinsertion",
+            CLASSIC - {Feature.PERMUTATION},
+            _some_no_wait,
+        ),
+        _ours(
+            "mixed-reinsertion",
+            "general.search:mixed_reinsertion",
+            CLASSIC - {Feature.PERMUTATION},
+            _modest_tree,
+        ),
+        _published(
+            "shifting-bottleneck", "bottleneck.shifting:shifting_bottleneck", _JOB_SHOP, _makespan
+        ),
+        _published("tssb", "bottleneck.tssb:tssb", _JOB_SHOP, _makespan),
+        _published("tss", "tss:tss", CLASSIC - {Feature.MACHINE_CHOICE}, _makespan),
         _published("neh", "mixed_flow_shop.constructive:neh", *_LINE),
         _published("tss-improved", "mixed_flow_shop.improved:tss_improved", *_LINE),
         _published("neh-improved", "mixed_flow_shop.improved:neh_improved", *_LINE),
         _published("ga", "mixed_flow_shop.genetic:ga", *_LINE),
-        _published("rule-tabu-epsilon", "rule_tabu.search:epsilon", *_BY_RULES),
-        _published("rule-tabu-weighted", "rule_tabu.search:weighted", *_BY_RULES),
-        _published("two-step-greedy", "flexible_tabu.two_step:two_step_greedy", *_FLEXIBLE),
-        _published("flexible-tabu-epsilon", "flexible_tabu.search:epsilon", *_FLEXIBLE),
-        _published("flexible-tabu-weighted", "flexible_tabu.search:weighted", *_FLEXIBLE),
+        _published("rule-tabu-epsilon", "rule_tabu.search:epsilon", _BLOCKING),
+        _published("rule-tabu-weighted", "rule_tabu.search:weighted", _BLOCKING),
+        _published("two-step-greedy", "flexible_tabu.two_step:two_step_greedy", _FLEXIBLE),
+        _published("flexible-tabu-epsilon", "flexible_tabu.search:epsilon", _FLEXIBLE),
+        _published("flexible-tabu-weighted", "flexible_tabu.search:weighted", _FLEXIBLE),
     )
 }
 

@@ -16,10 +16,10 @@ from blockshop.hybrid.solving import Progress, Watcher, checked, solve_objective
 from blockshop.instances.errors import InputError
 from blockshop.instances.instance import BoolArray, Instance
 from blockshop.instances.rules import Rule
-from blockshop.schedules.graph import delayed_to_fit
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.results import Result
 from blockshop.schedules.schedule import Schedule
+from blockshop.schedules.timing import delayed_to_fit
 
 _FIRST_SHARE = 0.25  # of the time limit goes to the schedule that all start from
 _CONTROLS = 3  # further searches without a buffer; their spread is the noise

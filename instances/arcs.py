@@ -24,6 +24,18 @@ def freeing(instance: Instance) -> Freeing:
 
 
 def machine_arcs(instance: Instance, option: IntArray) -> tuple[IntArray, IntArray]:
-    """Per step, given each step's option: the machine is freed at `start[ref] + offset`."""
+    """Per step, given each step's option: the machine is freed at `start[ref] + offset`.
+
+    That holds only where no step pauses.
+    """
     ref, at_end = freeing(instance)
     return ref[option], np.where(at_end[option], instance.duration[option][ref[option]], 0)
+
+
+def still_held(instance: Instance, option: IntArray) -> BoolArray:
+    """Per step: its job comes back to a machine that it still holds, and so needs no set-up."""
+    ref, machine = freeing(instance).ref[option], instance.machine[option]
+    steps, held = np.arange(len(option)), np.zeros(len(option), dtype=bool)
+    for back in (1, 2):
+        held[back:] |= (ref[:-back] >= steps[back:]) & (machine[:-back] == machine[back:])
+    return held

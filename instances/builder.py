@@ -1,90 +1,150 @@
-"""The friendly way to make an instance, and the one place that validates shop data."""
+"""The friendly way to make an instance. Every reader uses it, so all shop data is validated."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections import defaultdict
+from dataclasses import replace
+from datetime import datetime
 from itertools import accumulate
-from numbers import Integral, Real
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from blockshop.instances import limits
-from blockshop.instances.errors import InputError, located
-from blockshop.instances.instance import MACHINE_RULE, Instance
+from blockshop.instances.arrays import NEVER, integer_rows
+from blockshop.instances.calendars import Calendar, Closure, Period
+from blockshop.instances.errors import InputError, located, unknown
+from blockshop.instances.instance import Instance
+from blockshop.instances.job_builder import JobBuilder, Step
 from blockshop.instances.rules import Blocking, Rule, parse_rule
-from blockshop.instances.time_scale import TimeScale
+from blockshop.instances.setups import FIRST
+from blockshop.instances.time_scale import TimeScale, parse_origin, parse_unit
+from blockshop.instances.validation import valid_name, validate, whole_number
 
-
-class _Option(NamedTuple):
-    machine: int
-    duration: int
-    rule: int
-
-
-@dataclass(eq=False)
-class JobBuilder:
-    """A job whose steps are added in route order."""
-
-    _shop: "Builder" = field(repr=False)
-    name: str
-    _release: int
-    _due: int | None
-    _weight: int
-    _steps: list[list[_Option]] = field(default_factory=list, repr=False)
-
-    def add_step(
-        self,
-        machine: str | Mapping[str, int],
-        duration: int | None = None,
-        *,
-        blocking: str | Rule | Mapping[str, str | Rule] | None = None,
-    ) -> "JobBuilder":
-        """Add a step on one machine, or on any of several given as `{machine: duration}`.
-
-        `blocking` is the step's own rule, or a rule for each of its machines.
-        """
-        try:
-            if isinstance(machine, Mapping) and duration is not None:
-                raise InputError("give a machine and a duration, or a mapping alone")
-            choices = machine if isinstance(machine, Mapping) else {machine: duration}
-            if not choices:
-                raise InputError("the step has no machine")
-            options = [self._option(name, time, blocking) for name, time in choices.items()]
-            if len({option.machine for option in options}) < len(options):
-                raise InputError("the step names a machine twice")
-            self._shop._count(options)
-        except InputError as error:
-            raise InputError(f"job {self.name!r}, step {len(self._steps) + 1}: {error}") from None
-        self._steps.append(options)
-        return self
-
-    def _option(self, machine: str, duration: object, blocking: object) -> _Option:
-        rule = blocking.get(machine) if isinstance(blocking, Mapping) else blocking
-        return _Option(
-            self._shop._machine_index(machine),
-            whole_number("duration", duration),
-            MACHINE_RULE if rule is None else parse_rule(rule),
-        )
+__all__ = ["Builder", "JobBuilder", "whole_number"]
 
 
 class Builder:
     """Collects machines and jobs; `build` turns them into an `Instance`.
 
     Times are integers. Machines are ordered as they are first named.
+
+    Args:
+        name: What reports call the shop.
+        scale: For readers whose times have fractions: how many ticks make one unit.
+        unit: "seconds", "minutes", "hours" or "days".
+        origin: The date and time of time 0, so that reports show clock times. It needs a unit.
     """
 
-    def __init__(self, name: str = "shop", scale: TimeScale | None = None) -> None:
+    def __init__(
+        self,
+        name: str = "shop",
+        scale: TimeScale | None = None,
+        *,
+        unit: str | None = None,
+        origin: str | datetime | None = None,
+    ) -> None:
+        scale = scale or TimeScale()
         self._name = name
-        self._scale = scale or TimeScale()
+        self._scale = replace(
+            scale,
+            unit=scale.unit if unit is None else parse_unit(unit),
+            origin=scale.origin if origin is None else parse_origin(origin),
+        )
         self._machines: dict[str, int] = {}
         self._machine_rules: list[Rule] = []
+        self._groups: dict[int, str] = {}
+        self._buffers: set[int] = set()
+        self._changeovers: dict[int, dict[str, dict[str, int]]] = defaultdict(dict)
+        self._periods: dict[int, list[Period]] = defaultdict(list)
+        self._resources: dict[str, int] = {}
         self._jobs: dict[str, JobBuilder] = {}
-        self._num_steps = self._num_options = self._work = 0
+        self._num_steps = self._num_options = self._num_links = self._work = 0
+        self._num_changeovers = self._num_periods = 0
 
-    def add_machine(self, name: str, *, blocking: str | Rule = Rule.NONE) -> None:
-        """Name a machine, and the rule for its steps that have none of their own."""
+    def add_machine(
+        self,
+        name: str,
+        *,
+        blocking: str | Rule = Rule.NONE,
+        group: str | None = None,
+        buffer: bool = False,
+    ) -> None:
+        """Name a machine. A step may also name one that was not added.
+
+        Args:
+            name: The machine's name.
+            blocking: The rule for its steps that have none of their own.
+            group: For reports: the name that it shares with identical machines or buffer places.
+            buffer: For reports: it stands for a place in a buffer, so its steps are no work.
+        """
         with located(f"machine {name!r}"):
-            self._machine_rules[self._machine_index(name)] = parse_rule(blocking)
+            index = self._machine_index(name)
+            self._machine_rules[index] = parse_rule(blocking)
+            if group is not None:
+                self._groups[index] = valid_name("group", group)
+            if buffer:
+                self._buffers.add(index)
+
+    def add_changeover(self, machine: str, before: str | None, after: str, time: int) -> None:
+        """Say how long a machine takes to change from one family to another. The default is 0.
+
+        Args:
+            machine: The machine's name.
+            before: The family that it ran last, or None for the set-up before its first step.
+            after: The family that it runs next.
+            time: The open time that the changeover takes.
+        """
+        try:
+            limits.require_at_most(self._num_changeovers + 1, limits.MAX_CHANGEOVERS, "changeovers")
+            first = FIRST if before in (None, FIRST) else valid_name("family", before)
+            second, time = valid_name("family", after), whole_number("set-up time", time)
+            row = self._changeovers[self._machine_index(machine)].setdefault(first, {})
+            if row.setdefault(second, time) != time:
+                raise InputError(f"it is given twice, as {row[second]} and as {time}")
+        except InputError as error:
+            place = f"machine {machine!r}, changeover from {before or FIRST!r} to {after!r}"
+            raise InputError(f"{place}: {error}") from None
+        self._num_changeovers += 1
+
+    def add_closed_period(
+        self, machine: str, begin: int, end: int, *, every: int | None = None, kind: str = "pause"
+    ) -> None:
+        """Close a machine from `begin` until `end`. Periods may overlap.
+
+        Args:
+            machine: The machine's name.
+            begin: The first closed moment. It may lie before time 0.
+            end: The moment at which the machine opens again.
+            every: The period comes again after each such time.
+            kind: "pause" if a running step resumes afterwards, "stop" if no step may run across
+                the period, or "empty" if not even a finished job may stay on the machine.
+        """
+        with located(f"machine {machine!r}"):
+            periods = self._periods[self._machine_index(machine)]
+        with located(f"machine {machine!r}, closed period {len(periods) + 1}"):
+            self._num_periods += 1
+            limits.require_at_most(self._num_periods, limits.MAX_CLOSED_PERIODS, "closed periods")
+            begin = whole_number("begin", begin, least=-limits.MAX_TIME)
+            end = whole_number("end", end, least=-limits.MAX_TIME)
+            if end <= begin:
+                raise InputError(f"it ends at {end}, which is not after its begin at {begin}")
+            if kind not in [*Closure]:
+                raise unknown("kind", kind, (each.value for each in Closure))
+            every = 0 if every is None else whole_number("time between repeats", every, least=1)
+            periods.append(Period(begin, end, every, Closure(kind)))
+
+    def add_resource(self, name: str, capacity: int) -> None:
+        """Add people or tools that steps share.
+
+        Args:
+            name: What steps call the resource in their `needs`.
+            capacity: How much of it there is.
+        """
+        name = valid_name("resource", name)
+        limits.require_at_most(len(self._resources) + 1, limits.MAX_RESOURCES, "resources")
+        with located(f"resource {name!r}"):
+            if name in self._resources:
+                raise InputError("another resource has this name")
+            self._resources[name] = whole_number("capacity", capacity, most=limits.MAX_CAPACITY)
 
     def add_job(
         self,
@@ -93,8 +153,18 @@ class Builder:
         release: int = 0,
         due: int | None = None,
         weight: int = 1,
+        latest_end: int | None = None,
     ) -> JobBuilder:
-        name = f"J{len(self._jobs) + 1}" if name is None else _name("job", name)
+        """Add a job, and return it so that its steps can be added.
+
+        Args:
+            name: By default J1, J2 and so on.
+            release: The job starts no earlier.
+            due: The job counts as late if it ends after this.
+            weight: Its weight in the objectives that are sums.
+            latest_end: A hard limit: no schedule lets the job end after this.
+        """
+        name = f"J{len(self._jobs) + 1}" if name is None else valid_name("job", name)
         limits.require_at_most(len(self._jobs) + 1, limits.MAX_JOBS, "jobs")
         with located(f"job {name!r}"):
             if name in self._jobs:
@@ -105,88 +175,147 @@ class Builder:
                 whole_number("release time", release),
                 None if due is None else whole_number("due date", due, least=-limits.MAX_TIME),
                 whole_number("weight", weight, most=limits.MAX_WEIGHT),
+                NEVER
+                if latest_end is None
+                else whole_number("latest end", latest_end, least=-limits.MAX_TIME),
             )
         return self._jobs[name]
 
     def build(
-        self, *, blocking: Blocking | None = None, swap: bool = False, permutation: bool = False
+        self,
+        *,
+        blocking: Blocking | None = None,
+        swap: bool = False,
+        permutation: bool = False,
+        now: int = 0,
     ) -> Instance:
-        jobs = list(self._jobs.values())
-        self._validate(jobs)
-        steps = [step for job in jobs for step in job._steps]
-        options = np.array([option for step in steps for option in step], dtype=np.int64)
-        machine, duration, own_rule = np.ascontiguousarray(options.T)
-        instance = Instance(
-            name=self._name,
-            jobs=tuple(self._jobs),
-            machines=tuple(self._machines),
-            first_step=np.array([0, *accumulate(len(job._steps) for job in jobs)]),
-            first_option=np.array([0, *accumulate(map(len, steps))]),
-            machine=machine,
-            duration=duration,
-            own_rule=own_rule,
-            release=np.array([job._release for job in jobs]),
-            due=np.array([job._due or 0 for job in jobs]),
-            has_due=np.array([job._due is not None for job in jobs]),
-            weight=np.array([job._weight for job in jobs]),
-            machine_rules=tuple(self._machine_rules),
-            scale=self._scale,
-        )
-        return instance.with_rules(blocking, swap=swap, permutation=permutation)
+        """Validate the shop, and return it.
 
-    def _validate(self, jobs: list[JobBuilder]) -> None:
+        Args:
+            blocking: Replaces the machines' rules: one rule, a list, or rules by machine name.
+            swap: Whether jobs may exchange machines at one instant.
+            permutation: Whether all machines must see the jobs in one order.
+            now: No step but a fixed one starts, or is set up, before this time.
+        """
+        jobs = list(self._jobs.values())
         if not jobs:
             raise InputError("the shop has no jobs")
         for job in jobs:
             if not job._steps:
                 raise InputError(f"job {job.name!r} has no steps")
-        span = self._work + max(job._release + abs(job._due or 0) for job in jobs)
-        if span * sum(job._weight for job in jobs) > limits.MAX_WEIGHTED_TIME:
-            raise InputError(
-                "the weighted sum of times would overflow; use smaller weights or a coarser unit"
-            )
+        instance = Instance(
+            name=self._name,
+            jobs=tuple(self._jobs),
+            release=np.array([job._release for job in jobs]),
+            due=np.array([job._due or 0 for job in jobs]),
+            has_due=np.array([job._due is not None for job in jobs]),
+            weight=np.array([job._weight for job in jobs]),
+            latest_end=np.array([job._latest_end for job in jobs]),
+            resources=tuple(self._resources),
+            capacity=np.array([*self._resources.values()], dtype=np.int64),
+            scale=self._scale,
+            now=whole_number("time 'now'", now),
+            **self._machine_fields(),
+            **_step_fields(jobs),
+            **_link_fields(jobs, self._resources),
+        ).with_rules(blocking, swap=swap, permutation=permutation)
+        instance = replace(instance, overridden=frozenset())
+        validate(instance)
+        return instance
+
+    def _machine_fields(self) -> dict[str, Any]:
+        indexes = range(len(self._machines))
+        # Machines with the same periods share one calendar, and so its tables.
+        shared: dict[Calendar, Calendar] = {}
+        calendars = (Calendar(tuple(self._periods.get(index, ()))) for index in indexes)
+        return {
+            "machines": tuple(self._machines),
+            "machine_rules": tuple(self._machine_rules),
+            "groups": tuple(map(self._groups.get, indexes)),
+            "is_buffer": np.isin(indexes, [*self._buffers]),
+            "calendars": tuple(shared.setdefault(each, each) for each in calendars),
+            "changeovers": tuple(
+                {before: dict(row) for before, row in self._changeovers.get(index, {}).items()}
+                for index in indexes
+            ),
+        }
 
     def _machine_index(self, name: str) -> int:
         if isinstance(name, str) and name in self._machines:
             return self._machines[name]
-        name = _name("machine", name)
+        name = valid_name("machine", name)
         if name not in self._machines:
             limits.require_at_most(len(self._machines) + 1, limits.MAX_MACHINES, "machines")
             self._machines[name] = len(self._machines)
             self._machine_rules.append(Rule.NONE)
         return self._machines[name]
 
-    def _count(self, options: list[_Option]) -> None:
-        work = self._work + max(option.duration for option in options)
+    def _count(self, step: Step) -> None:
+        work = self._work + max(option.duration for option in step.options)
+        options = self._num_options + len(step.options)
+        links = self._num_links + len(step.after) + len(step.needs)
         limits.require_at_most(self._num_steps + 1, limits.MAX_STEPS, "steps")
-        limits.require_at_most(
-            self._num_options + len(options), limits.MAX_OPTIONS, "machine choices"
-        )
+        limits.require_at_most(options, limits.MAX_OPTIONS, "machine choices")
+        limits.require_at_most(links, limits.MAX_LINKS, "entries in 'after' and 'needs'")
         if work > limits.MAX_TIME:
             raise InputError(
                 f"the durations add up to more than {limits.MAX_TIME:,}, so times would overflow; "
                 "use a coarser unit"
             )
         self._num_steps += 1
-        self._num_options += len(options)
-        self._work = work
+        self._num_options, self._num_links, self._work = options, links, work
 
 
-def whole_number(what: str, value: object, least: int = 0, most: int = limits.MAX_TIME) -> int:
-    if type(value) is int and least <= value <= most:
-        return value
-    if isinstance(value, bool) or not isinstance(value, int | Real) or value % 1 != 0:
-        raise InputError(f"the {what} must be a whole number, not {value!r}")
-    number = int(value) if isinstance(value, int | Integral) else int(float(value))
-    if number < least:
-        cause = "is negative" if least == 0 else f"is below {least:,}"
-        raise InputError(f"the {what} {number} {cause}")
-    if number > most:
-        raise InputError(f"the {what} {number} is over the limit of {most:,}")
-    return number
+def _step_fields(jobs: list[JobBuilder]) -> dict[str, Any]:
+    steps = [step for job in jobs for step in job._steps]
+    options = integer_rows([option for step in steps for option in step.options], 4)
+    machine, duration, own_rule, own_setup = np.ascontiguousarray(options.T)
+    first_step = np.array([0, *accumulate(len(job._steps) for job in jobs)])
+    first_option = np.array([0, *accumulate(len(step.options) for step in steps)])
+    min_wait = np.array([step.min_wait for step in steps])
+    max_wait = np.array([step.max_wait for step in steps])
+    min_wait[first_step[1:] - 1], max_wait[first_step[1:] - 1] = 0, NEVER  # no step follows these
+    place = np.array([step.fixed_place for step in steps])
+    return {
+        "first_step": first_step,
+        "first_option": first_option,
+        "machine": machine,
+        "duration": duration,
+        "own_rule": own_rule,
+        "own_setup": own_setup,
+        "family": tuple(step.family for step in steps),
+        "min_wait": min_wait,
+        "max_wait": max_wait,
+        "step_release": np.array([step.release for step in steps]),
+        "fixed_option": np.where(place < 0, -1, first_option[:-1] + place),
+        "own_number": np.array([step.number for step in steps]),
+        "fixed_start": np.array([step.fixed_start for step in steps]),
+    }
 
 
-def _name(kind: str, name: object) -> str:
-    if not isinstance(name, str | Integral) or not str(name).strip():
-        raise InputError(f"a {kind} needs a name, not {name!r}")
-    return str(name)
+def _link_fields(jobs: list[JobBuilder], capacities: dict[str, int]) -> dict[str, Any]:
+    """Look up the jobs and the resources that the steps name."""
+    job_index = {job.name: index for index, job in enumerate(jobs)}
+    resource_index = {name: index for index, name in enumerate(capacities)}
+    steps = ((job, number, step) for job in jobs for number, step in enumerate(job._steps, 1))
+    after, needs = [], []
+    for index, (job, number, step) in enumerate(steps):
+        if not step.after and not step.needs:
+            continue
+        with located(f"job {job.name!r}, step {number}"):
+            for name in step.after:
+                if name not in job_index:
+                    raise unknown("job in 'after':", name, job_index)
+                after.append((index, job_index[name]))
+            for name, amount in step.needs:
+                if not capacities:
+                    raise InputError(f"it needs {name!r}, but the shop has no resources")
+                if name not in capacities:
+                    raise unknown("resource", name, capacities)
+                if amount > capacities[name]:
+                    raise InputError(
+                        f"it needs {amount} of {name!r}, whose capacity is {capacities[name]}"
+                    )
+                if amount:
+                    needs.append((index, resource_index[name], amount))
+    return {"after": integer_rows(after, 2), "needs": integer_rows(needs, 3)}

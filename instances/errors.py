@@ -1,6 +1,6 @@
 """The errors and warnings that users see."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -14,7 +14,19 @@ class InputWarning(UserWarning):
 
 
 class NoScheduleError(RuntimeError):
-    """A method ended without a schedule that passes the checker."""
+    """A search ended without a schedule that passes the checker.
+
+    Attributes:
+        status: "infeasible" if it is proven that the shop has no schedule, else "unknown".
+        conflict: With a proof, limits of the shop that cannot all be met, each as a phrase.
+    """
+
+    def __init__(
+        self, message: str = "", status: str = "unknown", conflict: Sequence[str] = ()
+    ) -> None:
+        super().__init__(message)
+        self.status = status
+        self.conflict = tuple(conflict)
 
 
 @contextmanager

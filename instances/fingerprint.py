@@ -3,14 +3,31 @@
 import hashlib
 import json
 
+from blockshop.instances.features import PLANT, require_supported
 from blockshop.instances.instance import Instance
 
 
 def fingerprint(shop: Instance) -> str:
     """Changes with the shop's content and the rules in force, but not with its name."""
-    facts = [shop.jobs, shop.machines, shop.scale.ticks, shop.forbids_rings, shop.permutation]
+    require_supported(shop, PLANT, "the fingerprint")
+    facts: list[object] = [
+        shop.jobs,
+        shop.machines,
+        shop.scale.ticks,
+        shop.forbids_rings,
+        shop.permutation,
+    ]
     digest = hashlib.sha256(json.dumps(facts).encode())
     routes = (shop.first_step, shop.first_option, shop.machine, shop.duration, shop.rule)
     for array in (*routes, shop.release, shop.due, shop.has_due, shop.weight):
         digest.update(array.astype("<i8").tobytes())
+    # Classic shops keep the fingerprints under which their optima were stored.
+    if not shop.is_classic:
+        periods = [calendar.periods for calendar in shop.calendars]
+        facts = [shop.now, shop.family_of, shop.changeovers, periods]
+        digest.update(json.dumps(facts, sort_keys=True).encode())
+        waits = (shop.own_setup, shop.min_wait, shop.max_wait, shop.step_release, shop.precedences)
+        hard = (shop.capacity, shop.needs, shop.latest_end, shop.fixed_option, shop.fixed_start)
+        for array in (*waits, *hard):
+            digest.update(b"|" + array.astype("<i8").tobytes())
     return digest.hexdigest()[:20]

@@ -1,20 +1,27 @@
 """The one model behind job shops, flexible job shops and flow shops."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TypeAlias
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blockshop.instances.arrays import NEVER, BoolArray, IntArray
+from blockshop.instances.calendars import ALWAYS_OPEN, Calendar
 from blockshop.instances.errors import InputError
+from blockshop.instances.features import CLASSIC, Feature, features_of
+from blockshop.instances.horizon import horizon_of
 from blockshop.instances.rules import Blocking, Rule, rules_per_machine
+from blockshop.instances.setups import Changeovers, ChangeoverTable, changeover_table
 from blockshop.instances.time_scale import TimeScale
 
-IntArray: TypeAlias = NDArray[np.int64]
-BoolArray: TypeAlias = NDArray[np.bool_]
+__all__ = ["MACHINE_RULE", "BoolArray", "Instance", "IntArray"]
 
 MACHINE_RULE = -1  # in `own_rule`: the option follows its machine's rule
+
+
+def _unset(*width: int) -> Any:
+    return np.zeros((0, *width), np.int64)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,8 +48,51 @@ class Instance:
     scale: TimeScale
     swap: bool = False
     permutation: bool = False
+    # What plants add. A field that is left out means that the shop does not use it.
+    family: tuple[str | None, ...] = ()  # per step; None for its job's name
+    changeovers: tuple[Changeovers, ...] = ()  # per machine
+    own_setup: IntArray = field(default_factory=_unset)  # per option
+    min_wait: IntArray = field(default_factory=_unset)  # per step, until the job's next
+    max_wait: IntArray = field(default_factory=_unset)  # per step; NEVER without a limit
+    step_release: IntArray = field(default_factory=_unset)  # per step
+    # Rows of a step and a job that must end before it starts
+    after: IntArray = field(default_factory=partial(_unset, 2))
+    calendars: tuple[Calendar, ...] = ()  # per machine
+    resources: tuple[str, ...] = ()
+    capacity: IntArray = field(default_factory=_unset)  # per resource
+    # Rows of a step, a resource and an amount above 0, by step
+    needs: IntArray = field(default_factory=partial(_unset, 3))
+    latest_end: IntArray = field(default_factory=_unset)  # per job; NEVER without a limit
+    fixed_option: IntArray = field(default_factory=_unset)  # per step; -1 if its machine is open
+    fixed_start: IntArray = field(default_factory=_unset)  # per step; -1 if it is open
+    now: int = 0
+    # Rows of two steps: the first ends before the second starts
+    frozen: IntArray = field(default_factory=partial(_unset, 2))
+    groups: tuple[str | None, ...] = ()  # per machine; only for reports
+    is_buffer: BoolArray = field(default_factory=_unset)  # per machine; only for reports
+    own_number: IntArray = field(default_factory=_unset)  # per step; 0 if it has none
+    overridden: frozenset[str] = frozenset()  # the arguments that `with_rules` was given
 
     def __post_init__(self) -> None:
+        steps, machines = self.num_steps, self.num_machines
+        defaults = {
+            "family": (None,) * steps,
+            "changeovers": ({},) * machines,
+            "own_setup": np.zeros(len(self.machine), np.int64),
+            "min_wait": np.zeros(steps, np.int64),
+            "max_wait": np.full(steps, NEVER),
+            "step_release": np.zeros(steps, np.int64),
+            "calendars": (ALWAYS_OPEN,) * machines,
+            "latest_end": np.full(self.num_jobs, NEVER),
+            "fixed_option": np.full(steps, -1),
+            "fixed_start": np.full(steps, -1),
+            "own_number": np.zeros(steps, np.int64),
+            "groups": (None,) * machines,
+            "is_buffer": np.zeros(machines, dtype=bool),
+        }
+        for name, default in defaults.items():
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, default)
         if self.permutation and self.flow_shop_obstacle:
             raise InputError(f"--permutation needs a flow shop, but {self.flow_shop_obstacle}")
 
@@ -59,13 +109,22 @@ class Instance:
         swap: bool | None = None,
         permutation: bool | None = None,
     ) -> "Instance":
-        """The same shop under other rules. A step's own rule wins over `blocking`."""
+        """The same shop under other rules. What is left out stays as it is.
+
+        Args:
+            blocking: One rule, a list with a rule per machine, or rules by machine name. A step's
+                own rule wins over it.
+            swap: Whether jobs may exchange machines at one instant.
+            permutation: Whether all machines must see the jobs in one order.
+        """
         rules = self.machine_rules
+        given = {"blocking": blocking, "swap": swap, "permutation": permutation}
         return replace(
             self,
             machine_rules=rules if blocking is None else rules_per_machine(blocking, self.machines),
             swap=self.swap if swap is None else bool(swap),
             permutation=self.permutation if permutation is None else bool(permutation),
+            overridden=self.overridden | {key for key in given if given[key] is not None},
         )
 
     @property
@@ -86,6 +145,20 @@ class Instance:
     def options_of(self, step: int) -> range:
         return range(self.first_option[step], self.first_option[step + 1])
 
+    def step_name(self, step: int) -> str:
+        """What messages call a step."""
+        job = self.job_of[step]
+        return f"job {self.jobs[job]!r} step {step - self.first_step[job] + 1}"
+
+    @cached_property
+    def features(self) -> frozenset[Feature]:
+        return features_of(self)
+
+    @property
+    def is_classic(self) -> bool:
+        """Whether the shop has nothing but routes, blocking rules and jobs' dates."""
+        return self.features <= CLASSIC
+
     @cached_property
     def job_of(self) -> IntArray:
         """The job of each step."""
@@ -104,6 +177,12 @@ class Instance:
     def steps_left(self) -> IntArray:
         """How many steps follow each step in its job."""
         return self.last_step[self.job_of] - np.arange(self.num_steps)
+
+    @cached_property
+    def number(self) -> IntArray:
+        """Per step, the number that its planner gave it, or else its place in its job from 1."""
+        place = np.arange(self.num_steps) - self.first_step[self.job_of] + 1
+        return np.where(self.own_number, self.own_number, place)
 
     @cached_property
     def rule(self) -> IntArray:
@@ -126,8 +205,63 @@ class Instance:
     @cached_property
     def horizon(self) -> int:
         """A time by which every schedule without needless waiting has ended."""
-        longest = np.maximum.reduceat(self.duration, self.first_option[:-1])
-        return int(self.release.max() + longest.sum())
+        return horizon_of(self)
+
+    @cached_property
+    def work(self) -> IntArray:
+        """The least sum of durations of each job."""
+        return np.add.reduceat(self.shortest, self.first_step[:-1])
+
+    @cached_property
+    def longest_route(self) -> int:
+        """The most steps that one job has."""
+        return int(np.diff(self.first_step).max())
+
+    @cached_property
+    def family_of(self) -> list[str]:
+        """The family of each step."""
+        jobs = self.job_of.tolist()
+        return [name or self.jobs[job] for name, job in zip(self.family, jobs, strict=True)]
+
+    @cached_property
+    def changeover_table(self) -> ChangeoverTable:
+        steps = self.step_of.tolist() if any(self.changeovers) else []
+        return changeover_table(self.changeovers, self.machine, [self.family_of[s] for s in steps])
+
+    @property
+    def has_setups(self) -> bool:
+        return Feature.SETUPS in self.features
+
+    @cached_property
+    def longest_wait(self) -> IntArray:
+        """Per option, `max_wait`; or under `no-wait`, the least wait."""
+        steps = self.step_of
+        return np.where(self.rule == Rule.NO_WAIT, self.min_wait[steps], self.max_wait[steps])
+
+    @cached_property
+    def setup_from(self) -> IntArray:
+        """Per step, when its set-up may begin: `now`, unless its start is fixed."""
+        return np.where(self.fixed_start >= 0, 0, self.now)
+
+    @cached_property
+    def not_before(self) -> IntArray:
+        """Per step, the least start that releases, `now` and a fixed start allow."""
+        own = np.maximum(self.step_release, np.maximum(self.fixed_start, self.setup_from))
+        return np.maximum(own, self.release[self.job_of])
+
+    @cached_property
+    def precedences(self) -> IntArray:
+        """`after` and `frozen`, as rows of two steps: the first ends before the second starts."""
+        steps, jobs = self.after.T
+        return np.concatenate([np.column_stack([self.last_step[jobs], steps]), self.frozen])
+
+    @cached_property
+    def usable(self) -> BoolArray:
+        """Per option: its step is not fixed elsewhere, and its machine is open for long enough."""
+        fixed = self.fixed_option[self.step_of]
+        longest_run = np.array([calendar.longest_run for calendar in self.calendars])
+        fits = np.maximum(self.duration, 1) <= longest_run[self.machine]
+        return fits & ((fixed < 0) | (fixed == np.arange(len(fixed))))
 
     @cached_property
     def total_weight(self) -> int:
@@ -160,6 +294,7 @@ class Instance:
     def keeps_one_order(self) -> bool:
         """Whether the shop is a flow shop in which no job can overtake another."""
         is_tight = Rule.NONE not in self.rules_used and bool(self.duration.all())
+        is_tight &= not self.min_wait[self.step_of[self.rule == Rule.NO_WAIT]].any()
         return self.permutation or (is_tight and self.is_flow_shop)
 
     @cached_property

@@ -7,9 +7,17 @@ MAX_JOBS = 100_000
 MAX_MACHINES = 20_000
 MAX_STEPS = 250_000
 MAX_OPTIONS = 1_000_000
+MAX_FAMILIES = 2_000  # on one machine
+MAX_FAMILY_PAIRS = 20_000_000  # the sum over the machines of their families squared
+MAX_CHANGEOVERS = 5_000_000
+MAX_CLOSED_PERIODS = 1_000_000
+MAX_RESOURCES = 1_000
+MAX_CAPACITY = 1_000_000
+MAX_LINKS = 1_000_000  # names in 'after' and 'needs'
 MAX_ROWS = 2**20  # of a table, as in a spreadsheet
 MAX_CELLS = 20_000_000
 MAX_TIME = 10**12
+MAX_HORIZON = 10 * MAX_TIME
 MAX_WEIGHT = 10**9
 # CP-SAT reports bounds as floats, and the searches compare costs as floats.
 MAX_WEIGHTED_TIME = 2**53

@@ -26,6 +26,13 @@ def parse_unit(word: str) -> str:
     return unit
 
 
+def parse_origin(origin: str | datetime) -> datetime:
+    try:
+        return origin if isinstance(origin, datetime) else datetime.fromisoformat(origin)
+    except (TypeError, ValueError):
+        raise InputError(f"the origin {origin!r} is not an ISO date") from None
+
+
 @dataclass(frozen=True)
 class TimeScale:
     """One of the user's units is `ticks` ticks. With `unit` and `origin`, times are dates."""

@@ -13,16 +13,28 @@ from blockshop.schedules.schedule import Schedule
 TIE_SHARE = 0.01
 
 
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """An earlier plan: per step its option and start, or -1 for a new step."""
+
+    option: IntArray
+    start: IntArray
+
+
 @dataclass(frozen=True)
 class Goal:
     """The cost is the worst weighted excess of an objective over its bound (Chebyshev).
 
     A cost of at most 0 meets every bound, so bounds serve as epsilon constraints.
+    No schedule may exceed one of the `caps`. Among schedules of equal cost, those closer to the
+    `reference` are preferred.
     """
 
     objectives: tuple[Objective, ...]
     weights: tuple[float, ...]
     bounds: tuple[int, ...]
+    caps: tuple[tuple[Objective, int], ...] = ()
+    reference: Reference | None = None
 
     @classmethod
     def of(cls, *objectives: Objective) -> "Goal":
@@ -32,6 +44,9 @@ class Goal:
     def is_maximum(self) -> bool:
         """Whether the cost is the latest of the jobs' completions plus their `deliveries`."""
         return all(each.is_maximum for each in self.objectives) and set(self.weights) == {1.0}
+
+    def admits(self, schedule: Schedule) -> bool:
+        return all(schedule.scores[objective] <= cap for objective, cap in self.caps)
 
     def cost(self, schedule: Schedule) -> float:
         return float(self.costs(np.array([schedule.scores[each] for each in self.objectives])))

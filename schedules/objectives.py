@@ -1,4 +1,4 @@
-"""The five objectives, as functions of the jobs' completion times."""
+"""The objectives. All but the total set-up time depend only on the jobs' completions."""
 
 from enum import StrEnum
 
@@ -14,10 +14,11 @@ class Objective(StrEnum):
     TOTAL_TARDINESS = "total-tardiness"
     TARDY_JOBS = "tardy-jobs"
     TOTAL_COMPLETION = "total-completion"
+    TOTAL_SETUP = "total-setup"
 
     @property
     def needs_due_dates(self) -> bool:
-        return self not in (Objective.MAKESPAN, Objective.TOTAL_COMPLETION)
+        return self in (Objective.MAX_LATENESS, Objective.TOTAL_TARDINESS, Objective.TARDY_JOBS)
 
     @property
     def is_maximum(self) -> bool:
@@ -42,11 +43,13 @@ def parse_objective(name: str, instance: Instance) -> Objective:
             f"{objective} needs due dates, and {instance.name!r} has none; add a 'due' column to "
             "the table, or draw some with 'blockshop generate due-dates'"
         )
+    if objective is Objective.TOTAL_SETUP and not instance.has_setups:
+        raise InputError(f"{objective} needs set-up times, and {instance.name!r} has none")
     return objective
 
 
 def score(instance: Instance, completion: IntArray) -> dict[Objective, int]:
-    """Every objective that the instance defines, in ticks."""
+    """Every objective that the instance defines and the completions decide, in ticks."""
     scores = {Objective.MAKESPAN: int(completion.max())}
     if instance.has_due.any():
         lateness = (completion - instance.due)[instance.has_due]

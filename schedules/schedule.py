@@ -6,13 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.instances.arcs import machine_arcs
+from blockshop.instances.arcs import freeing, still_held
+from blockshop.instances.features import Feature
 from blockshop.instances.instance import Instance, IntArray
 from blockshop.schedules.objectives import Objective, score
 
 
 class Operation(NamedTuple):
-    """One scheduled step, in the user's names and unit. Steps count from 1."""
+    """One scheduled step, in the user's names and unit. Steps count from 1.
+
+    Attributes:
+        job: The job's name.
+        step: The step's number within its job.
+        machine: The machine's name.
+        start: When the step starts.
+        end: When it ends, pauses included.
+        freed: When its machine is free for another job; later than `end` if the job blocks it.
+    """
 
     job: str
     step: int
@@ -24,7 +34,16 @@ class Operation(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Schedule:
-    """`operations` and `objectives` are in the user's unit; the arrays and `scores` in ticks."""
+    """A machine and a start for every step of a shop.
+
+    `operations`, `objectives` and `makespan` are in the user's unit; the arrays and `scores` are
+    in ticks.
+
+    Args:
+        instance: The shop.
+        option: Per step, the index of its chosen machine among all of the shop's options.
+        start: Per step, its start.
+    """
 
     instance: Instance
     option: IntArray
@@ -44,12 +63,30 @@ class Schedule:
 
     @cached_property
     def end(self) -> IntArray:
-        return self.start + self.instance.duration[self.option]
+        """Pauses included."""
+        duration, calendars = self.instance.duration[self.option], self.instance.calendars
+        if Feature.CALENDARS not in self.instance.features:
+            return self.start + duration
+        steps = zip(self.machine.tolist(), self.start.tolist(), duration.tolist(), strict=True)
+        return np.array([calendars[machine].after_work(at, work) for machine, at, work in steps])
 
     @cached_property
     def freed(self) -> IntArray:
-        ref, offset = machine_arcs(self.instance, self.option)
-        return self.start[ref] + offset
+        ref, at_end = (each[self.option] for each in freeing(self.instance))
+        return np.where(at_end, self.end[ref], self.start[ref])
+
+    @cached_property
+    def setup(self) -> IntArray:
+        """The open time that each step's machine needs to be set up for it."""
+        instance, setup = self.instance, np.zeros_like(self.start)
+        if instance.has_setups:
+            table, order = instance.changeover_table, self.machine_order
+            option, machine = self.option[order], self.machine[order]
+            is_first = np.append(True, machine[1:] != machine[:-1])
+            row = np.where(is_first, table.first_row[machine], np.roll(table.row[option], 1))
+            setup[order] = table.times[row + table.column[option]] + instance.own_setup[option]
+            setup[still_held(instance, self.option)] = 0
+        return setup
 
     @property
     def completion(self) -> IntArray:
@@ -57,7 +94,10 @@ class Schedule:
 
     @cached_property
     def scores(self) -> dict[Objective, int]:
-        return score(self.instance, self.completion)
+        scores = score(self.instance, self.completion)
+        if self.instance.has_setups:
+            scores[Objective.TOTAL_SETUP] = int(self.setup.sum())
+        return scores
 
     @property
     def objectives(self) -> dict[str, float]:
@@ -71,7 +111,15 @@ class Schedule:
     def time_order(self) -> IntArray:
         """All steps by start."""
         # At one instant, holds of length 0 go first, and the stable sort keeps route order.
-        return np.lexsort((self.freed > self.start, self.start))
+        lasts = self.freed > self.start
+        if self.instance.has_setups and not lasts.all():
+            # A step that runs within its job's longer hold must not pass that hold.
+            for back in (1, 2):
+                is_own = (self.machine[:-back] == self.machine[back:]) & (
+                    self.instance.steps_left[:-back] >= back
+                )
+                lasts[back:] |= is_own & (self.freed[:-back] > self.start[back:])
+        return np.lexsort((lasts, self.start))
 
     @cached_property
     def machine_order(self) -> IntArray:

@@ -1,19 +1,27 @@
 """blockshop's own JSON format for instances, in both directions."""
 
 from collections.abc import Mapping
-from datetime import datetime
 from typing import Any, TypeVar
 
-from blockshop.instances.builder import Builder, whole_number
-from blockshop.instances.errors import InputError, located, unknown
-from blockshop.instances.instance import MACHINE_RULE, Instance
-from blockshop.instances.rules import Rule
-from blockshop.instances.time_scale import TimeScale, parse_unit
+import numpy as np
 
-FORMAT = 1
+from blockshop.instances.arrays import NEVER
+from blockshop.instances.builder import Builder
+from blockshop.instances.errors import InputError, located, unknown
+from blockshop.instances.features import PLANT, Feature, require_supported
+from blockshop.instances.instance import MACHINE_RULE, Instance
+from blockshop.instances.job_builder import JobBuilder
+from blockshop.instances.rules import Rule
+from blockshop.instances.time_scale import TimeScale, parse_origin, parse_unit
+from blockshop.instances.validation import whole_number
+
+FORMAT = 2  # the newest; see `format_version`
+SUPPORTED = PLANT - {Feature.FROZEN_ORDER}
 
 T = TypeVar("T")
 
+_Number: Any = object  # the builder checks numbers, and says more than a type could
+_STEP_KEYS = "machines blocking family setup min_wait max_wait release after needs fixed number"
 _KINDS = {list: "a list", dict: "an object", str: "text", bool: "true or false"}
 
 
@@ -38,34 +46,74 @@ def require_format(document: object, newest: int) -> None:
 
 def instance_from_document(document: Any, name: str) -> Instance:
     require_format(document, FORMAT)
-    _require_known(document, "format name time swap permutation machines jobs")
+    _require_known(document, "format name time swap permutation now resources machines jobs")
     with located("time"):
         scale = _scale(field(document, "time", dict, {}))
     shop = Builder(field(document, "name", str, name), scale)
+    for number, resource in enumerate(field(document, "resources", list, []), 1):
+        with located(f"resource {number}"):
+            _require_known(resource, "name capacity")
+            shop.add_resource(field(resource, "name", str), field(resource, "capacity", _Number))
     declared = set()
     for number, machine in enumerate(field(document, "machines", list, []), 1):
         with located(f"machine {number}"):
-            _require_known(machine, "name blocking")
-            declared.add(field(machine, "name", str))
-            shop.add_machine(machine["name"], blocking=field(machine, "blocking", str, "none"))
+            declared.add(_add_machine(shop, machine))
     for number, record in enumerate(field(document, "jobs", list), 1):
         with located(f"entry {number} of 'jobs'"):
             _add_job(shop, record, declared)
     return shop.build(
         swap=field(document, "swap", bool, False),
         permutation=field(document, "permutation", bool, False),
+        now=field(document, "now", _Number, 0),
     )
 
 
+def _add_machine(shop: Builder, record: Any) -> str:
+    _require_known(record, "name blocking group buffer setups closed")
+    name = field(record, "name", str)
+    shop.add_machine(
+        name,
+        blocking=field(record, "blocking", str, "none"),
+        group=record.get("group"),
+        buffer=field(record, "buffer", bool, False),
+    )
+    setups = field(record, "setups", dict, {})
+    for before in setups:
+        with located("setups"):
+            row = field(setups, before, dict)
+        for after, time in row.items():
+            shop.add_changeover(name, before, after, time)
+    for number, period in enumerate(field(record, "closed", list, []), 1):
+        with located(f"closed period {number}"):
+            _require_known(period, "from to every kind")
+            begin, end = field(period, "from", _Number), field(period, "to", _Number)
+            kind = field(period, "kind", str, "pause")
+        shop.add_closed_period(name, begin, end, every=period.get("every"), kind=kind)
+    return name
+
+
 def _add_job(shop: Builder, record: Any, declared: set[str]) -> None:
-    _require_known(record, "name release due weight steps")
+    _require_known(record, "name release due weight latest_end steps")
     job = shop.add_job(**{key: value for key, value in record.items() if key != "steps"})
-    for step in field(record, "steps", list):
-        _require_known(step, "machines blocking")
-        durations = field(step, "machines", dict)
+    for number, step in enumerate(field(record, "steps", list), 1):
+        _add_step(job, number, step, declared)
+
+
+def _add_step(job: JobBuilder, number: int, record: Any, declared: set[str]) -> None:
+    try:
+        _require_known(record, _STEP_KEYS)
+        durations = field(record, "machines", dict)
         for machine in durations.keys() - declared if declared else ():
             raise unknown("machine", machine, sorted(declared))
-        job.add_step(durations, blocking=step.get("blocking"))
+        details = {k: v for k, v in record.items() if k != "machines" and v is not None}
+        if "after" in details:
+            field(record, "after", list)
+        if (fixed := details.pop("fixed", None)) is not None:
+            _require_known(fixed, "machine start")
+            details |= {"fixed_machine": fixed.get("machine"), "fixed_start": fixed.get("start")}
+    except InputError as error:
+        raise InputError(f"job {job.name!r}, step {number}: {error}") from None
+    job.add_step(durations, **details)
 
 
 def _require_known(record: object, keys: str) -> None:
@@ -78,21 +126,27 @@ def _require_known(record: object, keys: str) -> None:
 def _scale(record: Mapping[str, Any]) -> TimeScale:
     _require_known(record, "ticks unit origin")
     origin = field(record, "origin", str, "")
-    try:
-        moment = datetime.fromisoformat(origin) if origin else None
-    except ValueError:
-        raise InputError(f"the origin {origin!r} is not an ISO date") from None
+    moment = parse_origin(origin) if origin else None
     ticks = whole_number("number of ticks", record.get("ticks", 1), least=1)
     unit = field(record, "unit", str, "")
     return TimeScale(ticks, parse_unit(unit) if unit else None, moment)
 
 
+def format_version(instance: Instance) -> int:
+    """1 if that holds the whole shop, so that older programs can still read the file."""
+    is_marked = any(instance.groups) or instance.is_buffer.any() or instance.own_number.any()
+    has_unused = any(instance.family) or any(instance.changeovers) or instance.resources
+    return 1 if instance.is_classic and not is_marked and not has_unused else 2
+
+
 def instance_to_document(instance: Instance) -> dict[str, Any]:
-    scale = instance.scale
-    steps = _step_records(instance)
-    first = instance.first_step.tolist()
+    require_supported(instance, SUPPORTED, "the JSON format")
+    scale, steps, first = instance.scale, _step_records(instance), instance.first_step.tolist()
+    capacities = zip(instance.resources, instance.capacity.tolist(), strict=True)
+    resources = [{"name": name, "capacity": capacity} for name, capacity in capacities]
+    limited = (instance.latest_end < NEVER).tolist()
     return {
-        "format": FORMAT,
+        "format": format_version(instance),
         "name": instance.name,
         "time": {
             "ticks": scale.ticks,
@@ -101,16 +155,15 @@ def instance_to_document(instance: Instance) -> dict[str, Any]:
         },
         "swap": instance.swap,
         "permutation": instance.permutation,
-        "machines": [
-            {"name": name, "blocking": rule.label}
-            for name, rule in zip(instance.machines, instance.machine_rules, strict=True)
-        ],
+        **_given(now=instance.now, resources=resources),
+        "machines": [_machine_record(instance, each) for each in range(instance.num_machines)],
         "jobs": [
             {
                 "name": name,
                 "release": int(instance.release[job]),
                 "due": int(instance.due[job]) if instance.has_due[job] else None,
                 "weight": int(instance.weight[job]),
+                **({"latest_end": int(instance.latest_end[job])} if limited[job] else {}),
                 "steps": steps[first[job] : first[job + 1]],
             }
             for job, name in enumerate(instance.jobs)
@@ -118,12 +171,59 @@ def instance_to_document(instance: Instance) -> dict[str, Any]:
     }
 
 
+def _given(**values: object) -> dict[str, object]:
+    return {key: value for key, value in values.items() if value}
+
+
+def _machine_record(instance: Instance, machine: int) -> dict[str, object]:
+    return {
+        "name": instance.machines[machine],
+        "blocking": instance.machine_rules[machine].label,
+        **_given(
+            group=instance.groups[machine],
+            buffer=bool(instance.is_buffer[machine]),
+            setups=instance.changeovers[machine],
+            closed=[
+                {"from": begin, "to": end, **_given(every=every), "kind": kind.value}
+                for begin, end, every, kind in instance.calendars[machine].periods
+            ],
+        ),
+    }
+
+
 def _step_records(instance: Instance) -> list[dict[str, Any]]:
     steps: list[dict[str, Any]] = [{"machines": {}} for _ in range(instance.num_steps)]
     columns = (instance.step_of, instance.machine, instance.duration, instance.own_rule)
-    for step, machine, duration, rule in zip(*(c.tolist() for c in columns), strict=True):
+    rows = zip(*(each.tolist() for each in (*columns, instance.own_setup)), strict=True)
+    for step, machine, duration, rule, setup in rows:
         name = instance.machines[machine]
         steps[step]["machines"][name] = duration
         if rule != MACHINE_RULE:
             steps[step].setdefault("blocking", {})[name] = Rule(rule).label
+        if setup:
+            steps[step].setdefault("setup", {})[name] = setup
+    _add_plant_keys(instance, steps)
     return steps
+
+
+def _add_plant_keys(instance: Instance, steps: list[dict[str, Any]]) -> None:
+    for record, family in zip(steps, instance.family, strict=True):
+        if family is not None:
+            record["family"] = family
+    for key, values, default in (
+        ("min_wait", instance.min_wait, 0),
+        ("max_wait", instance.max_wait, NEVER),
+        ("release", instance.step_release, 0),
+        ("number", instance.own_number, 0),
+    ):
+        for step in np.flatnonzero(values != default).tolist():
+            steps[step][key] = int(values[step])
+    for step, job in instance.after.tolist():
+        steps[step].setdefault("after", []).append(instance.jobs[job])
+    for step, resource, amount in instance.needs.tolist():
+        steps[step].setdefault("needs", {})[instance.resources[resource]] = amount
+    for step in np.flatnonzero(instance.fixed_option >= 0).tolist():
+        machine = instance.machine[instance.fixed_option[step]]
+        steps[step]["fixed"] = {"machine": instance.machines[machine]}
+        if instance.fixed_start[step] >= 0:
+            steps[step]["fixed"]["start"] = int(instance.fixed_start[step])

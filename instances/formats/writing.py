@@ -10,7 +10,8 @@ from typing import TypeAlias
 import numpy as np
 
 from blockshop.instances.errors import InputError, located, unknown
-from blockshop.instances.formats.document import instance_to_document
+from blockshop.instances.features import CLASSIC, Feature, unsupported
+from blockshop.instances.formats.document import SUPPORTED, format_version, instance_to_document
 from blockshop.instances.formats.files import PathLike, replacing, write_text
 from blockshop.instances.formats.reading import FORMATS
 from blockshop.instances.formats.tables.names import quote_formula
@@ -22,13 +23,23 @@ Cell: TypeAlias = str | int | float | None
 _BY_SUFFIX = {".txt": "jobshop", ".fjs": "fjs", ".json": "json"} | dict.fromkeys(
     (".csv", ".tsv", ".xlsx"), "table"
 )
+_SUPPORTED: dict[str, frozenset[Feature]] = {
+    "jobshop": frozenset(),
+    "taillard": frozenset(),
+    "fjs": frozenset({Feature.MACHINE_CHOICE}),
+    "table": CLASSIC - {Feature.PERMUTATION},
+    "json": SUPPORTED,
+}
 _COLUMNS = ("job", "step", "machine", "duration", "blocking", "release", "due", "weight")
 
 
 def write(instance: Instance, path: PathLike, *, format: str | None = None) -> None:
-    """Write a shop. The suffix gives the format unless it is named.
+    """Write a shop. A format that cannot hold all of it is refused; `json` holds everything.
 
-    A format that cannot hold all of the shop is refused; `json` holds everything.
+    Args:
+        instance: The shop.
+        path: The file to write.
+        format: "jobshop", "fjs", "taillard", "table" or "json"; by default the suffix decides.
     """
     path = Path(path)
     format, suffix = format_of(path, format), path.suffix.lower()
@@ -125,12 +136,14 @@ def _write_workbook(instance: Instance, path: Path) -> None:
 
 
 def _losses(instance: Instance, format: str) -> list[str]:
+    features: list[str] = [*unsupported(instance, _SUPPORTED[format])]
     if format == "json":
-        return []
+        return features
     scale = instance.scale
     lost: dict[str, object] = {
         "--swap": instance.swap,
-        "--permutation": instance.permutation,
+        "families, resources, groups or step numbers": not features
+        and format_version(instance) > 1,
         "a time unit": scale.unit is not None,
         "fractional times": 10**6 % scale.ticks if format == "table" else scale.ticks > 1,
     }
@@ -138,15 +151,12 @@ def _losses(instance: Instance, format: str) -> list[str]:
         lengths = np.diff(instance.first_step)
         lost |= {
             "names": not _is_numbered(instance),
-            "blocking rules": not instance.is_buffered,
-            "release times": instance.release.any(),
             "due dates": instance.has_due.any(),
             "weights": (instance.weight != 1).any(),
-            "a choice of machines": format != "fjs" and instance.is_flexible,
             "jobs with more or fewer steps than there are machines": format == "taillard"
             and (lengths != instance.num_machines).any(),
         }
-    return [what for what, is_lost in lost.items() if is_lost]
+    return features + [what for what, is_lost in lost.items() if is_lost]
 
 
 def _is_numbered(instance: Instance) -> bool:

@@ -5,8 +5,9 @@ import pytest
 
 from blockshop import Builder, Schedule
 from blockshop.schedules.checker import find_faults
-from blockshop.schedules.graph import critical_chain, critical_path, delayed_to_fit, schedule_graph
+from blockshop.schedules.graph import critical_chain, critical_path, schedule_graph
 from blockshop.schedules.objectives import Objective
+from blockshop.schedules.timing import delayed_to_fit
 from support.brute_force import all_schedules
 from support.shops import crossing, random_shop, shop_of
 

@@ -1,0 +1,166 @@
+"""One job of a shop that is being built."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+from blockshop.instances.arrays import NEVER
+from blockshop.instances.errors import InputError, unknown
+from blockshop.instances.instance import MACHINE_RULE
+from blockshop.instances.rules import Rule, parse_rule
+from blockshop.instances.validation import valid_name, whole_number
+
+
+class Option(NamedTuple):
+    machine: int
+    duration: int
+    rule: int
+    setup: int
+
+
+class Step(NamedTuple):
+    """Other jobs and resources are still names here, since they may be added later."""
+
+    options: list[Option]
+    family: str | None
+    min_wait: int
+    max_wait: int
+    release: int
+    after: tuple[str, ...]
+    needs: tuple[tuple[str, int], ...]
+    fixed_place: int  # in `options`, or -1
+    fixed_start: int
+    number: int  # 0 if it has none
+
+
+class _Shop(Protocol):
+    def _machine_index(self, name: str) -> int: ...
+
+    def _count(self, step: Step) -> None: ...
+
+
+@dataclass(eq=False)
+class JobBuilder:
+    """A job whose steps are added in route order. `Builder.add_job` returns one."""
+
+    _shop: _Shop = field(repr=False)
+    name: str
+    _release: int
+    _due: int | None
+    _weight: int
+    _latest_end: int
+    _steps: list[Step] = field(default_factory=list, repr=False)
+
+    def add_step(
+        self,
+        machine: str | Mapping[str, int],
+        duration: int | None = None,
+        *,
+        blocking: str | Rule | Mapping[str, str | Rule] | None = None,
+        family: str | None = None,
+        setup: int | Mapping[str, int] = 0,
+        min_wait: int = 0,
+        max_wait: int | None = None,
+        release: int = 0,
+        after: str | Iterable[str] = (),
+        needs: Mapping[str, int] | None = None,
+        fixed_start: int | None = None,
+        fixed_machine: str | None = None,
+        number: int | None = None,
+    ) -> "JobBuilder":
+        """Add the job's next step, and return the job.
+
+        Args:
+            machine: The step's machine, or a choice of several as `{machine: duration}`.
+            duration: Its duration, if it has one machine.
+            blocking: Its own rule, or a rule for each of its machines.
+            family: What the machine is set up for; by default the job's name.
+            setup: A set-up that it needs whatever ran before, or one for each of its machines.
+            min_wait: The least time from its end to the start of the job's next step.
+            max_wait: The most time from its end to the start of the job's next step.
+            release: It starts no earlier.
+            after: The names of jobs that must have ended before it starts.
+            needs: How much it takes of each resource while it runs, as `{resource: amount}`.
+            fixed_start: It starts exactly then.
+            fixed_machine: It runs there. With a choice of machines, `fixed_start` needs this.
+            number: What reports call the step, if that is not its place in the job: after steps
+                that are done, or that stand for a buffer.
+        """
+        try:
+            if isinstance(machine, Mapping) and duration is not None:
+                raise InputError("give a machine and a duration, or a mapping alone")
+            choices = machine if isinstance(machine, Mapping) else {machine: duration}
+            step = Step(
+                self._options(choices, blocking, setup),
+                None if family is None else valid_name("family", family),
+                *_waits(min_wait, max_wait),
+                whole_number("release time", release),
+                _job_names(after),
+                _needs(needs),
+                *_fixed([*choices], fixed_machine, fixed_start),
+                0 if number is None else whole_number("step's number", number, least=1),
+            )
+            self._shop._count(step)
+        except InputError as error:
+            raise InputError(f"job {self.name!r}, step {len(self._steps) + 1}: {error}") from None
+        self._steps.append(step)
+        return self
+
+    def _options(self, choices: Mapping[str, Any], blocking: Any, setup: Any) -> list[Option]:
+        if not choices:
+            raise InputError("the step has no machine")
+        setup_varies = type(setup) is not int and isinstance(setup, Mapping)
+        for name in setup.keys() - choices.keys() if setup_varies else ():
+            raise unknown("machine in the step's set-up", name, choices)
+        options = []
+        for name, time in choices.items():
+            rule = blocking.get(name) if isinstance(blocking, Mapping) else blocking
+            options.append(
+                Option(
+                    self._shop._machine_index(name),
+                    whole_number("duration", time),
+                    MACHINE_RULE if rule is None else parse_rule(rule),
+                    whole_number("set-up time", setup.get(name, 0) if setup_varies else setup),
+                )
+            )
+        if len({option.machine for option in options}) < len(options):
+            raise InputError("the step names a machine twice")
+        return options
+
+
+def _waits(least: object, most: object) -> tuple[int, int]:
+    least = whole_number("least wait", least)
+    most = NEVER if most is None else whole_number("longest wait", most)
+    if most < least:
+        raise InputError(f"the longest wait, {most}, is below the least wait, {least}")
+    return least, most
+
+
+def _job_names(after: object) -> tuple[str, ...]:
+    if after == ():
+        return ()
+    names = after if isinstance(after, Iterable) and not isinstance(after, str) else [after]
+    return tuple(dict.fromkeys(valid_name("job in 'after'", name) for name in names))
+
+
+def _needs(needs: object) -> tuple[tuple[str, int], ...]:
+    if needs is None:
+        return ()
+    if not isinstance(needs, Mapping):
+        raise InputError(f"'needs' must give an amount for each resource, not {needs!r:.40}")
+    return tuple(
+        (valid_name("resource", name), whole_number(f"need of {name!r}", amount))
+        for name, amount in needs.items()
+    )
+
+
+def _fixed(machines: list[str], machine: object, start: object) -> tuple[int, int]:
+    if machine is None and start is None:
+        return -1, -1
+    if machine is None and len(machines) > 1:
+        raise InputError("the step has a fixed start and a choice of machines; name its machine")
+    names = [str(name) for name in machines]
+    if machine is not None and str(machine) not in names:
+        raise unknown("machine to fix the step on:", machine, names)
+    place = 0 if machine is None else names.index(str(machine))
+    return place, -1 if start is None else whole_number("fixed start", start)
