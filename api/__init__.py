@@ -6,8 +6,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from blockshop.bench.running import benchmark
     from blockshop.bench.summary import Benchmark
-    from blockshop.buffers import what_if
-    from blockshop.comparing import compare
+    from blockshop.functions.check import check
+    from blockshop.functions.compare import compare
+    from blockshop.functions.load import load
+    from blockshop.functions.pareto import pareto
+    from blockshop.functions.save import save
+    from blockshop.functions.solve import solve
+    from blockshop.functions.what_if import what_if
+    from blockshop.hybrid.runtime.progress import Progress
     from blockshop.hybrid.what_if import WhatIf
     from blockshop.instances.builder import Builder
     from blockshop.instances.errors import InputError, InputWarning, NoScheduleError
@@ -21,8 +27,10 @@ if TYPE_CHECKING:
         with_due_dates,
     )
     from blockshop.instances.instance import Instance
-    from blockshop.library import check, load, pareto, save, solve
+    from blockshop.instances.job_builder import JobBuilder
     from blockshop.reports.plots import plot_front, plot_gantt, plot_progress
+    from blockshop.schedules.changes import Changes
+    from blockshop.schedules.checker import Fault, Verdict
     from blockshop.schedules.fronts.measures import Comparison
     from blockshop.schedules.graph import critical_path, schedule_graph
     from blockshop.schedules.results import Front, Result
@@ -31,15 +39,20 @@ if TYPE_CHECKING:
 __all__ = [
     "Benchmark",
     "Builder",
+    "Changes",
     "Comparison",
+    "Fault",
     "Front",
     "InputError",
     "InputWarning",
     "Instance",
+    "JobBuilder",
     "NoScheduleError",
     "Operation",
+    "Progress",
     "Result",
     "Schedule",
+    "Verdict",
     "WhatIf",
     "benchmark",
     "check",
@@ -67,10 +80,14 @@ __all__ = [
 _HOMES = {
     "bench.running": ("benchmark",),
     "bench.summary": ("Benchmark",),
-    "buffers": ("what_if",),
+    **{
+        f"functions.{name}": (name,)
+        for name in ("check", "compare", "load", "pareto", "save", "solve", "what_if")
+    },
+    "hybrid.runtime.progress": ("Progress",),
     "hybrid.what_if": ("WhatIf",),
-    "comparing": ("compare",),
     "instances.builder": ("Builder",),
+    "instances.job_builder": ("JobBuilder",),
     "instances.errors": ("InputError", "InputWarning", "NoScheduleError"),
     "instances.generators": (
         "mixed_flow_shop",
@@ -82,8 +99,9 @@ _HOMES = {
     "instances.instance": ("Instance",),
     "instances.formats.reading": ("read",),
     "instances.formats.writing": ("write",),
-    "library": ("check", "load", "pareto", "save", "solve"),
     "reports.plots": ("plot_front", "plot_gantt", "plot_progress"),
+    "schedules.changes": ("Changes",),
+    "schedules.checker": ("Fault", "Verdict"),
     "schedules.graph": ("critical_path", "schedule_graph"),
     "schedules.fronts.measures": ("Comparison",),
     "schedules.results": ("Front", "Result"),

@@ -1,57 +1,38 @@
 """One objective: set up the incumbent, run a method, check what it found."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import TypeAlias
+from collections.abc import Mapping
 
 from blockshop.heuristics import clock
 from blockshop.heuristics.initial.starting import quick_schedule
 from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.auto.bounding import raise_one_machine_bound
 from blockshop.hybrid.methods import choose_method
+from blockshop.hybrid.runtime.checking import checked, checked_bound, no_schedule
 from blockshop.hybrid.runtime.effort import Effort
+from blockshop.hybrid.runtime.progress import Monitor, Progress, Watcher, monitor_of
+from blockshop.hybrid.runtime.request import SolveRequest
 from blockshop.hybrid.runtime.stores import Incumbent
 from blockshop.hybrid.runtime.threads import run_team
-from blockshop.instances.errors import NoScheduleError
 from blockshop.instances.instance import Instance
 from blockshop.proofs.bounds import lower_bound
-from blockshop.schedules.checker import find_faults
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.results import Result
 from blockshop.schedules.schedule import Schedule
 
-
-@dataclass(frozen=True)
-class Progress:
-    """A running search. A front has `points`; one objective has `value` and `lower_bound`."""
-
-    seconds: float
-    seconds_left: float  # infinite when only iterations limit the search
-    value: float | None = None
-    lower_bound: float | None = None
-    points: int | None = None
-
-
-Watcher: TypeAlias = Callable[[Progress], None]
+__all__ = ["Progress", "Watcher", "checked", "solve_objective", "solve_request"]
 
 
 @clock.for_run()
-def solve_objective(
-    instance: Instance,
-    objective: Objective,
-    method_name: str,
-    effort: Effort,
-    start: Schedule | None,
-    options: Mapping[str, object] | None,
-    watcher: Watcher | None,
-) -> Result:
-    began, goal = clock.now(), Goal.of(objective)
-    method = choose_method(method_name, instance, goal)
-    with clock.loading(began, began + effort.seconds):
-        search = method.load(options)
-    incumbent = Incumbent(objective, lower_bound(instance, objective), began)
-    if start:
+def solve_request(request: SolveRequest, monitor: Monitor) -> Result:
+    """Carry out a request with one objective in this process."""
+    instance, goal, objective = request.instance, request.goal, request.objective
+    began, seconds = clock.now(), request.effort.seconds
+    method = choose_method(request.method, instance, goal)
+    with clock.loading(began, began + seconds):
+        search = method.load(request.options)
+    incumbent = Incumbent(objective, lower_bound(instance, objective), began, goal)
+    for start in request.starts:
         incumbent.offer(start)
     if not method.published and (quick := quick_schedule(instance, goal)):
         incumbent.offer(quick)
@@ -62,48 +43,39 @@ def solve_objective(
         if not worker.store.settled:
             search(worker)
 
+    def result(interrupted: bool = True) -> Result:
+        bound, best, trace = incumbent.state()
+        if best is None:
+            raise no_schedule(incumbent.conflict, method.name, clock.now() - began, interrupted)
+        return Result(
+            schedule=checked(best, method.name),
+            objective=objective,
+            lower_bound=checked_bound(bound, best, objective, method.name),
+            trace=trace,
+            method=method.name,
+            seed=request.effort.seed,
+            seconds=clock.now() - began,
+            interrupted=interrupted,
+        )
+
     def report() -> None:
-        if watcher:
-            seconds = clock.now() - began
-            value = incumbent.best.objectives[objective] if incumbent.best else None
-            bound = objective.to_user(instance, incumbent.bound)
-            watcher(Progress(seconds, max(0.0, effort.seconds - seconds), value, bound))
+        used = clock.now() - began
+        value = incumbent.best.objectives[objective] if incumbent.best else None
+        bound = objective.to_user(instance, incumbent.bound)
+        monitor(Progress(used, max(0.0, seconds - used), value, bound), result)
 
-    size = effort.workers if method.threaded else 1
-    interrupted = run_team(
-        task,
-        instance,
-        goal,
-        incumbent,
-        effort,
-        size=size,
-        began=began,
-        on_tick=report,
-        awaits_schedule=method.published,
-    )
-    schedule = checked(incumbent.best, method_name)
-    bound = objective.to_user(instance, incumbent.bound)
-    return Result(
-        schedule=schedule,
-        objective=objective,
-        lower_bound=checked_bound(bound, schedule.objectives[objective], method_name),
-        trace=tuple(incumbent.trace),
-        method=method_name,
-        seed=effort.seed,
-        seconds=clock.now() - began,
-        interrupted=interrupted,
-    )
+    return result(run_team(task, request, method, incumbent, began=began, on_tick=report))
 
 
-def checked(schedule: Schedule | None, method_name: str) -> Schedule:
-    if schedule is None:
-        raise NoScheduleError(f"{method_name} was stopped before it had a schedule")
-    if faults := find_faults(schedule):
-        raise NoScheduleError(f"a defect in {method_name} gave an infeasible schedule: {faults[0]}")
-    return schedule
-
-
-def checked_bound(bound: float, value: float, method_name: str) -> float:
-    if bound > value:
-        raise NoScheduleError(f"a defect in {method_name} gave a bound above a feasible schedule")
-    return bound
+def solve_objective(
+    instance: Instance,
+    objective: Objective,
+    method_name: str,
+    effort: Effort,
+    start: Schedule | None,
+    options: Mapping[str, object] | None,
+    watcher: Watcher | None,
+) -> Result:
+    starts = (start,) if start else ()
+    request = SolveRequest(instance, Goal.of(objective), method_name, effort, options, starts)
+    return solve_request(request, monitor_of(watcher))

@@ -1,12 +1,19 @@
-"""What `solve` and `pareto` return."""
+"""What `solve`, `replan` and `pareto` return."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from blockshop.instances.instance import Instance
+from blockshop.schedules.changes import Changes
+from blockshop.schedules.frames import front_frame, schedule_frame
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Operation, Schedule
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_PRINTED_POINTS = 6
 
 
 class Milestone(NamedTuple):
@@ -17,42 +24,87 @@ class Milestone(NamedTuple):
     lower_bound: float
 
 
-@dataclass(frozen=True, kw_only=True)
+class TieBreaker(NamedTuple):
+    """An objective after the first, and its bound among schedules no worse in those before it."""
+
+    objective: Objective
+    lower_bound: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class _Run:
     method: str
     seed: int
     seconds: float
     interrupted: bool = False
 
+    def _describe_run(self) -> str:
+        return f"{self.method}, {self.seconds:.1f} s" + ", interrupted" * self.interrupted
 
-@dataclass(frozen=True, kw_only=True)
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result(_Run):
-    """A checked schedule, and how far from optimal it can be."""
+    """A checked schedule, and how far from optimal it can be. Values are in the shop's unit.
+
+    Attributes:
+        schedule: The best schedule found.
+        objective: What was minimised; of several, the first.
+        lower_bound: No schedule has a smaller value of `objective`.
+        trace: The value and the bound of `objective`, whenever one of them moved.
+        tie_breakers: The further objectives, in order of priority, each with its bound.
+        changes: After `replan`, what differs from the earlier plan.
+        method: The name of the method.
+        seed: The seed of its random choices.
+        seconds: How long it searched, without the time to compile.
+        interrupted: Whether Ctrl-C ended the search.
+    """
 
     schedule: Schedule
     objective: Objective
     lower_bound: float
     trace: tuple[Milestone, ...] = ()
+    tie_breakers: tuple[TieBreaker, ...] = ()
+    changes: Changes | None = None
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name} {self.objectives[name]}" for name in self.priorities)
+        bound = f", lower bound {self.lower_bound}" * (self.gap > 0)
+        return (
+            f"<Result for {self.instance.name!r}: {values}, {self.status}{bound} "
+            f"({self._describe_run()})>"
+        )
 
     @property
     def instance(self) -> Instance:
+        """The shop that was solved."""
         return self.schedule.instance
 
     @property
     def objectives(self) -> dict[str, float]:
+        """The value of every objective that the shop defines, by name."""
         return self.schedule.objectives
 
     @property
+    def priorities(self) -> tuple[Objective, ...]:
+        """The objectives that were minimised, in order."""
+        return self.objective, *(each.objective for each in self.tie_breakers)
+
+    @property
     def operations(self) -> list[Operation]:
+        """Every step with its machine and times, job by job."""
         return self.schedule.operations
 
     @property
     def value(self) -> float:
+        """The value of `objective`."""
         return self.objectives[self.objective]
 
     @property
     def status(self) -> str:
-        return "optimal" if self.value <= self.lower_bound else "feasible"
+        """Either "optimal", if every objective in turn has met its bound, or "feasible"."""
+        bounds = ((self.objective, self.lower_bound), *self.tie_breakers)
+        proven = all(self.objectives[objective] <= bound for objective, bound in bounds)
+        return "optimal" if proven else "feasible"
 
     @property
     def gap(self) -> float:
@@ -62,16 +114,41 @@ class Result(_Run):
 
     @property
     def seconds_to_best(self) -> float:
+        """When the search first reached `value`."""
         return next((m.seconds for m in self.trace if m.value == self.value), self.seconds)
 
+    def to_frame(self) -> "pd.DataFrame":
+        """The operations as a pandas table, with clock times too if the shop has an origin."""
+        return schedule_frame(self.schedule)
 
-@dataclass(frozen=True, kw_only=True)
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Front(_Run):
-    """Checked schedules of which none dominates another, by rising first objective."""
+    """Checked schedules of which none dominates another. Iterating gives the schedules.
+
+    Attributes:
+        schedules: One for each point, by rising first objective.
+        objectives: The objectives that were traded off.
+        complete: Whether it is proven that no non-dominated point is missing.
+        method: The name of the method.
+        seed: The seed of its random choices.
+        seconds: How long it searched, without the time to compile.
+        interrupted: Whether Ctrl-C ended the search.
+    """
 
     schedules: tuple[Schedule, ...]
     objectives: tuple[Objective, ...]
-    complete: bool  # proven to hold every non-dominated point
+    complete: bool
+
+    def __repr__(self) -> str:
+        points = list(map(str, self.points))
+        if len(points) > _MOST_PRINTED_POINTS:
+            points[_MOST_PRINTED_POINTS - 2 : -1] = ["..."]
+        return (
+            f"<Front for {self.instance.name!r}: {len(self)} point{'s' * (len(self) != 1)} of "
+            f"({', '.join(self.objectives)}): {', '.join(points)}; "
+            f"{'complete' if self.complete else 'not proven complete'} ({self._describe_run()})>"
+        )
 
     def __len__(self) -> int:
         return len(self.schedules)
@@ -81,12 +158,19 @@ class Front(_Run):
 
     @property
     def instance(self) -> Instance:
+        """The shop that was solved."""
         return self.schedules[0].instance
 
     @property
     def status(self) -> str:
+        """Either "optimal", if the front is `complete`, or "feasible"."""
         return "optimal" if self.complete else "feasible"
 
     @property
     def points(self) -> list[tuple[float, ...]]:
+        """Each schedule's values, in the order of `objectives`."""
         return [tuple(each.objectives[name] for name in self.objectives) for each in self]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The operations of all schedules as one pandas table, with a `point` counted from 1."""
+        return front_frame(self.schedules)

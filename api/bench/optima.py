@@ -7,11 +7,12 @@ from pathlib import Path
 from blockshop.bench.plan import Plan
 from blockshop.bench.rows import BOUND, OPTIMAL, Reference
 from blockshop.hybrid.distributed.pools import Pool
-from blockshop.hybrid.distributed.requests import Errand
+from blockshop.hybrid.runtime.request import SolveRequest
 from blockshop.instances.errors import InputError
 from blockshop.instances.fingerprint import fingerprint
 from blockshop.instances.formats.files import write_text
 from blockshop.instances.instance import Instance
+from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.result_file import ResultFile, to_json
 from blockshop.schedules.results import Result
@@ -27,18 +28,18 @@ class Optima:
     def prove(self, plan: Plan, pool: Pool) -> None:
         """Work on every shop that has no proof, and has not had this much time for one."""
         effort = replace(plan.effort, seconds=self.seconds, iterations=None)
-        earlier: dict[Errand, Result | None] = {}
+        earlier: dict[SolveRequest, Result | None] = {}
         for shop in {fingerprint(shop): shop for shop in plan.shops.values()}.values():
             kept = self._load(shop, plan.objective)
             if kept is None or (kept.status != "optimal" and kept.seconds < round(self.seconds, 3)):
-                start = kept.schedule if kept else None
-                earlier[Errand(shop, plan.objective, "exact", effort, start=start)] = kept
+                goal, starts = Goal.of(plan.objective), (kept.schedule,) if kept else ()
+                earlier[SolveRequest(shop, goal, "exact", effort, starts=starts)] = kept
         if earlier:
             _log.info("Optima to prove: %d, in up to %g s each.", len(earlier), self.seconds)
-        for errand, outcome in pool.run(earlier):
-            name = errand.instance.name
+        for request, outcome in pool.run(earlier):
+            name = request.instance.name
             if isinstance(outcome, Result):
-                value, kind, _ = _reference(self._save(outcome, earlier[errand]))
+                value, kind, _ = _reference(self._save(outcome, earlier[request]))
                 found = "optimum" if kind == OPTIMAL else "no proof in time; lower bound"
                 _log.info("%s: %s %s", name, found, value)
             else:

@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from blockshop.bench.rows import Row
-from blockshop.hybrid.distributed.requests import Errand
 from blockshop.hybrid.methods import METHODS, choose_method
 from blockshop.hybrid.runtime.effort import Effort
+from blockshop.hybrid.runtime.request import SolveRequest
 from blockshop.instances.builder import whole_number
 from blockshop.instances.errors import InputError, located, unknown
 from blockshop.instances.fingerprint import fingerprint
@@ -66,9 +66,10 @@ class Plan:
             for seed in self.seeds
         ]
 
-    def errand(self, row: Row) -> Errand:
+    def request(self, row: Row) -> SolveRequest:
         effort = replace(self.effort, seed=row.seed)
-        return Errand(self.shops[row.instance], self.objective, row.method, effort, self.options)
+        goal = Goal.of(self.objective)
+        return SolveRequest(self.shops[row.instance], goal, row.method, effort, self.options)
 
     def _blank_row(self, shop: Instance) -> Row:
         return Row(

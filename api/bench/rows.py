@@ -9,7 +9,7 @@ from blockshop.schedules.results import Result
 Trace: TypeAlias = tuple[tuple[float, float], ...]
 
 OPTIMAL, BEST_KNOWN, BOUND = "optimal", "best-known", "bound"
-FAILED = "failed"
+FAILED, INFEASIBLE = "failed", "infeasible"
 
 BELOW_OPTIMUM = "below-optimum"
 BELOW_BOUND = "below-bound"

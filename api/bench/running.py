@@ -10,10 +10,10 @@ from platformdirs import user_cache_path
 
 from blockshop.bench.destinations import Destinations, require_folder
 from blockshop.bench.known_values import read_known_values
-from blockshop.bench.ledger import Ledger
-from blockshop.bench.logbook import Logbook, describe
 from blockshop.bench.optima import Optima
 from blockshop.bench.plan import Plan
+from blockshop.bench.recorder import Recorder, describe
+from blockshop.bench.row_file import RowFile
 from blockshop.bench.rows import BOUND_ABOVE_REFERENCE
 from blockshop.bench.summary import Benchmark
 from blockshop.hybrid.distributed.cluster import cluster_pool
@@ -48,11 +48,21 @@ def benchmark(
 ) -> Benchmark:
     """Run every method on every instance with `seeds` seeds from `seed` on, and measure the gaps.
 
-    `reference` is a CSV file of known values, or "exact" to prove optima and keep them in
-    `reference_folder`. `output` names a .csv file, an .html file or both; the runs that the CSV
-    file already has are not repeated. `results` is a folder for every run's result file. `cluster`
-    is the address of a Dask scheduler. Ctrl-C returns the rows so far. Progress goes to the logger
-    "blockshop".
+    Ctrl-C returns the rows so far. Progress goes to the logger "blockshop". A run that ends without
+    a schedule gives a row with its error.
+
+    Args:
+        instances: The shops, each with a name of its own.
+        methods: Names, as a list or with commas.
+        objective: The one objective of all runs.
+        seeds: How many seeds each method gets on each shop.
+        reference: A CSV file of known values, or "exact" to prove the optima.
+        reference_time_limit: Seconds for each such proof; 60 by default.
+        reference_folder: Where those proofs are kept for later benchmarks.
+        output: A .csv file, an .html file or both. Runs that the CSV file has are not repeated.
+        results: A folder for every run's result file.
+        cluster: The address of a Dask scheduler, whose workers then share the runs.
+        time_limit, iterations, workers, seed, options: For each run, as in `solve`.
     """
     effort = Effort.of(time_limit, iterations, workers, seed)
     plan = Plan.of(instances, methods, seeds, objective, effort, options)
@@ -69,13 +79,13 @@ def benchmark(
         if destinations.keep_all:
             require_folder(destinations.results)
         table = destinations.table
-        ledger = stack.enter_context(closing(Ledger(table))) if table else None
-        logbook = Logbook(plan, destinations, ledger)
-        logbook.references = known
+        row_file = stack.enter_context(closing(RowFile(table))) if table else None
+        recorder = Recorder(plan, destinations, row_file)
+        recorder.references = known
         with suppress(KeyboardInterrupt):
-            _run(plan, optima, pool, logbook)
-        finished = logbook.finish()
-    _raise_alarms(finished)
+            _run(plan, optima, pool, recorder)
+        finished = recorder.finish()
+    _report_flags(finished)
     if destinations.page:
         from blockshop.bench.page import write_page
 
@@ -83,17 +93,17 @@ def benchmark(
     return finished
 
 
-def _run(plan: Plan, optima: Optima | None, pool: Pool, logbook: Logbook) -> None:
+def _run(plan: Plan, optima: Optima | None, pool: Pool, recorder: Recorder) -> None:
     if optima:
         try:
             optima.prove(plan, pool)
         finally:
-            logbook.references = optima.references(plan)
-    blanks = {plan.errand(row): row for row in logbook.pending}
+            recorder.references = optima.references(plan)
+    blanks = {plan.request(row): row for row in recorder.pending}
     if blanks:
         _log.info("Runs to do: %d. Each method is warmed up before it is timed.", len(blanks))
-    for errand, outcome in pool.run(blanks):
-        logbook.record(blanks[errand], outcome)
+    for request, outcome in pool.run(blanks):
+        recorder.record(blanks[request], outcome)
 
 
 def _optima(
@@ -119,7 +129,7 @@ def _threads_per_run(pool: Pool, workers: int | None) -> int:
     return min(threads) if workers is None else int(workers)
 
 
-def _raise_alarms(finished: Benchmark) -> None:
+def _report_flags(finished: Benchmark) -> None:
     doubt = "Is the reference for these rules and this objective?"
     for row in finished.rows:
         if row.is_contradiction:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
-from blockshop.bench.rows import BOUND, FAILED, Row
+from blockshop.bench.rows import BOUND, Row
 
 ALL_SIZES = "all"
 
@@ -31,23 +31,34 @@ class Group(NamedTuple):
 
 @dataclass(frozen=True)
 class Benchmark:
-    """The finished runs of those that were asked for, by instance, method and seed."""
+    """The finished runs of those that were asked for, by instance, method and seed.
+
+    Attributes:
+        rows: One for each finished run, with the columns of the CSV file as attributes.
+        planned: The number of runs that were asked for.
+    """
 
     rows: tuple[Row, ...]
     planned: int
 
+    def __repr__(self) -> str:
+        failed = sum(row.value is None for row in self.rows)
+        return f"<Benchmark: {len(self.rows)} of {self.planned} runs, {failed} failed>"
+
     @property
     def interrupted(self) -> bool:
+        """Whether Ctrl-C left some runs undone."""
         return len(self.rows) < self.planned
 
     @property
     def ok(self) -> bool:
         """Whether every run gave a schedule, and none was below a proven optimum or bound."""
-        faulty = any(row.status == FAILED or row.is_contradiction for row in self.rows)
+        faulty = any(row.value is None or row.is_contradiction for row in self.rows)
         return not faulty and not self.interrupted
 
     @property
     def summary(self) -> list[Group]:
+        """Counts and means for each size of shop and each method."""
         return [
             _group(method, size, rows)
             for size, of_size in by_size(self.rows).items()
@@ -117,7 +128,7 @@ def _group(method: str, size: str, rows: Sequence[Row]) -> Group:
         method=method,
         size=size,
         runs=len(rows),
-        failed=sum(row.status == FAILED for row in rows),
+        failed=sum(row.value is None for row in rows),
         proven=sum(row.status == "optimal" for row in rows),
         reached=sum(row.difference is not None and row.difference <= 0 for row in rows),
         gaps=len(gaps),

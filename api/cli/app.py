@@ -10,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from blockshop.cli import signals
 from blockshop.cli.bench import bench
 from blockshop.cli.check import check
 from blockshop.cli.compare import compare
@@ -17,6 +18,7 @@ from blockshop.cli.generate import generate
 from blockshop.cli.options import with_option_groups
 from blockshop.cli.report import report
 from blockshop.cli.solve import pareto, solve
+from blockshop.cli.streams import OUTPUT
 from blockshop.cli.template import template
 from blockshop.cli.terminal import say, tell
 from blockshop.cli.what_if import what_if
@@ -52,18 +54,18 @@ def _root(
     """Schedule job shops and flow shops in which a finished job can block its machine."""
 
 
-class _Teller(logging.Handler):
+class _StandardErrorHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         tell(record.getMessage())
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    log, teller = logging.getLogger("blockshop"), _Teller()
+    log, handler = logging.getLogger("blockshop"), _StandardErrorHandler()
     log.setLevel(logging.INFO)
-    log.addHandler(teller)
+    log.addHandler(handler)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), signals.handling():
             warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
             app(arguments, prog_name="blockshop")
     except SystemExit as ending:
@@ -71,8 +73,11 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except (InputError, NoScheduleError) as error:
         tell(f"error: {error}")
         return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        tell("error: there is not enough memory for this shop")
+        return 2
     finally:
-        log.removeHandler(teller)
+        log.removeHandler(handler)
     return 0
 
 
@@ -82,6 +87,6 @@ def main() -> None:
     status = run()
     if any(thread.name.startswith("blockshop") for thread in threading.enumerate()):
         # A worker that was left behind may be deep in a compilation; the result is out, so go.
-        sys.stdout.flush()
+        OUTPUT.flush()
         os._exit(status)
     sys.exit(status)

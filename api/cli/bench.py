@@ -7,7 +7,7 @@ import typer
 
 from blockshop.cli import options
 from blockshop.cli.shop_options import ShopOptions
-from blockshop.cli.terminal import plain, say, say_table, tell
+from blockshop.cli.terminal import emit, plain, say, say_table, tell
 
 if TYPE_CHECKING:
     from blockshop.bench.summary import Benchmark
@@ -74,7 +74,7 @@ def bench(
         **asdict(effort),
     )
     if STANDARD_OUTPUT in (output or []):
-        print(json.dumps([asdict(row) for row in finished.rows]))
+        emit(json.dumps([asdict(row) for row in finished.rows]) + "\n")
     elif finished.rows:
         _say_summary(finished)
     if finished.interrupted:

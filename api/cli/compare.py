@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from blockshop.cli.terminal import number, say, say_table
+from blockshop.cli.terminal import emit, number, say, say_table
 from blockshop.instances.errors import InputError
 
 # Each measure's field, its label, and which way is better.
@@ -34,17 +34,17 @@ def compare(
     ] = None,
 ) -> None:
     """Measure two fronts against each other."""
-    from blockshop import comparing
+    import blockshop
     from blockshop.cli.delivery import describe_values, require_outputs
     from blockshop.instances.formats.files import write_text
 
     if output not in (None, "-") and not str(output).lower().endswith(".json"):
         raise InputError(f"{output}: a comparison is written as .json")
     require_outputs([Path(output)] if output else [], first, second)
-    comparison = comparing.compare(first, second, reference_point=_numbers(reference_point))
+    comparison = blockshop.compare(first, second, reference_point=_numbers(reference_point))
     document = json.dumps(asdict(comparison))
     if output == "-":
-        print(document)
+        emit(document + "\n")
         return
     if output:
         write_text(Path(output), document + "\n")

@@ -1,33 +1,71 @@
-"""Handing a result to the user: its files, and its summary or JSON."""
+"""Running a search for a command, and handing its result to the user: files first, then text."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+import json
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from blockshop.cli.terminal import number, say, say_table, tell
-from blockshop.instances.errors import InputError
-from blockshop.instances.instance import Instance
-from blockshop.instances.rules import Rule
+from blockshop.cli.summary import describe_shop, describe_values, say_summary
+from blockshop.cli.terminal import emit, live_progress, tell
+from blockshop.instances.errors import InputError, NoScheduleError
+from blockshop.instances.formats.files import require_writable
 from blockshop.outputs import require_output, write_output
 from blockshop.schedules.result_file import to_json
 from blockshop.schedules.results import Front, Result
 
+__all__ = [
+    "STANDARD_OUTPUT",
+    "deliver",
+    "describe_shop",
+    "describe_values",
+    "require_outputs",
+    "search_and_deliver",
+]
+
 STANDARD_OUTPUT = Path("-")
-_MOST_NAMED_MACHINES = 12
 
 
 def require_outputs(outputs: Sequence[Path], *inputs: Path) -> None:
+    """Refuse, before any search, outputs that cannot be written or would harm an input."""
     for path in outputs:
         if path != STANDARD_OUTPUT:
-            if any(path.exists() and each.exists() and path.samefile(each) for each in inputs):
-                raise InputError(f"{path}: the output would replace the input; choose another name")
             require_output(path)
+            for each in inputs:
+                if _is_same(path, each):
+                    raise InputError(
+                        f"{path}: the output would replace the input; choose another name"
+                    )
+                if path.suffix.lower() == ".csv" and _is_same(path.parent, each):
+                    raise InputError(
+                        f"{path}: the output would become a table of the shop in that folder; "
+                        "choose another folder"
+                    )
 
 
-def deliver(result: Result | Front, outputs: Sequence[Path]) -> None:
-    """Write every file that can be written, even if one of them fails."""
-    if result.interrupted:
-        tell("Interrupted; this is the best so far.")
+def search_and_deliver(
+    search: Callable[..., Result | Front], outputs: Sequence[Path], *inputs: Path
+) -> None:
+    """Call `search` with a `progress` and a `checkpoint`, and deliver what it finds."""
+    require_outputs(outputs, *inputs)
+    checkpoint = _checkpoint_for(outputs, inputs)
+    try:
+        with live_progress() as progress:
+            result = search(progress=progress, checkpoint=checkpoint)
+    except NoScheduleError as error:
+        if STANDARD_OUTPUT in outputs:
+            report = {"status": error.status, "message": str(error), "conflict": error.conflict}
+            emit(json.dumps(report) + "\n")
+        raise
+    deliver(result, outputs, checkpoint)
+
+
+def deliver(
+    result: Result | Front, outputs: Sequence[Path], checkpoint: Path | None = None
+) -> None:
+    """Write every file that can be written, even if one of them fails.
+
+    The checkpoint is removed once all of them are there.
+    """
     failures = []
     for path in outputs:
         if path != STANDARD_OUTPUT:
@@ -35,53 +73,37 @@ def deliver(result: Result | Front, outputs: Sequence[Path]) -> None:
                 write_output(result, path)
             except InputError as error:
                 failures.append(str(error))
-    if STANDARD_OUTPUT in outputs:
-        print(to_json(result), end="")
-    else:
-        say(describe_shop(result.instance))
-        _say_result(result) if isinstance(result, Result) else _say_front(result)
+    if checkpoint and not failures:
+        with suppress(OSError):
+            checkpoint.unlink()
+    if result.interrupted:
+        tell("Interrupted; this is the best so far.")
+    try:
+        emit(to_json(result)) if STANDARD_OUTPUT in outputs else say_summary(result)
+    except InputError as error:
+        failures.append(str(error))
     if failures:
         raise InputError("; ".join(failures))
 
 
-def describe_shop(instance: Instance) -> str:
-    flags = ["swaps allowed"] * instance.swap + ["one job order"] * instance.permutation
-    flags += ["no swaps"] * instance.forbids_rings
-    return (
-        f"{instance.name}: {instance.num_jobs} jobs, {instance.num_machines} machines, "
-        f"{instance.num_steps} steps; " + "; ".join([f"blocking {_rules(instance)}", *flags])
-    )
+def _checkpoint_for(outputs: Sequence[Path], inputs: Sequence[Path]) -> Path | None:
+    """NAME.partial.json beside the first file, unless the command needs that name itself."""
+    files = [path for path in outputs if path != STANDARD_OUTPUT]
+    if not files:
+        return None
+    checkpoint = files[0].with_suffix(".partial.json")
+    if any(_is_same(checkpoint, path) for path in (*files, *inputs)):
+        return None
+    try:
+        require_writable(checkpoint)
+    except InputError as error:
+        tell(f"warning: {error}; the search goes on without a checkpoint")
+        return None
+    return checkpoint
 
 
-def _rules(instance: Instance) -> str:
-    if len(instance.rules_used) < 2 or instance.num_machines > _MOST_NAMED_MACHINES:
-        return ", ".join(rule.label for rule in sorted(instance.rules_used)) or "none"
-    by_machine = defaultdict(set)
-    passing = instance.steps_left[instance.step_of] > 0
-    for machine, rule in zip(instance.machine[passing], instance.rule[passing], strict=True):
-        by_machine[int(machine)].add(Rule(rule).label)
-    return ", ".join(
-        f"{instance.machines[machine]}={'/'.join(sorted(rules))}"
-        for machine, rules in sorted(by_machine.items())
-    )
-
-
-def describe_values(values: dict[str, float]) -> str:
-    return ", ".join(f"{name} {number(value)}" for name, value in values.items())
-
-
-def _say_result(result: Result) -> None:
-    proof = f"lower bound {number(result.lower_bound)}, gap {result.gap:.1%}"
-    say(
-        f"{result.objective} {number(result.value)}: {result.status}"
-        + ("" if result.status == "optimal" else f", {proof}")
-        + f" ({result.method}, {result.seconds:.1f} s)"
-    )
-    others = {name: value for name, value in result.objectives.items() if name != result.objective}
-    say(describe_values(others))
-
-
-def _say_front(front: Front) -> None:
-    proof = "proven complete" if front.complete else "not proven complete"
-    say(f"front of {len(front)}, {proof} ({front.method}, {front.seconds:.1f} s)")
-    say_table(["point", *front.objectives], [(k, *p) for k, p in enumerate(front.points, 1)])
+def _is_same(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second)
+    except OSError:
+        return first.resolve() == second.resolve()

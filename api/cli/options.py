@@ -6,14 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from blockshop.instances.errors import InputError
-
-if TYPE_CHECKING:
-    pass
 
 
 def option(help: str, *names: str, **settings: Any) -> Any:
@@ -35,6 +32,14 @@ ObjectiveName = Annotated[
     typer.Option(
         metavar="NAME",
         help="makespan, max-lateness, total-tardiness, tardy-jobs or total-completion.",
+    ),
+]
+ObjectiveNames = Annotated[
+    str,
+    typer.Option(
+        metavar="A[,B[,C]]",
+        help="makespan, max-lateness, total-tardiness, tardy-jobs, total-completion or "
+        "total-setup; several in order of priority.",
     ),
 ]
 MethodName = Annotated[

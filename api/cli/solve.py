@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+import blockshop
 from blockshop.cli import options
 from blockshop.cli.shop_options import ShopOptions
-from blockshop.cli.terminal import live_progress
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,13 @@ def solve(
     search: SearchOptions,
     shop: ShopOptions,
     effort: options.EffortOptions,
-    objective: options.ObjectiveName = "makespan",
+    objective: options.ObjectiveNames = "makespan",
     cluster: options.Cluster = None,
 ) -> None:
-    """Find the best schedule for one objective."""
-    from blockshop import library
-
-    _run(library.solve, file, search, shop, objective=objective, cluster=cluster, **asdict(effort))
+    """Find the best schedule for one objective, or for several in order of priority."""
+    _run(
+        blockshop.solve, file, search, shop, objective=objective, cluster=cluster, **asdict(effort)
+    )
 
 
 def pareto(
@@ -45,9 +46,7 @@ def pareto(
     ] = "makespan,max-lateness",
 ) -> None:
     """Find the trade-off between two or three objectives."""
-    from blockshop import library
-
-    _run(library.pareto, file, search, shop, objectives=objectives, **asdict(effort))
+    _run(blockshop.pareto, file, search, shop, objectives=objectives, **asdict(effort))
 
 
 def _run(
@@ -57,18 +56,15 @@ def _run(
     shop: ShopOptions,
     **settings: Any,
 ) -> None:
-    from blockshop.cli.delivery import deliver, require_outputs
+    from blockshop.cli.delivery import search_and_deliver
 
-    instance = shop.read(file)
-    require_outputs(search.output or [], file)
-    with live_progress() as progress:
-        result = function(
-            instance,
-            method=search.method,
-            start=search.start,
-            point=search.point,
-            options=options.parse_method_options(search.option),
-            progress=progress,
-            **settings,
-        )
-    deliver(result, search.output or [])
+    prepared = partial(
+        function,
+        shop.read(file),
+        method=search.method,
+        start=search.start,
+        point=search.point,
+        options=options.parse_method_options(search.option),
+        **settings,
+    )
+    search_and_deliver(prepared, search.output or [], file)

@@ -2,13 +2,17 @@
 
 import math
 import re
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, cast
+
+from blockshop.cli import signals
+from blockshop.cli.streams import ERRORS, OUTPUT, emit
 
 if TYPE_CHECKING:
-    from blockshop.hybrid.solving import Progress, Watcher
+    from blockshop.hybrid.runtime.progress import Progress, Watcher
+
+__all__ = ["emit", "live_progress", "number", "plain", "say", "say_table", "tell"]
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -18,12 +22,13 @@ def plain(text: object) -> str:
 
 
 def say(text: object) -> None:
-    print(plain(text))
+    """Print a line of the answer."""
+    OUTPUT.write(plain(text) + "\n")
 
 
 def tell(text: object) -> None:
     """Print to standard error, which is for everything but the answer."""
-    print(plain(text), file=sys.stderr, flush=True)
+    ERRORS.write(plain(text) + "\n")
 
 
 def number(value: float) -> str:
@@ -45,16 +50,24 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 
 @contextmanager
-def live_progress() -> Iterator["Watcher | None"]:
-    """On a terminal, one line that follows the search and then goes."""
-    if not sys.stderr.isatty():
-        yield None
+def live_progress() -> Iterator["Watcher"]:
+    """A search's `progress` function, which also ends the search when a signal has come.
+
+    On a terminal, it shows one line that follows the search and then goes.
+    """
+    if not ERRORS.isatty():
+        yield lambda _: signals.poll()
         return
     from rich.console import Console
     from rich.status import Status
 
-    with Status("searching", console=Console(stderr=True), refresh_per_second=8) as status:
-        yield lambda progress: status.update(_describe(progress))
+    def show(progress: "Progress") -> None:
+        signals.poll()
+        status.update(_describe(progress))
+
+    console = Console(file=cast(IO[str], ERRORS.pinned()))
+    with Status("searching", console=console, refresh_per_second=8) as status:
+        yield show
 
 
 def _describe(progress: "Progress") -> str:

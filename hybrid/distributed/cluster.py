@@ -17,7 +17,7 @@ from blockshop.instances.errors import InputError
 _CONNECT_SECONDS = 3
 _REPLY_SECONDS = 60
 _ARRIVAL_SECONDS = 30  # to wait for a worker when there is none
-_ROLL_CALL_SECONDS = 0.5
+_POLL_SECONDS = 0.5
 _DASK_LOGS = ("distributed", "distributed.client")
 _ADDRESS = re.compile(r"(\w+://)?\S+:\d{1,5}")
 
@@ -81,15 +81,15 @@ class _ClusterPool(Pool):
         self._client, self._address = client, address
         self._stop_signal = f"blockshop-stop-{secrets.token_hex(8)}"
         self._places: dict[str, int] = {}
-        self._next_roll_call = 0.0
+        self._next_poll = 0.0
 
     def places(self) -> dict[str, int]:
-        if monotonic() >= self._next_roll_call:
+        if monotonic() >= self._next_poll:
             with self._talking():
                 present = self._client.nthreads(callback_timeout=_REPLY_SECONDS)
             for place in self._places.keys() - present.keys():
                 _log.warning("The Dask worker at %s has gone; the others carry on.", place)
-            self._places, self._next_roll_call = present, monotonic() + _ROLL_CALL_SECONDS
+            self._places, self._next_poll = present, monotonic() + _POLL_SECONDS
         return self._places
 
     def require_place(self, threads: int) -> None:
@@ -104,7 +104,7 @@ class _ClusterPool(Pool):
                     f"the scheduler at {self._address} has no {wanted}; "
                     f"start one with 'dask worker {self._address}'"
                 )
-            sleep(_ROLL_CALL_SECONDS)
+            sleep(_POLL_SECONDS)
 
     def stop(self) -> None:
         from distributed import Event
@@ -112,12 +112,12 @@ class _ClusterPool(Pool):
         with self._talking():
             Event(self._stop_signal, self._client).set()
 
-    def _submit(self, request: bytes, place: str, threads: int) -> Any:
-        from blockshop.hybrid.distributed.dask_task import run_errand
+    def _submit(self, message: bytes, place: str, threads: int) -> Any:
+        from blockshop.hybrid.distributed.dask_task import run_request
 
         with self._talking():
             return self._client.submit(
-                run_errand, request, threads, self._stop_signal, workers=[place], pure=False
+                run_request, message, threads, self._stop_signal, workers=[place], pure=False
             )
 
     def _reply(self, future: Any) -> bytes | None:

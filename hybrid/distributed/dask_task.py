@@ -1,4 +1,4 @@
-"""What a Dask worker does with an errand. The scheduler imports this too, so it stays light."""
+"""What a Dask worker does with a request. The scheduler imports this too, so it stays light."""
 
 from collections.abc import Callable
 from threading import Lock, Semaphore
@@ -12,11 +12,11 @@ from blockshop.hybrid.distributed.processes import Children
 _ASK_SECONDS = 0.3  # between questions to the scheduler
 
 _children = Children()
-# Per Dask worker, so that even the errands of several clients stay within its threads.
+# Per Dask worker, so that even the requests of several clients stay within its threads.
 _threads: dict[str, tuple[Lock, Semaphore]] = {}
 
 
-def run_errand(request: bytes, threads: int, stop_signal: str) -> bytes:
+def run_request(message: bytes, threads: int, stop_signal: str) -> bytes:
     worker = get_worker()
     size = worker.state.nthreads
     turn, free = _threads.setdefault(worker.address, (Lock(), Semaphore(size)))
@@ -25,7 +25,7 @@ def run_errand(request: bytes, threads: int, stop_signal: str) -> bytes:
         for _ in range(taken):
             free.acquire()
     try:
-        return _children.ask(request, _stop_test(worker, Event(stop_signal)))
+        return _children.ask(message, _stop_test(worker, Event(stop_signal)))
     finally:
         free.release(taken)
 

@@ -1,4 +1,4 @@
-"""Places that run errands, never with more threads than they have."""
+"""Places that run requests, never with more threads than they have."""
 
 import pickle
 from abc import ABC, abstractmethod
@@ -10,9 +10,11 @@ from threading import Event
 from time import sleep
 from typing import Any, NamedTuple
 
-from blockshop.hybrid.distributed.processes import Children, Failure
-from blockshop.hybrid.distributed.requests import Errand, Outcome
+from blockshop.hybrid.distributed.messages import Failure
+from blockshop.hybrid.distributed.processes import Children
+from blockshop.hybrid.distributed.remote import Outcome, read_reply
 from blockshop.hybrid.runtime.effort import usable_cores
+from blockshop.hybrid.runtime.request import SolveRequest
 from blockshop.schedules.results import Result
 
 _POLL_SECONDS = 0.02
@@ -22,13 +24,13 @@ LOST = Failure("the worker that ran it was lost")
 
 
 class Finished(NamedTuple):
-    errand: Errand
+    request: SolveRequest
     outcome: Outcome
 
 
 class Pool(ABC):
     def __init__(self) -> None:
-        self.running: dict[Errand, tuple[str, Any]] = {}  # with its place and its future
+        self.running: dict[SolveRequest, tuple[str, Any]] = {}  # with its place and its future
 
     @abstractmethod
     def places(self) -> dict[str, int]:
@@ -36,11 +38,11 @@ class Pool(ABC):
 
     @abstractmethod
     def stop(self) -> None:
-        """Ask every running errand to hand in what it has."""
+        """Ask every running request to hand in what it has."""
 
     @abstractmethod
-    def _submit(self, request: bytes, place: str, threads: int) -> Any:
-        """Start a pickled errand, and return its future."""
+    def _submit(self, message: bytes, place: str, threads: int) -> Any:
+        """Start a pickled request, and return its future."""
 
     def _reply(self, future: Any) -> bytes | None:
         """The pickled outcome of a future that is done; None if it was lost."""
@@ -51,47 +53,47 @@ class Pool(ABC):
 
     def free_threads(self) -> Counter[str]:
         free = Counter(self.places())
-        for errand, (place, _) in self.running.items():
-            free[place] -= errand.effort.workers
+        for request, (place, _) in self.running.items():
+            free[place] -= request.effort.workers
         return +free
 
-    def start(self, errand: Errand, place: str) -> None:
-        future = self._submit(pickle.dumps(errand), place, errand.effort.workers)
-        self.running[errand] = (place, future)
+    def start(self, request: SolveRequest, place: str) -> None:
+        future = self._submit(pickle.dumps(request), place, request.effort.workers)
+        self.running[request] = (place, future)
 
     def collect(self) -> Finished | None:
-        """An errand that has ended, with its schedule checked, or None after a short wait."""
+        """A request that has ended, with its schedule checked, or None after a short wait."""
         places = self.places()
-        for errand, (place, future) in self.running.items():
+        for request, (place, future) in self.running.items():
             if future.done() or place not in places:
                 reply = self._reply(future) if future.done() else None
-                outcome = LOST if reply is None else errand.accept(reply)
-                del self.running[errand]
+                outcome = LOST if reply is None else read_reply(request, reply)
+                del self.running[request]
                 future.cancel()
-                return Finished(errand, outcome)
+                return Finished(request, outcome)
         sleep(_POLL_SECONDS)
         return None
 
-    def run(self, errands: Iterable[Errand]) -> Iterator[Finished]:
-        """Yield each errand as it ends. One that was lost or cut short runs again."""
-        waiting, losses = deque(errands), Counter[Errand]()
+    def run(self, requests: Iterable[SolveRequest]) -> Iterator[Finished]:
+        """Yield each request as it ends. One that was lost or cut short runs again."""
+        waiting, losses = deque(requests), Counter[SolveRequest]()
         while waiting or self.running:
             if not self.running:
                 self.require_place(waiting[0].effort.workers)
             self._fill(waiting)
             if not (finished := self.collect()):
                 continue
-            errand, outcome = finished
+            request, outcome = finished
             if outcome is not LOST and not (isinstance(outcome, Result) and outcome.interrupted):
                 yield finished
                 continue
-            losses[errand] += 1
-            if losses[errand] < _MOST_LOSSES:
-                waiting.appendleft(errand)
+            losses[request] += 1
+            if losses[request] < _MOST_LOSSES:
+                waiting.appendleft(request)
             else:
-                yield Finished(errand, Failure(f"the run was cut off {_MOST_LOSSES} times"))
+                yield Finished(request, Failure(f"the run was cut off {_MOST_LOSSES} times"))
 
-    def _fill(self, waiting: deque[Errand]) -> None:
+    def _fill(self, waiting: deque[SolveRequest]) -> None:
         while waiting:
             roomiest = self.free_threads().most_common(1)
             if not roomiest or roomiest[0][1] < waiting[0].effort.workers:
@@ -110,8 +112,8 @@ class _LocalPool(Pool):
     def stop(self) -> None:
         self._stop.set()
 
-    def _submit(self, request: bytes, place: str, threads: int) -> Future[bytes]:
-        return self._threads.submit(self._children.ask, request, self._stop.is_set)
+    def _submit(self, message: bytes, place: str, threads: int) -> Future[bytes]:
+        return self._threads.submit(self._children.ask, message, self._stop.is_set)
 
 
 @contextmanager

@@ -1,7 +1,7 @@
-"""Child processes that run errands, so that a crash ends one run and nothing else.
+"""Child processes that run requests, so that a crash ends one run and nothing else.
 
 `multiprocessing` would run the user's script again in each child, and a Dask worker may not use
-it. Errands pass through here as bytes, which keeps Dask's own processes free of heavy imports.
+it. Requests pass through here as bytes, which keeps Dask's own processes free of heavy imports.
 """
 
 import os
@@ -13,33 +13,27 @@ import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
-from threading import Event, Thread
+from threading import Thread
 from time import monotonic
-from typing import IO, Any, NamedTuple
+from typing import Any
+
+from blockshop.hybrid.distributed.messages import STOP, Failure, receive, send
 
 _POLL_SECONDS = 0.1
 _STOP_SECONDS = 2.0  # for a stopped child to hand in its best schedule
-_STOP = b""
-
-
-class Failure(NamedTuple):
-    """Why a run gave no schedule."""
-
-    message: str
-    bad_input: bool = False
 
 
 class Children:
-    """Starts children as they are needed, and keeps them warm between errands."""
+    """Starts children as they are needed, and keeps them warm between requests."""
 
     def __init__(self) -> None:
         self._idle: list[_Child] = []
 
-    def ask(self, errand: bytes, stopped: Callable[[], bool]) -> bytes:
-        """Run a pickled errand and return its pickled outcome. Threads may call this at once."""
+    def ask(self, request: bytes, stopped: Callable[[], bool]) -> bytes:
+        """Run a pickled request and return its pickled outcome. Threads may call this at once."""
         child, reusable = self._take(), False
         try:
-            reply, reusable = child.ask(errand, stopped)
+            reply, reusable = child.ask(request, stopped)
             return reply
         finally:
             self._idle.append(child) if reusable else child.close()
@@ -60,7 +54,7 @@ class _Child:
     def __init__(self) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._process: Any = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
+            [sys.executable, "-P", "-m", "blockshop.hybrid.distributed.child"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
@@ -74,15 +68,15 @@ class _Child:
     def has_ended(self) -> bool:
         return self._process.poll() is not None
 
-    def ask(self, errand: bytes, stopped: Callable[[], bool]) -> tuple[bytes, bool]:
-        """The outcome, and whether this child can take another errand."""
-        self._tell(errand)
+    def ask(self, request: bytes, stopped: Callable[[], bool]) -> tuple[bytes, bool]:
+        """The outcome, and whether this child can take another request."""
+        self._tell(request)
         give_up = None
         while give_up is None or monotonic() < give_up:
             with suppress(Empty):
-                return self._replies.get(timeout=_POLL_SECONDS) or (self._post_mortem(), False)
+                return self._replies.get(timeout=_POLL_SECONDS) or (self._crash_report(), False)
             if give_up is None and stopped():
-                self._tell(_STOP)
+                self._tell(STOP)
                 give_up = monotonic() + _STOP_SECONDS
         return pickle.dumps(Failure("stopped before it had a schedule")), False
 
@@ -95,59 +89,16 @@ class _Child:
 
     def _tell(self, message: bytes) -> None:
         with suppress(OSError):  # the listener reports a dead child
-            _send(self._process.stdin, message)
+            send(self._process.stdin, message)
 
     def _listen(self) -> None:
         with self._process.stdout as replies:
-            _receive(replies, self._replies.put)
+            receive(replies, self._replies.put)
         self._replies.put(None)
 
-    def _post_mortem(self) -> bytes:
+    def _crash_report(self) -> bytes:
         status = self._process.wait()
         cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
         self._log.seek(0)
-        last_words = self._log.read().decode(errors="replace").strip().splitlines()[-1:]
-        return pickle.dumps(Failure(": ".join([f"the run crashed ({cause})", *last_words])))
-
-
-def _send(stream: IO[bytes], message: object) -> None:
-    pickle.dump(message, stream)
-    stream.flush()
-
-
-def _receive(stream: IO[bytes], handle: Callable[[Any], None]) -> None:
-    """Handle messages until the other side has gone."""
-    with suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            handle(pickle.load(stream))
-
-
-def _serve() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a library prints must not get among the replies
-    errands: SimpleQueue[bytes] = SimpleQueue()
-    stop = Event()
-
-    def handle(message: bytes) -> None:
-        if message == _STOP:
-            stop.set()
-        else:
-            stop.clear()
-            errands.put(message)
-
-    def listen() -> None:
-        _receive(os.fdopen(os.dup(0), "rb"), handle)
-        os._exit(0)  # no search outlives its parent, however that ended
-
-    Thread(target=listen, daemon=True).start()
-    from blockshop.hybrid.distributed.requests import perform, threads_end_within
-
-    while True:
-        reply = perform(errands.get(), stop)
-        # A thread that the search left behind would take time from the next run.
-        _send(replies, (reply, threads_end_within(0.5)))
-
-
-if __name__ == "__main__":
-    _serve()
+        last_line = self._log.read().decode(errors="replace").strip().splitlines()[-1:]
+        return pickle.dumps(Failure(": ".join([f"the run crashed ({cause})", *last_line])))

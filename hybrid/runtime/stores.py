@@ -7,6 +7,7 @@ from typing import Self
 from blockshop.heuristics import clock
 from blockshop.heuristics.worker import NO_FRONT
 from blockshop.instances.instance import IntArray
+from blockshop.schedules.changes import count_moves
 from blockshop.schedules.fronts.archive import Archive
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
@@ -35,28 +36,35 @@ class _InfeasibilityRecord:
 
 
 class Incumbent(_InfeasibilityRecord):
-    """The best schedule and the best bound so far, among schedules that meet the caps."""
+    """The best schedule and the best bound so far.
+
+    It refuses schedules that exceed the goal's caps, and breaks ties by the number of steps that
+    have moved from the goal's reference.
+    """
 
     def __init__(
         self,
         objective: Objective,
         bound: int,
         began: float,
-        caps: Sequence[tuple[Objective, int]] = (),
+        goal: Goal | None = None,
     ) -> None:
         super().__init__()
         self.objective = objective
         self.bound = bound
         self.best: Schedule | None = None
+        self._rank = (0, 0)  # the best schedule's value and number of moved steps
         self.trace: list[Milestone] = []
         self._began = began
         self._clock = clock.current()  # CP-SAT reports from threads of its own
-        self._caps = caps
+        self._goal = goal or Goal.of(objective)
 
     @property
     def settled(self) -> bool:
         if self.best is None:
             return self._conflict_is_final
+        if self._goal.reference and self.objective in dict(self._goal.caps):
+            return not self._rank[1]  # with its own objective capped, a search is for fewer moves
         return self.best.scores[self.objective] <= self.bound
 
     def front_for(self, goal: Goal) -> IntArray:
@@ -66,13 +74,14 @@ class Incumbent(_InfeasibilityRecord):
         return self.best
 
     def offer(self, schedule: Schedule) -> bool:
-        if any(schedule.scores[objective] > cap for objective, cap in self._caps):
+        value, best = schedule.scores[self.objective], self.best
+        if not self._goal.admits(schedule) or (best and value > best.scores[self.objective]):
             return False
-        value = schedule.scores[self.objective]
+        rank = self._rank_of(schedule)
         with self._lock:
-            if self.best is not None and value >= self.best.scores[self.objective]:
+            if self.best is not None and rank >= self._rank:
                 return False
-            self.best = schedule
+            self.best, self._rank = schedule, rank
             self._record(schedule)
         if self._parent:
             self._parent.offer(schedule)
@@ -87,16 +96,25 @@ class Incumbent(_InfeasibilityRecord):
         if self._parent:
             self._parent.raise_bound(bound)
 
+    def state(self) -> tuple[int, Schedule | None, tuple[Milestone, ...]]:
+        """The bound, the best schedule and the trace, all of one moment."""
+        with self._lock:
+            return self.bound, self.best, tuple(self.trace)
+
     def branch(self) -> "Incumbent":
         """A private copy that reports here, but hears nothing of other workers."""
-        child = Incumbent(self.objective, self.bound, self._began, self._caps)
-        child.best, child._parent = self.best, self
+        child = Incumbent(self.objective, self.bound, self._began, self._goal)
+        child.best, child._rank, child._parent = self.best, self._rank, self
         return child
 
     def settle_ties(self, branches: Sequence["Incumbent"]) -> None:
         """Among equal schedules take the first branch's, not the one that came first."""
         found = [branch.best for branch in branches if branch.best]
-        self.best = min(found, key=lambda each: each.scores[self.objective], default=self.best)
+        self.best = min(found, key=self._rank_of, default=self.best)
+
+    def _rank_of(self, schedule: Schedule) -> tuple[int, int]:
+        reference = self._goal.reference
+        return schedule.scores[self.objective], count_moves(schedule, reference) if reference else 0
 
     def _record(self, best: Schedule) -> None:
         seconds = self._clock.now() - self._began

@@ -11,9 +11,8 @@ import numpy as np
 
 from blockshop.heuristics import clock
 from blockshop.heuristics.worker import Budget, Store, Worker
-from blockshop.hybrid.runtime.effort import Effort
-from blockshop.instances.instance import Instance
-from blockshop.schedules.goal import Goal
+from blockshop.hybrid.methods import Method
+from blockshop.hybrid.runtime.request import SolveRequest
 
 _TICK_SECONDS = 0.05
 # A worker that is still compiling, or building a model, is left behind after this long.
@@ -28,20 +27,16 @@ class TeamStore(Store, Protocol):
 
 def run_team(
     task: Callable[[Worker], None],
-    instance: Instance,
-    goal: Goal,
+    request: SolveRequest,
+    method: Method,
     store: TeamStore,
-    effort: Effort,
     *,
-    size: int,
     began: float,
     on_tick: Callable[[], None],
-    awaits_schedule: bool,
 ) -> bool:
-    """Run `size` workers. Return whether Ctrl-C ended them.
-
-    With `awaits_schedule`, the time limit ends them only once the store has a schedule.
-    """
+    """Run `task` on the method's number of workers. Return whether Ctrl-C ended them."""
+    instance, goal, effort = request.instance, request.goal, request.effort
+    size = effort.workers if method.threaded else 1
     # What one thread sees of another depends on timing, so a repeatable run shares nothing.
     apart = effort.iterations is not None
     stores = [store.branch() if apart else store for _ in range(size)]
@@ -65,7 +60,8 @@ def run_team(
 
     def is_over() -> bool:
         on_tick()
-        waits = awaits_schedule and store.best_for(goal) is None
+        # A published method gets no quick schedule to fall back on, so it may finish its first.
+        waits = method.published and store.best_for(goal) is None
         due = clock.now() >= deadline and not waits
         return due or all(each.settled for each in stores)
 

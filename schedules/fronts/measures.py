@@ -7,13 +7,15 @@ crowding distance follow Vilcot and Billaut. As there, distances are in the obje
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from numbers import Real
 from statistics import fmean, stdev
 from typing import TypeAlias
 
+import moocore
+
 from blockshop.instances.errors import InputError
 from blockshop.instances.fingerprint import fingerprint
-from blockshop.schedules.fronts.archive import weakly_dominates
 from blockshop.schedules.results import Front
 
 Point: TypeAlias = tuple[float, ...]
@@ -24,24 +26,46 @@ _MARGIN = 0.1
 
 @dataclass(frozen=True)
 class Measures:
-    """One front against the joint front: the non-dominated points of both."""
+    """One front against the joint front: the non-dominated points of both.
+
+    Attributes:
+        points: The number of its points.
+        q1: The percentage of the joint front that it has.
+        q2: The percentage of its points that are in the joint front.
+        q3: The mean distance from a joint point to the nearest of its own.
+        q4: The spacing of its points; None for one point.
+        weakly_outperforms: Whether it loses no point to the other, while the other loses one.
+        net_front_contribution: Its share of the joint front, from 0 to 1.
+        crowding_distance: The mean over its inner points; None if it has none.
+        hypervolume: The volume that it dominates, up to the reference point.
+    """
 
     points: int
-    q1: float  # percent of the joint front that this one has
-    q2: float  # percent of this front that is in the joint one
-    q3: float  # mean distance from a joint point to the nearest of this front
-    q4: float | None  # spacing; None for one point
+    q1: float
+    q2: float
+    q3: float
+    q4: float | None
     weakly_outperforms: bool
-    net_front_contribution: float  # from 0 to 1
-    crowding_distance: float | None  # None if every point is an extreme one
+    net_front_contribution: float
+    crowding_distance: float | None
     hypervolume: float
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """What `compare` returns.
+
+    Attributes:
+        objectives: The names of the points' coordinates, in order.
+        joint_front: The non-dominated points of both fronts together.
+        reference_point: The corner of both hypervolumes.
+        first: The measures of the first front.
+        second: The measures of the second front.
+    """
+
     objectives: tuple[str, ...]
     joint_front: tuple[Point, ...]
-    reference_point: Point  # of both hypervolumes
+    reference_point: Point
     first: Measures
     second: Measures
 
@@ -96,8 +120,6 @@ def _require_comparable(first: Front, second: Front) -> None:
 
 
 def _measure(own: list[Point], other: list[Point], joint: list[Point], corner: Point) -> Measures:
-    import moocore
-
     standing = set(joint)
     shared = len(standing.intersection(own))
     return Measures(
@@ -115,11 +137,8 @@ def _measure(own: list[Point], other: list[Point], joint: list[Point], corner: P
 
 
 def _non_dominated(points: Sequence[Point]) -> list[Point]:
-    kept: list[Point] = []
-    for point in sorted(points):  # only an earlier point can dominate it
-        if not any(weakly_dominates(other, point) for other in kept):
-            kept.append(point)
-    return kept
+    distinct = sorted(set(points))
+    return list(compress(distinct, moocore.is_nondominated(distinct)))
 
 
 def _spacing(points: list[Point]) -> float | None:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from blockshop import library
+from blockshop.hybrid import placing
 
 SHOP = "2 3\n0 5 1 6 2 7\n2 1 0 2 1 3\n"
 TABLE = "job,machine,duration,blocking\nA,X,1,\n"
@@ -11,7 +11,7 @@ TABLE = "job,machine,duration,blocking\nA,X,1,\n"
 @pytest.fixture(autouse=True)
 def no_search(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(library, "solve_objective", lambda *_: pytest.fail("the search began"))
+    monkeypatch.setattr(placing, "solve_request", lambda *_: pytest.fail("the search began"))
 
 
 @pytest.mark.parametrize(

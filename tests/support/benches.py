@@ -7,7 +7,7 @@ import time
 from threading import Event
 
 from blockshop.hybrid.distributed import pools
-from blockshop.hybrid.distributed.requests import threads_end_within
+from blockshop.hybrid.distributed.remote import run, threads_end_within
 
 # With `rsb` and no swaps its optimum is 8; with swaps or buffers, 4.
 CROSSING = "2 2\n0 2 1 2\n1 2 0 2\n"
@@ -39,16 +39,16 @@ class InProcess:
     """Stands in for the child processes. `tamper` may change each outcome."""
 
     def __init__(self, monkeypatch, cores=2):
-        self.errands = []
-        self.tamper = lambda errand, result: result
+        self.requests = []
+        self.tamper = lambda request, result: result
         monkeypatch.setattr(pools, "Children", lambda: self)
         monkeypatch.setattr(pools, "usable_cores", lambda: cores)
 
-    def ask(self, request, stopped):
-        errand = pickle.loads(request)
-        self.errands.append(errand)
-        result = errand.run(Event())
-        return pickle.dumps(self.tamper(errand, result))
+    def ask(self, message, stopped):
+        request = pickle.loads(message)
+        self.requests.append(request)
+        result = run(request, Event())
+        return pickle.dumps(self.tamper(request, result))
 
     def close(self):
         threads_end_within(10)

@@ -90,7 +90,7 @@ def test_only_a_row_for_the_runs_rules_counts(against, arguments, reference):
 )
 def test_a_bad_file_of_known_values_is_refused(against, runs, text, message):
     ran, row = against(text)
-    assert (ran.status, row, runs.errands) == (2, None, [])
+    assert (ran.status, row, runs.requests) == (2, None, [])
     assert message in ran.err
 
 
@@ -112,12 +112,12 @@ def test_a_negative_optimum_shows_differences(bench, folder):
 
 def test_an_optimum_is_proven_once_for_a_shop_its_rules_and_the_objective(bench, runs, folder):
     def proofs(arguments):
-        runs.errands.clear()
+        runs.requests.clear()
         (folder / "gaps.csv").unlink(missing_ok=True)
         bench(f"{arguments} {EXACT} --reference-time-limit 33")
         row = rows_of(folder / "gaps.csv")[0]
         assert (row["gap_to"], row["reference"]) == ("optimal", row["value"])
-        return sum(errand.effort.seconds == 33 for errand in runs.errands)
+        return sum(request.effort.seconds == 33 for request in runs.requests)
 
     (folder / "copy.txt").write_text(CROSSING)
     assert proofs("a.txt copy.txt") == 1
@@ -132,13 +132,13 @@ def test_an_optimum_is_proven_once_for_a_shop_its_rules_and_the_objective(bench,
 
 
 def test_without_a_proof_the_gap_is_to_the_bound_until_more_time_is_given(bench, runs, folder):
-    runs.tamper = lambda errand, result: replace(result, lower_bound=5)
+    runs.tamper = lambda request, result: replace(result, lower_bound=5)
     for _ in range(2):
         bench(f"a.txt {EXACT} --reference-time-limit 20")
     [row] = rows_of(folder / "gaps.csv")
-    assert (row["gap_to"], row["gap_percent"], len(runs.errands)) == ("bound", "60.0", 2)
+    assert (row["gap_to"], row["gap_percent"], len(runs.requests)) == ("bound", "60.0", 2)
 
-    runs.tamper = lambda errand, result: result
+    runs.tamper = lambda request, result: result
     bench(f"a.txt {EXACT} --reference-time-limit 30")
     [row] = rows_of(folder / "gaps.csv")
-    assert (row["gap_to"], row["gap_percent"], len(runs.errands)) == ("optimal", "0.0", 3)
+    assert (row["gap_to"], row["gap_percent"], len(runs.requests)) == ("optimal", "0.0", 3)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import psutil
 import pytest
 
-from blockshop.bench.ledger import Ledger
+from blockshop.bench.row_file import RowFile
 from blockshop.hybrid.runtime.effort import usable_cores
 from support.benches import job_shop_text, rows_of, wait_until
 
@@ -18,7 +18,7 @@ def test_only_missing_runs_are_made_and_other_rows_stay(bench, runs, folder):
     ran = bench("b.txt")
     assert "2x2" not in ran.out
     bench("a.txt b.txt --seeds 2")
-    assert len(runs.errands) == len(rows_of(folder / "gaps.csv")) == 4
+    assert len(runs.requests) == len(rows_of(folder / "gaps.csv")) == 4
     assert rows_of(folder / "gaps.csv")[:2] == before
 
 
@@ -27,18 +27,18 @@ def test_a_row_that_was_cut_short_runs_again(bench, runs, folder):
     table = folder / "gaps.csv"
     table.write_bytes(table.read_bytes()[:-2])
     assert bench("a.txt --seeds 2").status == 0
-    assert [errand.effort.seed for errand in runs.errands[2:]] == [1]
+    assert [request.effort.seed for request in runs.requests[2:]] == [1]
     assert [row["seed"] for row in rows_of(table)] == ["0", "1"]
 
 
 def test_an_interrupted_run_is_not_a_finished_one(bench, runs, folder):
-    def cut_the_first(errand, result):
-        return replace(result, interrupted=True, seconds=99) if len(runs.errands) == 1 else result
+    def cut_the_first(request, result):
+        return replace(result, interrupted=True, seconds=99) if len(runs.requests) == 1 else result
 
     runs.tamper = cut_the_first
     bench("a.txt")
     [row] = rows_of(folder / "gaps.csv")
-    assert (len(runs.errands), row["seconds"] == "99") == (2, False)
+    assert (len(runs.requests), row["seconds"] == "99") == (2, False)
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_a_damaged_row_is_named(bench, folder):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs file locks")
 def test_two_benchmarks_cannot_share_a_file(bench, folder):
-    with closing(Ledger(folder / "gaps.csv")) as other:
+    with closing(RowFile(folder / "gaps.csv")) as other:
         other.rewrite([])
         assert "another benchmark is writing" in bench("a.txt").err
     assert bench("a.txt").status == 0

@@ -6,7 +6,7 @@ import pytest
 
 import blockshop
 from blockshop.bench.page import mean_gaps
-from blockshop.hybrid.distributed.processes import Failure
+from blockshop.hybrid.distributed.messages import Failure
 from support.benches import CROSSING, rows_of
 from support.shops import crossing
 
@@ -34,7 +34,7 @@ def test_there_is_a_row_per_instance_method_and_seed(bench, folder):
         ("a.txt missing.txt", "missing.txt: cannot read"),
         ("a.txt a.txt", "2 instances are named 'a'"),
         ("a.txt --methods exact,exakt", "did you mean 'exact'"),
-        ("a.txt --methods exact,tabu", "a: method 'tabu' needs a buffer"),
+        ("a.txt --methods exact,tabu", "a: method 'tabu' does not support"),
         ("a.txt --objective max-lateness", "needs due dates"),
         ("a.txt --option nonsense=1", "option"),
         ("a.txt --seeds 0", "number of seeds"),
@@ -52,13 +52,13 @@ def test_there_is_a_row_per_instance_method_and_seed(bench, folder):
 )
 def test_bad_input_is_refused_before_any_run(bench, runs, folder, arguments, message):
     ran = bench(arguments)
-    assert (ran.status, runs.errands) == (2, [])
+    assert (ran.status, runs.requests) == (2, [])
     assert message in ran.err
     assert sorted(path.name for path in folder.iterdir()) == ["a.txt", "b.txt"]
 
 
 def test_a_failed_run_becomes_a_row(bench, runs, folder):
-    runs.tamper = lambda errand, result: Failure("=no\nluck") if errand.effort.seed else result
+    runs.tamper = lambda request, result: Failure("=no\nluck") if request.effort.seed else result
     ran = bench("a.txt --seeds 2")
     good, bad = rows_of(folder / "gaps.csv")
     assert (ran.status, good["status"]) == (1, "optimal")
@@ -67,7 +67,7 @@ def test_a_failed_run_becomes_a_row(bench, runs, folder):
 
 
 def test_a_schedule_is_checked_against_the_shop_that_was_asked_for(bench, runs, folder):
-    runs.tamper = lambda errand, result: replace(
+    runs.tamper = lambda request, result: replace(
         result, schedule=replace(result.schedule, start=[0, 2, 0, 2])
     )
     assert bench("a.txt").status == 1
@@ -78,10 +78,10 @@ def test_a_schedule_is_checked_against_the_shop_that_was_asked_for(bench, runs, 
 def test_runs_fill_the_cores_and_no_more(bench, runs, workers, at_once):
     returned, counts = [], []
 
-    def linger(errand, result):
+    def linger(request, result):
         time.sleep(0.1)
-        counts.append(len(runs.errands) - len(returned))
-        returned.append(errand)
+        counts.append(len(runs.requests) - len(returned))
+        returned.append(request)
         return result
 
     runs.tamper = linger
@@ -109,7 +109,7 @@ def test_names_stay_text(bench, runs, folder):
         assert bench(f"{name} -o gaps.html").status == 0
     page = (folder / "gaps.html").read_text()
     assert [row["instance"] for row in rows_of(folder / "gaps.csv")] == ["'=<b>&1"]
-    assert len(runs.errands) == 1
+    assert len(runs.requests) == 1
     assert "=&lt;b&gt;&amp;1" in page
     assert "<svg" in page
     assert ">exact</text>" in page

@@ -13,9 +13,11 @@ import pytest
 
 import blockshop
 from blockshop.hybrid.distributed import cluster as cluster_module
+from blockshop.hybrid.distributed import pools
 from blockshop.hybrid.distributed.pools import Pool
-from blockshop.hybrid.distributed.requests import Errand
 from blockshop.hybrid.runtime.effort import Effort
+from blockshop.hybrid.runtime.request import SolveRequest
+from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 from support.benches import CROSSING, job_shop_text, rows_of, wait_until
 
@@ -79,16 +81,16 @@ def hard(tmp_path, monkeypatch):
 
 @pytest.fixture
 def sent(monkeypatch):
-    """Every errand that a pool starts. None may take its worker beyond its threads."""
-    errands, start = [], Pool.start
+    """Every request that a pool starts. None may take its worker beyond its threads."""
+    requests, start = [], Pool.start
 
-    def spy(pool, errand, place):
-        assert errand.effort.workers <= pool.free_threads()[place]
-        errands.append(errand)
-        start(pool, errand, place)
+    def spy(pool, request, place):
+        assert request.effort.workers <= pool.free_threads()[place]
+        requests.append(request)
+        start(pool, request, place)
 
     monkeypatch.setattr(Pool, "start", spy)
-    return errands
+    return requests
 
 
 def test_the_command_solves_on_a_cluster(cluster, cli):
@@ -102,9 +104,9 @@ def test_islands_start_each_round_from_the_best_schedule(cluster, hard, sent):
     result = blockshop.solve(hard, method="lns", iterations=3, cluster=cluster.address)
     rounds = [sent[k : k + 2] for k in range(2, len(sent), 2)]
     starts = [first.start.makespan for first, _ in rounds]
-    assert [[errand.effort.workers for errand in pair] for pair in rounds] == [[1, 2]] * 3
+    assert [[request.effort.workers for request in pair] for pair in rounds] == [[1, 2]] * 3
     assert all(first.start is second.start for first, second in rounds)
-    assert len({errand.effort.seed for errand in sent[2:]}) == 6
+    assert len({request.effort.seed for request in sent[2:]}) == 6
     assert starts == sorted(starts, reverse=True)
     assert result.trace[-1].value == result.value <= starts[-1] < starts[0]
     assert result.instance is hard
@@ -112,8 +114,10 @@ def test_islands_start_each_round_from_the_best_schedule(cluster, hard, sent):
 
 
 def test_ctrl_c_keeps_what_the_islands_have_found(cluster, hard, sent, monkeypatch):
-    outcomes, accept = {}, Errand.accept
-    monkeypatch.setattr(Errand, "accept", lambda e, reply: outcomes.setdefault(e, accept(e, reply)))
+    outcomes, read = {}, pools.read_reply
+    monkeypatch.setattr(
+        pools, "read_reply", lambda r, reply: outcomes.setdefault(r, read(r, reply))
+    )
 
     def press(progress):
         if progress.seconds > 1:
@@ -123,8 +127,8 @@ def test_ctrl_c_keeps_what_the_islands_have_found(cluster, hard, sent, monkeypat
     result = blockshop.solve(hard, cluster=cluster.address, **settings)
     assert result.interrupted
     assert len(sent) == 4  # the warm-up, and one round that never ended
-    assert all(outcomes[errand].interrupted for errand in sent[2:])
-    assert result.value == min(outcomes[errand].value for errand in sent[2:])
+    assert all(outcomes[request].interrupted for request in sent[2:])
+    assert result.value == min(outcomes[request].value for request in sent[2:])
     wait_until(lambda: not cluster.tasks())
 
 
@@ -133,7 +137,7 @@ def test_a_client_that_leaves_frees_the_workers(cluster, hard):
         counts = cluster.client.run(lambda dask_worker: len(dask_worker.active_threads))
         return sum(counts.values())
 
-    endless = Errand(hard, Objective.MAKESPAN, "lns", Effort(3600, None, 1, 0))
+    endless = SolveRequest(hard, Goal.of(Objective.MAKESPAN), "lns", Effort(3600, None, 1, 0))
     with cluster_module.cluster_pool(cluster.address) as pool:
         pool.start(endless, next(iter(pool.places())))
         wait_until(busy)
@@ -143,10 +147,10 @@ def test_a_client_that_leaves_frees_the_workers(cluster, hard):
 def test_the_client_rejects_an_islands_bad_schedule(cluster, hard, monkeypatch):
     start = Pool.start
 
-    def send_an_easier_shop(pool, errand, place):
-        easier = replace(errand, instance=hard.with_rules("none"), start=None)
+    def send_an_easier_shop(pool, request, place):
+        easier = replace(request, instance=hard.with_rules("none"), starts=())
         start(pool, easier, place)
-        pool.running[errand] = pool.running.pop(easier)
+        pool.running[request] = pool.running.pop(easier)
 
     monkeypatch.setattr(Pool, "start", send_an_easier_shop)
     with pytest.raises(blockshop.NoScheduleError, match="infeasible schedule"):

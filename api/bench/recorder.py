@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from blockshop.bench.destinations import Destinations
-from blockshop.bench.ledger import Ledger
 from blockshop.bench.plan import Plan
-from blockshop.bench.rows import BOUND, NEW_BEST, OPTIMAL, Reference, Row
+from blockshop.bench.row_file import RowFile
+from blockshop.bench.rows import BOUND, INFEASIBLE, NEW_BEST, OPTIMAL, Reference, Row
 from blockshop.bench.summary import Benchmark
-from blockshop.hybrid.distributed.requests import Outcome
+from blockshop.hybrid.distributed.remote import Outcome
 from blockshop.schedules.results import Result
 
 _log = logging.getLogger("blockshop")
@@ -17,20 +17,24 @@ _log = logging.getLogger("blockshop")
 _GAP_TO = {OPTIMAL: "the optimum", BOUND: "the lower bound"}
 
 
-class Logbook:
-    def __init__(self, plan: Plan, destinations: Destinations, ledger: Ledger | None) -> None:
-        self._plan, self._destinations, self._ledger = plan, destinations, ledger
-        self._rows = {row.key: row for row in (ledger.resume(plan.blank_rows) if ledger else ())}
+class Recorder:
+    """Judges each run's row, writes it to the CSV file and logs it."""
+
+    def __init__(self, plan: Plan, destinations: Destinations, row_file: RowFile | None) -> None:
+        self._plan, self._destinations, self._row_file = plan, destinations, row_file
+        self._rows = {
+            row.key: row for row in (row_file.resume(plan.blank_rows) if row_file else ())
+        }
         self._done = len(plan.blank_rows) - len(self.pending)
         # Without references, gaps are to the best bound that any run has proven for the shop.
         self.references: Mapping[str, Reference] | None = None
         self._bounds: dict[str, Reference] = {}
         for row in self._rows.values():
             self._note_bound(row)
-        if self._done and ledger:
-            _log.info("%s has %d of the %d runs.", ledger.path, self._done, len(plan.blank_rows))
-        if ledger:
-            ledger.rewrite(self._rows.values())
+        if self._done and row_file:
+            _log.info("%s has %d of the %d runs.", row_file.path, self._done, len(plan.blank_rows))
+        if row_file:
+            row_file.rewrite(self._rows.values())
 
     @property
     def pending(self) -> list[Row]:
@@ -45,9 +49,11 @@ class Logbook:
                 row = replace(row, result_file=str(self._destinations.keep(outcome)))
         else:
             row = replace(blank, error=" ".join(outcome.message.split())[:500])
+            if outcome.status == INFEASIBLE:
+                row = replace(row, status=INFEASIBLE)
         self._rows[row.key] = row
-        if self._ledger:
-            self._ledger.append(row)
+        if self._row_file:
+            self._row_file.append(row)
         self._done += 1
         _log.info("[%d/%d] %s", self._done, len(self._plan.blank_rows), describe(row))
 
@@ -58,8 +64,8 @@ class Logbook:
             for key, row in self._rows.items()
         }
         asked = [rows.pop(row.key) for row in self._plan.blank_rows if row.key in rows]
-        if self._ledger:
-            self._ledger.rewrite([*rows.values(), *asked])
+        if self._row_file:
+            self._row_file.rewrite([*rows.values(), *asked])
         return Benchmark(tuple(asked), len(self._plan.blank_rows))
 
     def _judged(self, row: Row) -> Row:

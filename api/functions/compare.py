@@ -1,11 +1,11 @@
-"""`compare`, the library function behind `blockshop compare`."""
+"""`compare`."""
 
 import os
 from collections.abc import Sequence
 
+from blockshop.functions.load import load
 from blockshop.instances.errors import InputError, located
 from blockshop.instances.formats.files import PathLike
-from blockshop.library import load
 from blockshop.schedules.fronts.measures import Comparison, compare_fronts
 from blockshop.schedules.results import Front
 
@@ -16,10 +16,13 @@ def compare(
     *,
     reference_point: Sequence[float] | None = None,
 ) -> Comparison:
-    """Measure two fronts of one shop, or their files, against each other.
+    """Measure two fronts of one shop against each other.
 
-    The hypervolumes reach to `reference_point`, given in the order of the first front's objectives.
-    By default it lies a tenth of each objective's range beyond the worst value of both fronts.
+    Args:
+        first: A front from `pareto`, or its file.
+        second: Another, for the same objectives.
+        reference_point: The corner of the hypervolumes, in the order of the first front's
+            objectives. By default it lies a tenth of each range beyond the worst value of both.
     """
     ours, our_name = _front(first, "the first front")
     theirs, their_name = _front(second, "the second front")

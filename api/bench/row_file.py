@@ -3,12 +3,13 @@
 import csv
 import io
 import os
-import sys
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, TextIO
+
+from filelock import FileLock, Timeout
 
 from blockshop.bench.rows import Row, Trace
 from blockshop.instances.errors import InputError
@@ -22,18 +23,26 @@ _RULES = ("blocking", "swap", "permutation")
 _ADVICE = "choose another output, or delete this one to start again"
 
 
-class Ledger:
+class RowFile:
     """Each row is on the disk before the next run starts. One benchmark at a time has the file."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self._file: TextIO | None = None
+        # The file itself is replaced by each rewrite, so the lock is on one beside it.
+        target = path.resolve()
+        self._lock = FileLock(target.with_name(f".{target.name}.lock"), timeout=0)
+        try:
+            self._lock.acquire()
+        except Timeout:
+            raise InputError(f"{path}: another benchmark is writing this file") from None
+        except (OSError, NotImplementedError):
+            pass  # some network file systems have no locks
 
     def resume(self, planned: Sequence[Row]) -> list[Row]:
         """The rows that the file has. It must be a benchmark's, made under the plan's settings."""
         if not self.path.exists():
             return []
-        self._open()
         rows = self._read()
         if difference := _difference(rows, planned):
             raise InputError(f"{self.path}: {difference}; {_ADVICE}")
@@ -50,25 +59,17 @@ class Ledger:
         with replacing(self.path) as scratch:
             with scratch.open("w", encoding="utf-8", newline="") as file:
                 _write(file, [COLUMNS, *map(_cells, rows)])
-            self.close()
-        self._open()
+            self._close_file()
+        self._file = self.path.open("a", encoding="utf-8", newline="")
 
     def close(self) -> None:
+        self._close_file()
+        self._lock.release()
+
+    def _close_file(self) -> None:
         if self._file:
             with suppress(OSError):  # `append` has reported a full disk
                 self._file.close()
-
-    def _open(self) -> None:
-        self._file = self.path.open("a", encoding="utf-8", newline="")
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(f"{self.path}: another benchmark is writing this file") from None
-            except OSError:
-                pass  # some network file systems have no locks
 
     def _read(self) -> list[Row]:
         data = self.path.read_bytes()

@@ -1,0 +1,96 @@
+"""The lines that describe a shop and a result in the terminal."""
+
+from collections import defaultdict
+
+from blockshop.cli.terminal import number, say, say_table
+from blockshop.instances.instance import Instance
+from blockshop.instances.rules import Rule
+from blockshop.schedules.objectives import Objective
+from blockshop.schedules.results import Front, Result
+from blockshop.schedules.schedule import Schedule
+
+_MOST_NAMED_MACHINES = 12
+_WEIGHTED = (Objective.TOTAL_TARDINESS, Objective.TARDY_JOBS, Objective.TOTAL_COMPLETION)
+
+
+def describe_shop(instance: Instance) -> str:
+    flags = ["swaps allowed"] * instance.swap + ["one job order"] * instance.permutation
+    flags += ["no swaps"] * instance.forbids_rings
+    return (
+        f"{instance.name}: {instance.num_jobs} jobs, {instance.num_machines} machines, "
+        f"{instance.num_steps} steps; " + "; ".join([f"blocking {_rules(instance)}", *flags])
+    )
+
+
+def _rules(instance: Instance) -> str:
+    if len(instance.rules_used) < 2 or instance.num_machines > _MOST_NAMED_MACHINES:
+        return ", ".join(rule.label for rule in sorted(instance.rules_used)) or "none"
+    by_machine = defaultdict(set)
+    passing = instance.steps_left[instance.step_of] > 0
+    for machine, rule in zip(instance.machine[passing], instance.rule[passing], strict=True):
+        by_machine[int(machine)].add(Rule(rule).label)
+    return ", ".join(
+        f"{instance.machines[machine]}={'/'.join(sorted(rules))}"
+        for machine, rules in sorted(by_machine.items())
+    )
+
+
+def describe_values(values: dict[str, float], instance: Instance | None = None) -> str:
+    """Given the shop, it marks the sums in which jobs count by their weights."""
+    has_weights = instance is not None and bool((instance.weight != 1).any())
+    return ", ".join(
+        f"{name} {number(value)}" + " (weighted)" * (has_weights and name in _WEIGHTED)
+        for name, value in values.items()
+    )
+
+
+def say_summary(result: Result | Front) -> None:
+    say(describe_shop(result.instance))
+    if isinstance(result, Result):
+        _say_result(result)
+    else:
+        _say_front(result)
+
+
+def _say_result(result: Result) -> None:
+    values, instance = dict(result.objectives), result.instance
+    minimised = [describe_values({name: values.pop(name)}, instance) for name in result.priorities]
+    say(
+        f"{', then '.join(minimised)}: {result.status}{_describe_proof(result)} "
+        f"({result.method}, {result.seconds:.1f} s)"
+    )
+    if values:
+        say(describe_values(values, instance))
+    if late := _count_late(result.schedule):
+        line = f"{late} of {instance.num_jobs} jobs end{'s' * (late == 1)} late"
+        if not any(each.needs_due_dates for each in result.priorities):
+            line += (
+                f"; {result.objective} ignores due dates, "
+                f"--objective total-tardiness,{result.objective} does not"
+            )
+        say(line)
+    for line in result.changes.summary() if result.changes else ():
+        say(line)
+
+
+def _describe_proof(result: Result) -> str:
+    """The first bound that is not met, if any."""
+    if result.gap:
+        return f", lower bound {number(result.lower_bound)}, gap {result.gap:.1%}"
+    for objective, bound in result.tie_breakers:
+        if result.objectives[objective] > bound:
+            return f", lower bound of {objective} {number(bound)}"
+    return ""
+
+
+def _count_late(schedule: Schedule) -> int:
+    return int((schedule.instance.has_due & (schedule.completion > schedule.instance.due)).sum())
+
+
+def _say_front(front: Front) -> None:
+    proof = "proven complete" if front.complete else "not proven complete"
+    say(f"front of {len(front)}, {proof} ({front.method}, {front.seconds:.1f} s)")
+    say_table(["point", *front.objectives], [(k, *p) for k, p in enumerate(front.points, 1)])
+    weighted = [name for name in front.objectives if name in _WEIGHTED]
+    if weighted and (front.instance.weight != 1).any():
+        say(f"weighted by the jobs' weights: {', '.join(weighted)}")

@@ -1,0 +1,33 @@
+"""`check`."""
+
+from dataclasses import replace
+
+from blockshop.instances.instance import Instance
+from blockshop.preparing import require_instance
+from blockshop.schedules.checker import Verdict
+from blockshop.sources import Source, claims_of
+
+
+def check(instance: Instance, result: Source, *, point: int | None = None) -> Verdict:
+    """Check a schedule against a shop, and name every fault.
+
+    The shop's rules apply; if a file records others, an `InputWarning` names the difference.
+    Recorded values that the shop's changes have outdated are listed in `Verdict.stale`, and are no
+    faults.
+
+    Args:
+        instance: The shop.
+        result: A result, a front, a schedule, a list of operations or a file.
+        point: Of a front, the one point to check, from 1; by default all.
+    """
+    require_instance(instance)
+    verdicts = [claim.check(instance) for claim in claims_of(result, instance, point)]
+    if len(verdicts) == 1:
+        return verdicts[0]
+    return Verdict(
+        tuple(
+            replace(fault, message=f"point {number}: {fault}")
+            for number, verdict in enumerate(verdicts, 1)
+            for fault in verdict.faults
+        )
+    )

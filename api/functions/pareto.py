@@ -1,0 +1,49 @@
+"""`pareto`."""
+
+from collections.abc import Mapping, Sequence
+
+from blockshop.hybrid.fronts import solve_front
+from blockshop.hybrid.runtime.effort import Effort
+from blockshop.hybrid.runtime.progress import Watcher
+from blockshop.instances.errors import InputError
+from blockshop.instances.formats.files import PathLike
+from blockshop.instances.instance import Instance
+from blockshop.preparing import prepare_monitor, prepare_request
+from blockshop.schedules.results import Front
+from blockshop.sources import Source
+
+
+def pareto(
+    instance: Instance,
+    objectives: str | Sequence[str] = ("makespan", "max-lateness"),
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    start: Source | None = None,
+    point: int | None = None,
+    options: Mapping[str, object] | None = None,
+    progress: Watcher | None = None,
+    checkpoint: PathLike | None = None,
+) -> Front:
+    """Find the trade-off between two or three objectives. Ctrl-C returns the front so far.
+
+    Args:
+        instance: The shop.
+        objectives: Two or three names, as a list or with commas.
+        time_limit: Seconds for the whole front.
+        start: An earlier result, front or file, whose schedules the front starts with.
+        point: Of a front given as `start`, the one point to take, from 1; by default all.
+        method, iterations, workers, seed, options, progress, checkpoint: As in `solve`.
+
+    Raises:
+        InputError: An argument is wrong, or the method does not fit the shop.
+        NoScheduleError: The shop has no schedule, or none was found in the time.
+    """
+    effort = Effort.of(time_limit, iterations, workers, seed)
+    request = prepare_request(instance, objectives, method, effort, options, start, point)
+    if len(request.goal.objectives) not in (2, 3):
+        raise InputError(f"a front needs two or three different objectives, not {objectives!r}")
+    return solve_front(request, prepare_monitor(progress, checkpoint))

@@ -1,0 +1,17 @@
+"""`save`."""
+
+from pathlib import Path
+
+from blockshop.instances.formats.files import PathLike
+from blockshop.outputs import write_output
+from blockshop.schedules.results import Front, Result
+
+
+def save(result: Result | Front, path: PathLike) -> None:
+    """Write a result to a file, whole or not at all.
+
+    Args:
+        result: What `solve`, `replan` or `pareto` returned.
+        path: Its suffix picks the kind: .json, .html, .csv, .xlsx, .png or .svg.
+    """
+    write_output(result, Path(path))

@@ -1,0 +1,55 @@
+"""`solve`."""
+
+from collections.abc import Mapping, Sequence
+
+from blockshop.hybrid.placing import effort_for, solve_at
+from blockshop.hybrid.runtime.progress import Watcher
+from blockshop.instances.formats.files import PathLike
+from blockshop.instances.instance import Instance
+from blockshop.preparing import prepare_monitor, prepare_request
+from blockshop.schedules.results import Result
+from blockshop.sources import Source
+
+
+def solve(
+    instance: Instance,
+    *,
+    objective: str | Sequence[str] = "makespan",
+    method: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    start: Source | None = None,
+    point: int | None = None,
+    options: Mapping[str, object] | None = None,
+    progress: Watcher | None = None,
+    cluster: str | None = None,
+    checkpoint: PathLike | None = None,
+) -> Result:
+    """Find a good schedule, and a lower bound. Ctrl-C returns the best one so far.
+
+    Args:
+        instance: The shop, from `read` or a `Builder`.
+        objective: What to minimise. Several names, as a list or with commas, are priorities: each
+            is minimised without worsening those before it.
+        method: "auto", "exact" or another method's name.
+        time_limit: Seconds for the whole search; 10 unless `iterations` is given.
+        iterations: Per worker and objective. Given alone, it makes a run repeat for one seed and
+            number of workers.
+        workers: Threads; by default all usable cores.
+        seed: Seeds the random choices.
+        start: An earlier result, schedule or file to continue from.
+        point: Of a front given as `start`, the point to take, from 1; by default the best.
+        options: The method's own parameters, by name.
+        progress: Called with a `Progress` several times a second.
+        cluster: The address of a Dask scheduler, whose workers then search as islands.
+        checkpoint: A JSON file that gets the best result so far every 20 seconds.
+
+    Raises:
+        InputError: An argument is wrong, or the method does not fit the shop.
+        NoScheduleError: The shop has no schedule, or none was found in the time.
+    """
+    effort = effort_for(cluster, time_limit, iterations, workers, seed)
+    request = prepare_request(instance, objective, method, effort, options, start, point)
+    return solve_at(cluster, request, prepare_monitor(progress, checkpoint))

@@ -1,0 +1,45 @@
+"""`what_if`."""
+
+from collections.abc import Mapping
+
+from blockshop.heuristics import clock
+from blockshop.hybrid.runtime.effort import Effort
+from blockshop.hybrid.runtime.progress import Watcher
+from blockshop.hybrid.what_if import WhatIf, compare_buffers
+from blockshop.instances.errors import InputError
+from blockshop.instances.instance import Instance
+from blockshop.preparing import prepare_request
+from blockshop.sources import Source
+
+
+def what_if(
+    instance: Instance,
+    *,
+    objective: str = "makespan",
+    method: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    start: Source | None = None,
+    point: int | None = None,
+    options: Mapping[str, object] | None = None,
+    progress: Watcher | None = None,
+) -> WhatIf:
+    """Rank the blocking machines by what a buffer would gain. Ctrl-C returns those tried so far.
+
+    Args:
+        instance: The shop.
+        objective: The one objective in which gains are measured.
+        time_limit: Seconds for all searches together.
+        iterations: For each search.
+        method, workers, seed, start, point, options, progress: As in `solve`.
+    """
+    effort = Effort.of(time_limit, iterations, workers, seed)
+    request = prepare_request(instance, objective, method, effort, options, start, point)
+    if len(request.goal.objectives) > 1:
+        raise InputError(f"what-if measures gains in one objective, not in {objective!r}")
+    with clock.for_run():
+        return compare_buffers(
+            instance, request.objective, method, effort, request.start, options, progress
+        )

@@ -1,0 +1,54 @@
+"""From the arguments that all searching functions share to a validated request."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from blockshop.checkpoint import Checkpoint
+from blockshop.hybrid.runtime.effort import Effort
+from blockshop.hybrid.runtime.progress import Monitor, Progress, Snapshot, Watcher
+from blockshop.hybrid.runtime.request import SolveRequest
+from blockshop.instances.errors import InputError
+from blockshop.instances.formats.files import PathLike
+from blockshop.instances.instance import Instance
+from blockshop.schedules.goal import Goal
+from blockshop.schedules.objectives import parse_objective
+from blockshop.sources import Source, starts_of
+
+
+def prepare_request(
+    instance: Instance,
+    objectives: str | Sequence[str],
+    method: str,
+    effort: Effort,
+    options: Mapping[str, object] | None,
+    start: Source | None = None,
+    point: int | None = None,
+) -> SolveRequest:
+    """The request's goal has all the objectives that are named, in their order."""
+    require_instance(instance)
+    names = objectives if isinstance(objectives, Sequence) else [objectives]
+    names = names.split(",") if isinstance(names, str) else names
+    parsed = [parse_objective(name, instance) for name in names]
+    if not parsed or len(set(parsed)) < len(parsed):
+        raise InputError(f"name one objective or several different ones, not {objectives!r}")
+    starts = tuple(starts_of(start, instance, point))
+    return SolveRequest(instance, Goal.of(*parsed), method, effort, dict(options or {}), starts)
+
+
+def require_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"the shop must be an Instance, as `read` returns it, not {instance!r:.60}"
+        )
+
+
+def prepare_monitor(watcher: Watcher | None, checkpoint: PathLike | None) -> Monitor:
+    file = None if checkpoint is None else Checkpoint(Path(checkpoint))
+
+    def monitor(progress: Progress, snapshot: Snapshot) -> None:
+        if watcher:
+            watcher(progress)
+        if file:
+            file.write_if_due(snapshot)
+
+    return monitor

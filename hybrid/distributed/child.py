@@ -1,0 +1,40 @@
+"""The program of a child process: it carries out the requests that come on standard input."""
+
+import os
+import signal
+from queue import SimpleQueue
+from threading import Event, Thread
+
+from blockshop.hybrid.distributed.messages import STOP, receive, send
+
+
+def serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints must not get among the replies
+    requests: SimpleQueue[bytes] = SimpleQueue()
+    stop = Event()
+
+    def handle(message: bytes) -> None:
+        if message == STOP:
+            stop.set()
+        else:
+            stop.clear()
+            requests.put(message)
+
+    def listen() -> None:
+        receive(os.fdopen(os.dup(0), "rb"), handle)
+        os._exit(0)  # no search outlives its parent, however that ended
+
+    Thread(target=listen, daemon=True).start()
+    # This import is slow, so it comes when the listener already watches the parent.
+    from blockshop.hybrid.distributed.remote import answer, threads_end_within
+
+    while True:
+        reply = answer(requests.get(), stop)
+        # A thread that the search left behind would take time from the next run.
+        send(replies, (reply, threads_end_within(0.5)))
+
+
+if __name__ == "__main__":
+    serve()
