@@ -1,0 +1,93 @@
+"""The two entry points, and which check covers which feature."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.features import CLASSIC, Feature, require_supported
+from blockshop.instances.instance import Instance
+from blockshop.schedules.checker import calendars, limits, resources, routes
+from blockshop.schedules.checker.machines import machine_faults
+from blockshop.schedules.checker.operations import duration_faults, freed_faults, match_steps, place
+from blockshop.schedules.checker.setups import setup_faults, setups_of
+from blockshop.schedules.checker.timeline import Timeline, indexes
+from blockshop.schedules.checker.verdict import Fault, Verdict
+from blockshop.schedules.schedule import Operation, Schedule
+
+# These run only for shops that have the feature.
+_CHECKS = {
+    Feature.ASSEMBLY: routes.assembly_faults,
+    Feature.FROZEN_ORDER: routes.frozen_order_faults,
+    Feature.CALENDARS: calendars.calendar_faults,
+    Feature.RESOURCES: resources.resource_faults,
+    Feature.LATEST_ENDS: limits.latest_end_faults,
+    Feature.FIXED_STEPS: limits.fixed_step_faults,
+    Feature.NOW: limits.past_faults,
+}
+SUPPORTED = CLASSIC.union(
+    {Feature.STEP_RELEASES, Feature.MIN_WAITS, Feature.MAX_WAITS, Feature.SETUPS}, _CHECKS
+)
+
+
+def check_operations(instance: Instance, operations: Iterable[Operation]) -> Verdict:
+    """Check operations from outside, which need not even fit the shop.
+
+    Args:
+        instance: The shop.
+        operations: One for each step, in any order. `freed` may be None.
+    """
+    listed, faults = match_steps(instance, operations)
+    option, start = np.zeros((2, instance.num_steps), dtype=np.int64)
+    stated_end = {}
+    for step, operation in listed.items():
+        if isinstance(placed := place(instance, step, operation), Fault):
+            faults.append(placed)
+        else:
+            option[step], start[step], stated_end[step] = placed
+    if faults:
+        return Verdict(tuple(faults))
+    times = Timeline(instance, option, start)
+    if endless := tuple(calendars.endless_faults(times)):
+        return Verdict(endless)
+    faults = [*duration_faults(times, stated_end), *freed_faults(times, listed)]
+    faults += _rule_faults(times)[0]
+    return Verdict(tuple(faults), None if faults else Schedule(instance, option, start))
+
+
+def find_faults(schedule: Schedule) -> list[Fault]:
+    """Check a schedule that blockshop made, and the times that it will report."""
+    instance = schedule.instance
+    if not np.array_equal(instance.step_of[schedule.option], np.arange(instance.num_steps)):
+        return [Fault("machine", "a step runs on a machine that cannot do it")]
+    times = Timeline(instance, schedule.option, schedule.start)
+    if endless := list(calendars.endless_faults(times)):
+        return endless
+    faults, setup = _rule_faults(times)
+    return faults or list(_report_faults(schedule, times, setup))
+
+
+def _rule_faults(times: Timeline) -> tuple[list[Fault], IntArray]:
+    """The faults, and each step's set-up time."""
+    instance = times.instance
+    require_supported(instance, SUPPORTED, "the checker")
+    faults = [*routes.release_faults(times), *routes.wait_faults(times), *machine_faults(times)]
+    for feature, check in _CHECKS.items():
+        if feature in instance.features:
+            faults += check(times)
+    if not (any(instance.changeovers) or instance.own_setup.any()):
+        return faults, np.zeros_like(times.start)
+    setups = setups_of(times)
+    return [*faults, *setup_faults(times, setups)], setups.time
+
+
+def _report_faults(schedule: Schedule, times: Timeline, setup: IntArray) -> Iterator[Fault]:
+    to_user = schedule.instance.scale.to_user
+    for kind, what, reported, right in (
+        ("duration", "ends at", schedule.end, times.end),
+        ("freed", "frees its machine at", schedule.freed, times.freed),
+        ("setup", "has a set-up of", schedule.setup, setup),
+    ):
+        for step in indexes(reported != right):
+            values = f"{to_user(right[step])}, not {to_user(reported[step])}"
+            yield Fault(kind, f"{times.where(step)} {what} {values}")

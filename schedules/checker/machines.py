@@ -1,0 +1,118 @@
+"""One job at a time on each machine, swaps, and one job order for all machines."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from graphlib import CycleError, TopologicalSorter
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from blockshop.schedules.checker.timeline import Timeline
+from blockshop.schedules.checker.verdict import Fault
+
+
+class _Hold(NamedTuple):
+    start: int
+    freed: int
+    job: int
+    step: int
+    freed_by: int
+
+
+def machine_faults(times: Timeline) -> Iterator[Fault]:
+    instance = times.instance
+    columns = (times.start, times.freed, instance.job_of)
+    every_hold = map(
+        _Hold,
+        *(column.tolist() for column in columns),
+        range(instance.num_steps),
+        times.freed_by.tolist(),
+    )
+    holds: dict[int, list[_Hold]] = defaultdict(list)
+    for machine, hold in zip(times.machine.tolist(), every_hold, strict=True):
+        holds[machine].append(hold)
+    waits_for: dict[int, list[int]] = defaultdict(list)
+    for machine in sorted(holds):
+        holds[machine].sort()
+        yield from _overlaps(times, holds[machine], waits_for)
+    if not instance.swap:
+        yield from _swaps(times, waits_for)
+    if instance.permutation:
+        yield from _overtaking(times, holds.values())
+
+
+def _overlaps(
+    times: Timeline, holds: list[_Hold], waits_for: dict[int, list[int]]
+) -> Iterator[Fault]:
+    """Report clashes on one machine, and note each start that another start makes room for."""
+    present: list[_Hold] = []
+    instants: list[_Hold] = []  # holds of length 0 at this time, which never meet each other
+    for hold in holds:
+        present = [other for other in present if other.freed >= hold.start]
+        if instants and instants[0].start < hold.start:
+            instants = []
+        is_instant = hold.freed <= hold.start
+        for other in present if is_instant else present + instants:
+            if other.job == hold.job:
+                continue
+            if other.freed > hold.start:
+                yield _overlap(times, other, hold)
+                break
+            if other.freed_by >= 0:
+                waits_for[hold.step].append(other.freed_by)
+        (instants if is_instant else present).append(hold)
+
+
+def _overlap(times: Timeline, first: _Hold, second: _Hold) -> Fault:
+    verb = "blocks" if second.start >= times.end[first.step] else "holds"
+    return Fault(
+        "overlap",
+        f"{times.starting(second.step)}, but {times.instance.step_name(first.step)} {verb} the "
+        f"machine until {times.at(first.freed)}",
+    )
+
+
+def _swaps(times: Timeline, waits_for: dict[int, list[int]]) -> Iterator[Fault]:
+    # Most steps wait for one that does not wait, and so are in no ring.
+    chained = {step: others for step, others in waits_for.items() if waits_for.keys() & others}
+    if _cycle(chained) is None:
+        return
+    import networkx as nx
+
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    graph.add_edges_from((step, other) for step in waits_for for other in waits_for[step])
+    rings = [ring for ring in nx.strongly_connected_components(graph) if len(ring) > 1]
+    for ring in sorted(rings, key=lambda steps: times.start[min(steps)]):
+        moves = ", ".join(
+            f"{times.job_name(step)} takes {times.machine_name(step)} from {times.job_name(other)}"
+            for step, other in nx.find_cycle(graph.subgraph(ring), min(ring))
+        )
+        yield Fault(
+            "swap",
+            f"at {times.at(times.start[min(ring)])} jobs swap machines in a ring, "
+            f"which needs --swap: {moves}",
+        )
+
+
+def _overtaking(times: Timeline, machines: Collection[list[_Hold]]) -> Iterator[Fault]:
+    if len({tuple(hold.job for hold in holds) for holds in machines}) == 1:
+        return
+    # Holds of length 0 at one instant may be in any order; a negative node parts such groups.
+    follows: dict[int, list[int]] = defaultdict(list)
+    for holds in machines:
+        groups = [[h.job for h in same] for _, same in groupby(holds, lambda h: h[:2])]
+        for earlier, later in pairwise(groups):
+            joint = -1 - len(follows)
+            follows[joint] = earlier
+            for job in later:
+                follows[job].append(joint)
+    if cycle := _cycle(follows):
+        names = ", ".join(repr(times.instance.jobs[job]) for job in cycle[1:] if job >= 0)
+        yield Fault("permutation", f"the machines disagree on the order of jobs {names}")
+
+
+def _cycle(graph: dict[int, list[int]]) -> list[int] | None:
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return list(error.args[1])
+    return None
