@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import NEVER, IntArray
 from blockshop.proofs.bidirectional.labels import Limits, Packing, Successors
 from blockshop.proofs.bidirectional.layers import (
     Layer,
@@ -32,7 +32,6 @@ from blockshop.schedules.schedule import Schedule
 
 Result = TypeVar("Result")
 
-_NEVER = 2**62
 _ALL = -1  # jobs, as bits
 _SUCCESSORS_PER_ROW, _MOST_SUCCESSOR_WORDS = 16, 2**19  # the room for one call of a kernel
 
@@ -120,7 +119,7 @@ class Decision:
         self._packing = Packing.up_to(self._slack)
         self._depth = int(space.moves.sum())
         self._tails: dict[int, Layer] = {}  # by the depth of the heads that they complete
-        self._least_tail = np.full(self._depth + space.most_moved + 1, _NEVER)  # likewise
+        self._least_tail = np.full(self._depth + space.most_moved + 1, NEVER)  # likewise
         self._least_tail[self._depth] = 0
         self.bound = question.target + 1
         self.tallies = Tally(question.head_waste), Tally(self._allowance - question.head_waste - 1)
@@ -153,7 +152,7 @@ class Decision:
         kept_bytes, tail_bytes = 0, sum(layer.bytes for layer in self._tails.values())
         tally = self.tallies[direction] if jobs == _ALL else Tally(0)
         while pending:
-            depth, kept = min(pending) // 2, Layer()
+            depth, kept, counted = min(pending) // 2, Layer(), tally.labels
             layer, limits = pending[2 * depth], self._limits(direction, depth)
             task = partial(self._expand, direction, limits, layer, keep, barred)
             for result in self._map(task, layer.size):
@@ -169,7 +168,7 @@ class Decision:
                 tally.peak_bytes = max(tally.peak_bytes, used)
                 if used + tail_bytes > self._means.memory:
                     raise OutOfMemoryError
-            self._means.on_labels(layer.size)
+            self._means.on_labels(tally.labels - counted)
             kept_bytes += kept.bytes
             del pending[2 * depth], layer, task
             yield depth, kept, pending.pop(2 * depth + 1, Layer())
@@ -208,7 +207,7 @@ class Decision:
     ) -> _Expansion:
         rows = layer.rows(buckets)
         rows = undominated(rows[rows[:, 0] & barred == 0] if barred else rows, self._packing)
-        runs, least = [], np.full(self._space.most_moved + 1, _NEVER)
+        runs, least = [], np.full(self._space.most_moved + 1, NEVER)
         for _, out in self._successors(direction, limits, rows):
             runs.extend(runs_by_kind(out.rows, out.kind))
             least = np.minimum(least, out.least)
@@ -226,7 +225,7 @@ class Decision:
             if self._means.should_stop():
                 raise StoppedError
             kind, parent = np.empty((2, room), np.int64)
-            least = np.full(self._space.most_moved + 1, _NEVER)
+            least = np.full(self._space.most_moved + 1, NEVER)
             out = Successors(np.empty((room, width), np.int64), kind, parent, least)
             done, count = self._space.expand(direction, limits, rows, out)
             yield rows[:done], Successors(out.rows[:count], kind[:count], parent[:count], least)
@@ -267,7 +266,9 @@ class Decision:
                 continue
             limits = self._limits(direction, depth)
             for parents, out in self._successors(direction, limits, layer.rows()):
-                found = np.flatnonzero((out.kind == key - 2 * depth) & (out.rows == row).all(axis=1))
+                found = np.flatnonzero(
+                    (out.kind == key - 2 * depth) & (out.rows == row).all(axis=1)
+                )
                 if len(found):
                     row, key = parents[out.parent[found[0]]], 2 * depth
                     path.append(self._space.progress(direction, row[0]))

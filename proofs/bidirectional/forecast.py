@@ -9,14 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 from blockshop.proofs.bidirectional.decision import Question, Tally
 
 _TOTAL_WEIGHT = 2000
 _LOAD_POWER = 4  # of the first weights
-_LEARNING_RATE, _LARGEST_CHANGE = 0.5, 0.5  # of the logarithm of a weight
+_LEARNING_RATE, _LARGEST_CHANGE = 0.7, 0.5  # of the logarithm of a weight
 _LEAST_WEIGHT = 0.03  # as a share of the largest
-_SAMPLE_SIZE, _LEAST_SAMPLE = 4000, 40
+_SAMPLE_SIZE, _LEAST_SAMPLE = 4000, 200
+_MEAN_OF_UPPER_PART = 0.54  # of an exponential distribution without its last quarter
 _MOST_GROWTH = 50.0  # as a logarithm, so that nothing overflows
 _SPLITS = np.linspace(-3, 3, 25)  # away from the even one, in logarithms of labels
 
@@ -51,27 +52,31 @@ class Forecast:
         load: Per machine, its least busy time.
         question: What was asked.
         tallies: What each direction took. Both must be `is_telling`.
-        correction: A factor on the growth that the samples show.
+        slope: How the logarithm of the labels has lately grown with the target.
     """
 
     def __init__(
-        self, load: IntArray, question: Question, tallies: tuple[Tally, Tally], correction: float
+        self, load: IntArray, question: Question, tallies: tuple[Tally, Tally], slope: float
     ) -> None:
         self._load = load
         self._labels = np.array([tally.labels for tally in tallies])
         self._bytes = np.array([tally.peak_bytes for tally in tallies])
         samples = [np.concatenate(tally.sample) for tally in tallies]
+        # The first few labels waste far less than the rest, and would distort the means.
+        samples = [each[np.argsort(each @ question.weight)[len(each) // 4 :]] for each in samples]
         mean = np.array([sample.mean(axis=0) for sample in samples])
         spread = np.array([sample.std(axis=0) for sample in samples]) + 0.5
-        # Labels that multiply by e for each `scale` of waste lie that far below their limit.
-        scale = np.maximum([tally.limit for tally in tallies] - mean @ question.weight, 1.0)
+        short = np.maximum([tally.limit for tally in tallies] - mean @ question.weight, 1.0)
         # The typical label at each direction's limit.
-        self._frontier = mean + spread * (scale / (spread @ question.weight))[:, None]
+        self._frontier = mean + spread * (short / (spread @ question.weight))[:, None]
         # The labels are fewest when a typical head and tail just use up each machine's slack.
         excess = (self._frontier.sum(axis=0) - (question.target - load)) / spread.sum(axis=0)
         change = np.clip(_LEARNING_RATE * excess, -_LARGEST_CHANGE, _LARGEST_CHANGE)
         self._weight = _whole(question.weight * np.exp(change))
-        self._scale = scale * (spread @ self._weight) / (spread @ question.weight) / correction
+        # The labels multiply by e for each `scale` of weighted waste. The samples show only part
+        # of that growth, because a higher target also gives each machine more slack.
+        scale = short / _MEAN_OF_UPPER_PART * (spread @ self._weight) / (spread @ question.weight)
+        self._scale = 1 / np.maximum(1 / scale, 2 * slope / self._weight.sum())
 
     def plan(self, target: int, memory: float) -> Plan:
         """The split for this `target` with the fewest labels, among those that fit the `memory`."""

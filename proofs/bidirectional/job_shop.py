@@ -17,12 +17,12 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from blockshop.heuristics.kernels.compiling import inline, kernel
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 from blockshop.proofs.bidirectional.labels import Limits, Successors, emit, waste_of
 from blockshop.proofs.bidirectional.routes import EMPTY, JOBS_PER_TABLE, Routes, routes_of
 from blockshop.proofs.bidirectional.space import Direction
 from blockshop.schedules.schedule import Schedule
-
 
 
 class _Position(NamedTuple):

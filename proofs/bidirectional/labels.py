@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from blockshop.heuristics.kernels.compiling import inline
-from blockshop.instances.instance import IntArray
-
-WORD_BITS = 63
+from blockshop.instances.arrays import IntArray
+from blockshop.proofs.bidirectional.scope import WORD_BITS
 
 
 class Packing(NamedTuple):

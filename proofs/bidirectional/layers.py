@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
-from blockshop.instances.instance import IntArray
-from blockshop.proofs.bidirectional.labels import WORD_BITS, Packing, nowhere_more, waste_of
+from blockshop.instances.arrays import NEVER, IntArray
+from blockshop.proofs.bidirectional.labels import Packing, nowhere_more, waste_of
 
 Indexes: TypeAlias = NDArray[np.int32]
 
@@ -177,7 +177,7 @@ def _match(
         label = table[_cell(labels, table, probes[probe, 0])]
         while label != _NONE:
             if nowhere_more(packing.guards, labels, label, probes, probe):
-                spare = 2 ** (WORD_BITS - 1)
+                spare = NEVER
                 for machine in range(len(packing.word)):
                     room = waste_of(packing, probes, probe, machine)
                     spare = min(spare, room - waste_of(packing, labels, label, machine))

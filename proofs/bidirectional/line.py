@@ -8,12 +8,11 @@ import numpy as np
 from blockshop.heuristics.flowshop.line import Passage, line_of
 from blockshop.heuristics.flowshop.timing import schedule_of, timing_of
 from blockshop.heuristics.kernels.compiling import kernel
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import NEVER, IntArray
+from blockshop.instances.instance import Instance
 from blockshop.proofs.bidirectional.labels import Limits, Packing, Successors, emit, waste_of
 from blockshop.proofs.bidirectional.space import Direction
 from blockshop.schedules.schedule import Schedule
-
-_NEVER = 2**62
 
 
 class _Jobs(NamedTuple):
@@ -87,12 +86,12 @@ def _expand(
             # Each stage must leave time for the tail of whichever job comes last.
             state = rows[row, 0]
             for stage in range(stages):
-                done[stage], most[stage] = 0, -_NEVER
+                done[stage], most[stage] = 0, -NEVER
             for job in range(num_jobs):
                 entered = state >> job & 1
                 for stage in range(stages):
                     done[stage] += entered * jobs.hold[job, stage]
-                    room = limits.slack[stage] - jobs.tail[job, stage] - entered * _NEVER
+                    room = limits.slack[stage] - jobs.tail[job, stage] - entered * NEVER
                     most[stage] = max(most[stage], room)
         for stage in range(stages):
             free[stage] = done[stage] + waste_of(limits.packing, rows, row, stage)

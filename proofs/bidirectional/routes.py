@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
+from blockshop.proofs.bidirectional.scope import occupant_bits
 from blockshop.proofs.bidirectional.space import Direction
 
 EMPTY = -1
@@ -38,19 +40,6 @@ class Routes(NamedTuple):
     lead: IntArray  # the longest first step of the other jobs
 
 
-def state_bits(instance: Instance) -> int:
-    """How many bits a state of `instance` takes."""
-    return instance.num_jobs + int(_field_bits(instance).sum())
-
-
-def _field_bits(instance: Instance) -> IntArray:
-    """Per machine in use. A job's first and last steps are never occupants."""
-    is_inner = instance.steps_left > 0
-    is_inner[instance.first_step[:-1]] = False
-    counts = np.bincount(instance.machine[is_inner], minlength=instance.num_machines)
-    return np.array([count.bit_length() for count in counts[np.unique(instance.machine)].tolist()])
-
-
 def routes_of(instance: Instance, deliveries: IntArray, direction: Direction) -> Routes:
     """The tables of `instance` in one `direction`; `deliveries` are added to the completions."""
     lengths = np.diff(instance.first_step)
@@ -58,7 +47,7 @@ def routes_of(instance: Instance, deliveries: IntArray, direction: Direction) ->
     job, first = instance.job_of[source], np.r_[0, np.maximum(lengths, 2).cumsum()]
     machine = np.unique(instance.machine, return_inverse=True)[1][source]
     duration = instance.duration[source] * (np.diff(source, prepend=-1) > 0)
-    step, bits = np.arange(len(job)), _field_bits(instance)
+    step, bits = np.arange(len(job)), occupant_bits(instance)
     is_first, is_last = step == first[job], step == first[job + 1] - 1
     is_inner = ~is_first & ~is_last
     on_machine = machine[:, None] == np.arange(len(bits))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from enum import IntEnum
 from typing import Protocol
 
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 from blockshop.proofs.bidirectional.labels import Limits, Successors
 from blockshop.schedules.schedule import Schedule
 
