@@ -207,7 +207,8 @@ class Decision:
     ) -> _Expansion:
         rows = layer.rows(buckets)
         rows = undominated(rows[rows[:, 0] & barred == 0] if barred else rows, self._packing)
-        runs, least = [], np.full(self._space.most_moved + 1, NEVER)
+        runs: list[tuple[int, Run]] = []
+        least = np.full(self._space.most_moved + 1, NEVER)
         for _, out in self._successors(direction, limits, rows):
             runs.extend(runs_by_kind(out.rows, out.kind))
             least = np.minimum(least, out.least)

@@ -1,8 +1,8 @@
 """A job shop under `rsb`: a move takes a job to its next machine, or a ring of jobs to theirs.
 
 A state says which jobs have entered, and which step occupies each machine. A job enters only as it
-makes its first move, and leaves as it starts its last step. That saves states, and the states of the
-shop with reversed routes are then the same.
+makes its first move, and leaves as it starts its last step. That saves states, and the states of
+the shop with reversed routes are then the same.
 
 A machine's time is when its occupant is done, or when it was freed. The moves of any schedule can
 be made in the order of their times, so after a move no occupant leaves earlier, and no new job

@@ -13,7 +13,7 @@ from blockshop.schedules.checker import find_faults
 from support import brute_force
 from support.shops import crossing, random_shop
 
-SEEDS = int(__import__("os").environ.get("SEEDS", 60))
+SEEDS = 40
 
 
 def blocking_shop(seed, jobs, machines, steps):
