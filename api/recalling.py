@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from blockshop.instances.errors import InputError, located
-from blockshop.instances.formats.document import field, instance_from_document, instance_to_document
+from blockshop.instances.formats.document import field, instance_to_document
 from blockshop.instances.instance import Instance
 from blockshop.proofs.bounds import lower_bound
 from blockshop.schedules.fronts.archive import Archive
@@ -25,7 +25,7 @@ def recall(
     A recorded bound or proof is kept only for the very shop and objective that it was found for.
     """
     file = ResultFile.open(path) if path.suffix.lower() == ".json" else None
-    carried = _carried_shop(file) if file else None
+    carried = file.shop if file else None
     instance = instance or carried
     if instance is None:
         raise InputError(f"{path}: the file does not carry its shop; give the shop's file first")
@@ -48,24 +48,25 @@ def recall(
                 bound = min(each.scores[target] for each in recorded)
     if len(schedules) > 1 and objective is None:
         return _front(schedules, objectives)
+    best = min(schedules, key=lambda schedule: schedule.scores[target])
+    with located(path):
+        changes = file.changes_for(best) if file else None
     return Result(
-        schedule=min(schedules, key=lambda schedule: schedule.scores[target]),
+        schedule=best,
+        changes=changes,
         objective=target,
         lower_bound=target.to_user(instance, bound),
         **_NO_SEARCH,
     )
 
 
-def _carried_shop(file: ResultFile) -> Instance | None:
-    if "instance" not in file.document:
-        return None
-    with located(file.path):
-        return instance_from_document(field(file.document, "instance", dict), file.path.stem)
-
-
 def _essence(instance: Instance) -> dict[str, Any]:
-    """The shop, but for what it and its times are called."""
-    return instance_to_document(instance) | {"name": None, "time": instance.scale.ticks}
+    """The shop, but for what it and its times are called, and the order of its lists."""
+    document = instance_to_document(instance)
+    document.update(name=None, time=instance.scale.ticks)
+    for key in document.keys() & {"machines", "jobs", "resources"}:
+        document[key] = {record["name"]: record for record in document[key]}
+    return document
 
 
 def _front(schedules: list[Schedule], objectives: list[Objective]) -> Front:

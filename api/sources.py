@@ -1,37 +1,46 @@
 """Schedules from wherever a user has them: objects, result files and tables."""
 
 import os
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from blockshop.instances.errors import InputError, located
-from blockshop.instances.formats.document import field
+from blockshop.instances.errors import InputError, InputWarning, located
 from blockshop.instances.formats.files import PathLike
 from blockshop.instances.formats.reading import TABLE_SUFFIXES
 from blockshop.instances.instance import Instance
 from blockshop.reports.edited.tables import ScheduleTable
-from blockshop.schedules.result_file import Claim, ResultFile, require_feasible
+from blockshop.schedules.checker import Verdict
+from blockshop.schedules.claims import Claim, require_feasible
+from blockshop.schedules.recorded_rules import Difference, RecordedRules
+from blockshop.schedules.result_file import ResultFile
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Operation, Schedule
 
+_MOST_DIFFERENCES = 8
+
+Plan: TypeAlias = ResultFile | ScheduleTable
 Source: TypeAlias = Result | Front | Schedule | Iterable[Operation] | PathLike
 
 
+def open_plan(path: Path) -> Plan:
+    """A schedule table or a result file, by the suffix of `path`."""
+    is_table = path.suffix.lower() in TABLE_SUFFIXES
+    return ScheduleTable.open(path) if is_table else ResultFile.open(path)
+
+
 def claims_of(source: Source, instance: Instance, point: int | None = None) -> list[Claim]:
-    """The source's schedules, or only that of `point`, counted from 1."""
+    """The source's schedules, unchecked, or only that of `point`, counted from 1."""
     if isinstance(source, str | os.PathLike):
-        path = Path(source)
-        if _is_table(path):
-            claims = ScheduleTable.open(path).claims(instance)
-        else:
-            claims = ResultFile.open(path).claims()
+        claims = open_plan(Path(source)).claims(instance)
     elif isinstance(source, Front):
-        claims = [Claim(schedule.operations, {}) for schedule in source]
+        claims = [_claim_of(schedule) for schedule in source]
     elif isinstance(source, Result | Schedule):
-        claims = [Claim(source.operations, {})]
+        claims = [_claim_of(source)]
     else:
-        claims = [Claim([Operation(*operation) for operation in source], {})]
+        claims = [Claim([Operation(*operation) for operation in source])]
     if point is None:
         return claims
     if not 1 <= point <= len(claims):
@@ -48,27 +57,50 @@ def starts_of(source: Source | None, instance: Instance, point: int | None) -> l
         return []
     claims = claims_of(source, instance, point)
     with located(_place(source)):
-        return [require_feasible(_bare(claim).check(instance)) for claim in claims]
+        return [require_feasible(claim.bare.check(instance)) for claim in claims]
 
 
-def recorded_options(path: Path) -> dict[str, Any]:
-    """The rules, unit and origin that a result file or table records, as arguments of `read`."""
-    if _is_table(path):
-        return ScheduleTable.open(path).options
-    document = ResultFile.open(path).document
-    with located(path):
-        rules = field(document, "rules", dict, {})
-        if not isinstance(rules.get("blocking"), str | list | None):
-            raise InputError("'blocking' must be a rule or a list of rules")
-        return {**field(field(document, "instance", dict, {}), "time", dict, {}), **rules}
+def check_source(source: Source, instance: Instance, point: int | None = None) -> Verdict:
+    """Check the source's schedules under the shop's rules: all, or that of `point`."""
+    verdicts = [claim.check(instance) for claim in claims_of(source, instance, point)]
+    if len(verdicts) == 1:
+        return verdicts[0]
+    faults, stale = [], []
+    for number, verdict in enumerate(verdicts, 1):
+        faults += [replace(each, message=f"point {number}: {each}") for each in verdict.faults]
+        stale += [f"point {number}: {each}" for each in verdict.stale]
+    return Verdict(tuple(faults), stale=tuple(stale))
 
 
-def _is_table(path: Path) -> bool:
-    return path.suffix.lower() in TABLE_SUFFIXES
+def rules_by_name(plan: Plan, instance: Instance, order_is_fixed: bool = False) -> RecordedRules:
+    """The plan's rules, with a machine's name for each. See `RecordedRules.by_name`."""
+    if not isinstance(plan.rules.blocking, tuple):
+        return plan.rules
+    operations = plan.unedited_operations(instance)
+    with located(f"{plan.path}, recorded rules"):
+        return plan.rules.by_name(instance, operations, order_is_fixed)
 
 
-def _bare(claim: Claim) -> Claim:
-    return Claim([operation._replace(freed=None) for operation in claim.operations], {})
+def warn_of_other_rules(source: Source, instance: Instance) -> None:
+    """Warn if a file records other rules than the shop has, unless the caller chose the shop's."""
+    if not isinstance(source, str | os.PathLike):
+        return
+    try:
+        rules = rules_by_name(open_plan(Path(source)), instance)
+    except InputError:
+        return  # the recorded rules are not applied here, so they need not be understood
+    if found := [d for d in rules.differences(instance) if d.option not in instance.overridden]:
+        message = f"{_place(source)} was made under other rules: {describe_differences(found)}"
+        warnings.warn(f"{message}. The shop's rules apply", InputWarning, stacklevel=3)
+
+
+def describe_differences(differences: Sequence[Difference]) -> str:
+    rest = len(differences) - _MOST_DIFFERENCES
+    return "; ".join(map(str, differences[:_MOST_DIFFERENCES])) + f"; and {rest} more" * (rest > 0)
+
+
+def _claim_of(source: Result | Schedule) -> Claim:
+    return Claim(source.operations, solved_shop=lambda: source.instance)
 
 
 def _place(source: Source) -> str:

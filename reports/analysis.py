@@ -4,24 +4,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import NEVER
+from blockshop.instances.buffers import buffers_of
+from blockshop.reports.timeline import Timeline
 from blockshop.schedules.schedule import Schedule
 
 
 class MachineLoad(NamedTuple):
-    """`busy`, `blocked` and `idle` add up to the makespan."""
+    """The times add up to the makespan. All but `closed` are open time."""
 
     machine: str
     operations: int
     busy: int
     blocked: int  # held by a job, but not processing
     idle: int
+    setup: int = 0
+    closed: int = 0
 
     @property
-    def shares(self) -> tuple[float, float, float]:
-        """Busy, blocked and idle time as parts of 1."""
-        total = self.busy + self.blocked + self.idle
-        return (self.busy / total, self.blocked / total, self.idle / total) if total else (0, 0, 1)
+    def shares(self) -> dict[str, float]:
+        """Busy, blocked, idle and set-up time as parts of the open time."""
+        times = {"busy": self.busy, "blocked": self.blocked, "idle": self.idle, "setup": self.setup}
+        total = sum(times.values())
+        return {k: time / total if total else float(k == "idle") for k, time in times.items()}
 
 
 class JobSummary(NamedTuple):
@@ -33,24 +38,27 @@ class JobSummary(NamedTuple):
     lateness: int | None  # negative when the job is early
     waiting: int  # between release and completion, but not being processed
     weight: int
+    latest_end: int | None = None
 
 
-def machine_loads(schedule: Schedule) -> list[MachineLoad]:
-    """One entry per machine, over the time from 0 to the makespan."""
-    makespan = int(schedule.end.max())
-    loads = []
-    for name, steps in zip(schedule.instance.machines, schedule.sequences, strict=True):
-        start = schedule.start[steps]
-        busy = int((schedule.end[steps] - start).sum())
-        held = _covered(start, schedule.freed[steps])
-        loads.append(MachineLoad(name, len(steps), busy, held - busy, makespan - held))
+def machine_loads(timeline: Timeline) -> dict[int, MachineLoad]:
+    """By machine, over the time from 0 to the makespan. Buffer places are left out."""
+    instance, makespan = timeline.instance, timeline.makespan
+    places = {place for each in buffers_of(instance).values() for place in each}
+    loads = {}
+    for machine, steps in enumerate(timeline.schedule.sequences):
+        if machine not in places:
+            times = [each.length_within(0, makespan) for each in timeline.states[machine]]
+            busy, blocked, setup, closed = times
+            name, idle = instance.machines[machine], makespan - sum(times)
+            loads[machine] = MachineLoad(name, len(steps), busy, blocked, idle, setup, closed)
     return loads
 
 
 def job_summaries(schedule: Schedule) -> list[JobSummary]:
     instance = schedule.instance
     first = instance.first_step[:-1]
-    processing = np.add.reduceat(schedule.end - schedule.start, first)
+    processing = np.add.reduceat(instance.duration[schedule.option], first)
     columns = (
         instance.release,
         schedule.start[first],
@@ -59,11 +67,6 @@ def job_summaries(schedule: Schedule) -> list[JobSummary]:
         np.where(instance.has_due, schedule.completion - instance.due, np.array(None)),
         schedule.completion - instance.release - processing,
         instance.weight,
+        np.where(instance.latest_end < NEVER, instance.latest_end, np.array(None)),
     )
     return list(map(JobSummary, instance.jobs, *(column.tolist() for column in columns)))
-
-
-def _covered(start: IntArray, end: IntArray) -> int:
-    """The length of a union of intervals, sorted by start. A job's own holds may overlap."""
-    reach = np.maximum.accumulate(end)
-    return int((reach - np.maximum(start, np.append(0, reach[:-1]))).sum())

@@ -1,10 +1,24 @@
-"""The order in which charts list machines."""
+"""The rows of a chart, in the order in which jobs flow through them."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import networkx as nx
+import numpy as np
 
+from blockshop.instances.buffers import buffers_of
 from blockshop.instances.instance import Instance
+
+
+class ChartRow(NamedTuple):
+    """A machine, a buffer with its places, or a resource.
+
+    `usage` counts the buffers and then the resources.
+    """
+
+    name: str
+    machines: tuple[int, ...]
+    usage: int | None = None
 
 
 def flow_order(instance: Instance) -> list[int]:
@@ -29,3 +43,26 @@ def flow_order(instance: Instance) -> list[int]:
         return [node for node in nx.lexicographical_topological_sort(graph) if node >= 0]
     except nx.NetworkXUnfeasible:
         return list(range(instance.num_machines))
+
+
+def chart_rows(instance: Instance) -> list[ChartRow]:
+    """The machines and buffers in the order of flow, and then the resources."""
+    buffers = buffers_of(instance)
+    shared = {
+        place: ChartRow(name, tuple(places), usage)
+        for usage, (name, places) in enumerate(buffers.items())
+        for place in places
+    }
+    # A buffer comes directly below the last of the machines that feed it.
+    order = [machine for machine in flow_order(instance) if machine not in shared]
+    rank = {ChartRow(instance.machines[each], (each,)): float(k) for k, each in enumerate(order)}
+    position = {machine: k for k, machine in enumerate(order)}
+    for row in dict.fromkeys(shared.values()):
+        before = instance.step_of[np.isin(instance.machine, row.machines)] - 1
+        feeders = np.unique(instance.machine[np.isin(instance.step_of, before)]).tolist()
+        rank[row] = max((position.get(each, -1) for each in feeders), default=-1) + 0.5
+    resources = enumerate(instance.resources, len(buffers))
+    return [
+        *sorted(rank, key=rank.__getitem__),
+        *(ChartRow(name, (), usage) for usage, name in resources),
+    ]

@@ -10,6 +10,13 @@ COLOURS = {
     "blocked-ground": "#ffe3b8",
     "idle": "#f1f3f6",
     "late": "#b3153b",
+    "setup": "#6a35a8",
+    "fixed": "#4b5a70",
+    "closed": "#cfd4dc",
+    "now": "#0a7d4b",
+    "moved": "#d1198a",
+    "used": "#9ed3cf",
+    "full": "#23857f",
 }
 
 # Light enough for dark labels, and clear of the orange that means "blocked".

@@ -13,8 +13,10 @@ from matplotlib.ticker import MaxNLocator
 
 from blockshop.instances.errors import InputError, InputWarning, unknown
 from blockshop.reports import wording
-from blockshop.reports.gantt import LITERAL, draw_gantt, gantt_size, printable, tidy
+from blockshop.reports.changes import changes_of
 from blockshop.reports.palette import COLOURS, RAMP
+from blockshop.reports.pictures.gantt import draw_gantt, gantt_size, tidy
+from blockshop.reports.pictures.labels import LITERAL, printable
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Schedule
@@ -31,24 +33,35 @@ def plot_gantt(
     by: str = "machine",
     critical: bool = True,
 ) -> Axes:
-    """Draw a Gantt chart with a row per "machine" or per "job", and outline the critical path.
+    """Draw a Gantt chart, and return its axes.
 
     The x axis is in the user's unit, or in Matplotlib's dates if the shop has an origin.
+
+    Args:
+        schedule: A schedule, or a result that holds one.
+        ax: Where to draw; by default in a new pyplot figure.
+        by: "machine" for a row per machine, buffer and resource, or "job" for a row per job.
+        critical: Whether to outline the critical path.
     """
     if isinstance(schedule, Front):
         raise InputError("a front has several schedules; pick one, as in front.schedules[0]")
     if by not in ("machine", "job"):
         raise unknown("kind of row", by, ("machine", "job"))
-    objective = Objective.MAKESPAN
+    objective, changes = Objective.MAKESPAN, changes_of(schedule)
     if isinstance(schedule, Result):
         objective, schedule = schedule.objective, schedule.schedule
     ax = ax or _new_axes(gantt_size(schedule.instance, by == "job"))
-    draw_gantt(ax, schedule, by == "job", objective if critical else None)
+    draw_gantt(ax, schedule, by == "job", objective if critical else None, changes)
     return ax
 
 
 def plot_front(front: Front, ax: Axes | None = None) -> Axes:
-    """Draw a front's points, numbered as `point` counts them. A third objective is the shade."""
+    """Draw a front's points, numbered as `point` counts them. Return the axes.
+
+    Args:
+        front: What `pareto` returned. A third objective is the points' shade.
+        ax: Where to draw; by default in a new pyplot figure.
+    """
     if not isinstance(front, Front):
         raise InputError("plot_front takes what pareto returns")
     ax = ax or _new_axes(_CHART_SIZE)
@@ -73,7 +86,12 @@ def plot_front(front: Front, ax: Axes | None = None) -> Axes:
 
 
 def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw the best value and the lower bound over the seconds of a search."""
+    """Draw the best value and the lower bound over the seconds of a search. Return the axes.
+
+    Args:
+        result: What `solve` returned.
+        ax: Where to draw; by default in a new pyplot figure.
+    """
     if not isinstance(result, Result):
         raise InputError("plot_progress takes what solve returns")
     ax = ax or _new_axes(_CHART_SIZE)

@@ -4,12 +4,17 @@ import csv
 import io
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from itertools import zip_longest
 from pathlib import Path
+from textwrap import wrap
 from typing import TypeAlias
 
+from blockshop.instances.buffers import buffer_stays, step_numbers
+from blockshop.instances.features import PLANT, Feature, require_supported
 from blockshop.instances.formats.tables.names import quote_formula
 from blockshop.instances.instance import Instance
 from blockshop.instances.time_scale import TimeScale
+from blockshop.reports.edited.rules import rule_pairs
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Schedule
 
@@ -18,6 +23,11 @@ Value: TypeAlias = str | int | float | datetime | None
 CLOCK_COLUMNS = ("start time", "end time", "freed time")
 # A copy of `start`. It tells a moved operation, whose other times are stale, from a wrong one.
 PLANNED_START = "planned start"
+# A stay in a buffer has no number of its own: its step is "after 2".
+STAY_PREFIX = "after "
+SUPPORTED = PLANT
+
+_LONGEST_CELL = 30_000  # a spreadsheet cuts off what is much longer
 
 
 def schedules_of(result: Result | Front) -> Iterator[tuple[list[Value], Schedule]]:
@@ -34,18 +44,31 @@ def point_heading(result: Result | Front) -> list[str]:
 
 
 def schedule_header(result: Result | Front) -> list[str]:
-    clocks = CLOCK_COLUMNS if result.instance.scale.origin else ()
+    instance = result.instance
+    clocks = CLOCK_COLUMNS if instance.scale.origin else ()
     times = ["start", "end", "freed", *clocks, PLANNED_START]
-    return [*point_heading(result), "job", "step", "machine", *times]
+    plant = ["setup"] * instance.has_setups + ["fixed"] * (Feature.FIXED_STEPS in instance.features)
+    return [*point_heading(result), "job", "step", "machine", *times, *plant]
 
 
 def schedule_rows(result: Result | Front) -> Iterator[list[Value]]:
-    scale = result.instance.scale
+    instance, scale = result.instance, result.instance.scale
+    numbers = zip(step_numbers(instance).tolist(), buffer_stays(instance), strict=True)
+    labels: list[Value] = [f"{STAY_PREFIX}{number}" if stay else number for number, stay in numbers]
     for point, schedule in schedules_of(result):
         ticks = zip(schedule.start, schedule.end, schedule.freed, strict=True)
-        for operation, times in zip(schedule.operations, ticks, strict=True):
+        for step, (operation, times) in enumerate(zip(schedule.operations, ticks, strict=True)):
             clocks = [moment(scale, time) for time in times] if scale.origin else []
-            yield [*point, *operation, *clocks, operation.start]
+            row = [*point, operation.job, labels[step], *operation[2:], *clocks, operation.start]
+            if instance.has_setups:
+                row.append(scale.to_user(schedule.setup[step]) or None)
+            if Feature.FIXED_STEPS in instance.features:
+                row.append("yes" if instance.fixed_start[step] >= 0 else None)
+            yield row
+
+
+def in_unit(instance: Instance, heading: str) -> str:
+    return f"{heading} ({instance.scale.unit})" if instance.scale.unit else heading
 
 
 def moment(scale: TimeScale, time: int) -> Value:
@@ -56,25 +79,15 @@ def moment(scale: TimeScale, time: int) -> Value:
     return (clock + timedelta(seconds=0.5)).replace(microsecond=0, tzinfo=None)
 
 
-def recorded_options(instance: Instance) -> dict[str, str]:
-    """The shop options that a schedule was made under, as the command line spells them."""
-    rules = [rule.label for rule in instance.machine_rules]
-    scale = instance.scale
-    options = {
-        "blocking": rules[0] if len(set(rules)) == 1 else ",".join(rules),
-        "swap": "yes" if instance.swap else "no",
-        "permutation": "yes" if instance.permutation else "no",
-        "unit": scale.unit,
-        "origin": scale.origin.isoformat() if scale.origin else None,
-    }
-    return {name: value for name, value in options.items() if value}
-
-
 def write_csv(result: Result | Front, path: Path) -> None:
     """The last column holds the rules, once, so that `check` can apply them."""
-    options = " ".join(f"{k}={value}" for k, value in recorded_options(result.instance).items())
-    rows = ([*row, None if k else options] for k, row in enumerate(schedule_rows(result)))
-    write_rows(path, [*schedule_header(result), "rules"], rows)
+    require_supported(result.instance, SUPPORTED, "the schedule table")
+    rows = list(schedule_rows(result))
+    options = " ".join(f"{name}={value}" for name, value in rule_pairs(result.instance))
+    cells = wrap(options, _LONGEST_CELL, break_long_words=False, break_on_hyphens=False)
+    cells[len(rows) - 1 :] = [" ".join(cells[len(rows) - 1 :])]
+    lines = ([*row, cell or None] for row, cell in zip_longest(rows, cells))
+    write_rows(path, [*schedule_header(result), "rules"], lines)
 
 
 def write_rows(path: Path, header: list[str], rows: Iterator[list[Value]]) -> None:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import datetime
 
+from blockshop.instances.buffers import buffer_stays, buffers_of
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 from blockshop.schedules.objectives import Objective
@@ -19,6 +20,7 @@ _OBJECTIVES = {
     Objective.TOTAL_TARDINESS: "total tardiness",
     Objective.TARDY_JOBS: "number of late jobs",
     Objective.TOTAL_COMPLETION: "total completion time",
+    Objective.TOTAL_SETUP: "total set-up time",
 }
 MEANINGS = {
     Objective.MAKESPAN: "until the last job ends",
@@ -26,6 +28,7 @@ MEANINGS = {
     Objective.TOTAL_TARDINESS: "all delays added up",
     Objective.TARDY_JOBS: "past their due date",
     Objective.TOTAL_COMPLETION: "all jobs' end times added up",
+    Objective.TOTAL_SETUP: "all set-ups added up",
 }
 _RULES = {
     Rule.NONE: "buffer",
@@ -56,6 +59,15 @@ def amount(instance: Instance, value: float, objective: Objective = Objective.MA
     return f"{digits} {unit_of(instance, objective)}".rstrip()
 
 
+def duration(instance: Instance, ticks: int) -> str:
+    return amount(instance, instance.scale.to_user(ticks))
+
+
+def machine(name: str) -> str:
+    """A machine's name as it can stand in a sentence."""
+    return f"machine {name}" if name.isdigit() else name
+
+
 def finish_time(schedule: Schedule) -> datetime | None:
     """When the last job ends, unless the shop has no origin or runs off the calendar."""
     try:
@@ -65,7 +77,8 @@ def finish_time(schedule: Schedule) -> datetime | None:
 
 
 def objective_name(instance: Instance, objective: Objective) -> str:
-    weighted = not objective.is_maximum and (instance.weight != 1).any()
+    is_sum_over_jobs = not objective.is_maximum and objective is not Objective.TOTAL_SETUP
+    weighted = is_sum_over_jobs and (instance.weight != 1).any()
     return "weighted " * bool(weighted) + _OBJECTIVES[objective]
 
 
@@ -79,9 +92,10 @@ def describe_rule(rule: Rule) -> str:
 
 
 def describe_size(instance: Instance) -> str:
+    machines = instance.num_machines - sum(map(len, buffers_of(instance).values()))
     parts = [
-        f"{count(instance.num_jobs, 'job')} on {count(instance.num_machines, 'machine')}",
-        count(instance.num_steps, "operation"),
+        f"{count(instance.num_jobs, 'job')} on {count(machines, 'machine')}",
+        count(instance.num_steps - int(buffer_stays(instance).sum()), "operation"),
         *["jobs may swap machines"] * instance.swap,
         *["one job order on all machines"] * instance.permutation,
     ]
@@ -113,14 +127,23 @@ def proof(result: Result | Front) -> str:
         if result.complete:
             return "The list is proven complete: no other schedule offers a better trade."
         return "None of them beats another on every count. A longer search may find better ones."
-    instance, objective = result.instance, result.objective
-    name = objective_name(instance, objective)
-    if result.status == "optimal":
-        return f"This is proven to be the best possible: no schedule has a lower {name}."
-    bound = amount(instance, result.lower_bound, objective)
-    rest = amount(instance, result.value - result.lower_bound, objective)
+    instance, proven = result.instance, []
+    for objective, bound in ((result.objective, result.lower_bound), *result.tie_breakers):
+        name, value = objective_name(instance, objective), result.objectives[objective]
+        if value > bound:
+            break
+        proven.append(name)
+    else:
+        ties = "".join(f", and of those as good none has a lower {each}" for each in proven[1:])
+        return f"This is proven to be the best possible: no schedule has a lower {proven[0]}{ties}."
+    least, rest = (amount(instance, each, objective) for each in (bound, value - bound))
+    if proven:
+        return (
+            f"No schedule has a lower {' or, after that, '.join(proven)}. One that is as good may "
+            f"have a lower {name}, but not below {least} (the lower bound)."
+        )
     return (
-        f"A better schedule may exist, but none has a {name} below {bound} (the lower bound). "
+        f"A better schedule may exist, but none has a {name} below {least} (the lower bound). "
         f"At most {rest} is left to gain, a gap of {result.gap:.1%}."
     )
 

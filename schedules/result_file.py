@@ -1,80 +1,29 @@
-"""The JSON file that holds a result or a front."""
+"""Reading the JSON file that holds a result or a front."""
 
-import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from blockshop.instances.errors import InputError, located
 from blockshop.instances.formats.document import (
     field,
     instance_from_document,
-    instance_to_document,
     require_format,
 )
 from blockshop.instances.formats.files import parse_json, read_text
 from blockshop.instances.instance import Instance
-from blockshop.schedules.checker import Fault, Verdict, check_operations
+from blockshop.instances.rules import parse_rule, rules_per_machine
+from blockshop.schedules.changes import Changes
+from blockshop.schedules.claims import Claim, require_feasible
 from blockshop.schedules.objectives import parse_objective
-from blockshop.schedules.results import Front, Milestone, Result
+from blockshop.schedules.recorded_rules import RULE_OPTIONS, RecordedRules
+from blockshop.schedules.result_json import FORMAT, to_json, write_json
+from blockshop.schedules.results import Front, Milestone, Result, TieBreaker
 from blockshop.schedules.schedule import Operation, Schedule
 
-FORMAT = 1
-
-
-def to_json(result: Result | Front) -> str:
-    instance = result.instance
-    rules = [rule.label for rule in instance.machine_rules]
-    document: dict[str, Any] = {"format": FORMAT, "status": result.status}
-    if isinstance(result, Result):
-        document |= {"objective": result.objective, "lower_bound": result.lower_bound}
-    else:
-        document |= {"front_objectives": result.objectives, "complete": result.complete}
-    document |= {
-        "method": result.method,
-        "seed": result.seed,
-        "seconds": round(result.seconds, 3),
-        "interrupted": result.interrupted,
-        "rules": {
-            "blocking": rules[0] if len(set(rules)) == 1 else rules,
-            "swap": instance.swap,
-            "permutation": instance.permutation,
-        },
-    }
-    if isinstance(result, Result):
-        document |= _schedule_record(result.schedule) | {"trace": result.trace}
-    else:
-        document["front"] = [_schedule_record(schedule) for schedule in result]
-    document["instance"] = instance_to_document(instance)
-    lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
-    return "{\n" + ",\n".join(lines) + "\n}\n"
-
-
-def write_json(result: Result | Front, path: Path) -> None:
-    path.write_text(to_json(result), encoding="utf-8")
-
-
-def _schedule_record(schedule: Schedule) -> dict[str, Any]:
-    operations = [operation._asdict() for operation in schedule.operations]
-    return {"objectives": schedule.objectives, "operations": operations}
-
-
-class Claim(NamedTuple):
-    """A schedule as a file states it, not yet checked."""
-
-    operations: list[Operation]
-    objectives: dict[str, Any]
-
-    def check(self, instance: Instance) -> Verdict:
-        verdict = check_operations(instance, self.operations)
-        values = verdict.schedule.objectives if verdict.schedule else {}
-        faults = tuple(
-            Fault("objective", f"{name} is {values[name]}, not {claimed}")
-            for name, claimed in self.objectives.items()
-            if name in values and claimed != values[name]
-        )
-        return Verdict(faults) if faults else verdict
+__all__ = ["ResultFile", "to_json", "write_json"]
 
 
 @dataclass(frozen=True)
@@ -93,22 +42,67 @@ class ResultFile:
     def is_front(self) -> bool:
         return "front" in self.document
 
-    def claims(self) -> list[Claim]:
+    @cached_property
+    def rules(self) -> RecordedRules:
+        with located(f"{self.path}, recorded rules"):
+            record, shop = (field(self.document, key, dict, {}) for key in ("rules", "instance"))
+            return _recorded_rules(record, shop)
+
+    @cached_property
+    def shop(self) -> Instance | None:
+        """The shop as it was solved, if the file carries it."""
+        if "instance" not in self.document:
+            return None
+        with located(self.path):
+            shop = instance_from_document(field(self.document, "instance", dict), self.path.stem)
+        # A file that does not tell may owe any of its rules to an option.
+        overridden = self.rules.overridden
+        return replace(
+            shop, overridden=frozenset(RULE_OPTIONS) if overridden is None else overridden
+        )
+
+    def claims(self, instance: Instance | None = None) -> list[Claim]:
+        """The schedule, or one for each point of a front. Unlike a table, it needs no shop."""
         with located(self.path):
             records = field(self.document, "front", list) if self.is_front else [self.document]
             if not records:
                 raise InputError("the front is empty")
-            return [_claim(record) for record in records]
+            return [self._claim(record) for record in records]
+
+    def unedited_operations(self, instance: Instance) -> list[Operation]:
+        return self.claims()[0].operations
 
     def load(self, instance: Instance | None = None) -> Result | Front:
         """The checked result, for the shop that the file carries unless another is given."""
-        claims = self.claims()
+        claims, instance = self.claims(), instance or self.shop
         with located(self.path):
             if instance is None:
-                record = field(self.document, "instance", dict)
-                instance = instance_from_document(record, self.path.stem)
+                raise InputError("'instance' is missing")
             schedules = tuple(require_feasible(claim.check(instance)) for claim in claims)
             return self._front(schedules) if self.is_front else self._result(schedules[0])
+
+    def _claim(self, record: Any) -> Claim:
+        entries = field(record, "operations", list)
+        operations = _operations(entries, "operation")
+        setups = {
+            operation[:2]: _number(entry["setup"], "setup")
+            for operation, entry in zip(operations, entries, strict=True)
+            if entry.get("setup") is not None
+        }
+        fixed: frozenset[tuple[str, int]] = frozenset()
+        if self.rules.now:
+            fixed = _fixed_steps(self.document["instance"])
+        values = field(record, "objectives", dict, {})
+        return Claim(operations, values, setups, lambda: self.shop, fixed)
+
+    def changes_for(self, schedule: Schedule) -> Changes | None:
+        """How `schedule` differs from the plan that the file's own has replaced, if any."""
+        if self.document.get("changes") is None:
+            return None
+        with located("changes"):
+            record = field(self.document, "changes", dict)
+            earlier = _operations(field(record, "earlier", list), "earlier operation")
+            return Changes.between(earlier, schedule, [*map(str, field(record, "notes", list, []))])
 
     def _run(self) -> dict[str, Any]:
         return {
@@ -128,6 +122,14 @@ class ResultFile:
             objective=parse_objective(name, schedule.instance),
             lower_bound=_number(self.document.get("lower_bound"), "lower_bound"),
             trace=tuple(Milestone(*(_number(x, "trace") for x in entry)) for entry in trace),
+            tie_breakers=tuple(
+                TieBreaker(
+                    parse_objective(field(record, "objective", str), schedule.instance),
+                    _number(record.get("lower_bound"), "lower_bound"),
+                )
+                for record in field(self.document, "tie_breakers", list, [])
+            ),
+            changes=self.changes_for(schedule),
             **self._run(),
         )
 
@@ -141,21 +143,53 @@ class ResultFile:
         )
 
 
-def require_feasible(verdict: Verdict) -> Schedule:
-    if verdict.schedule is None:
-        more = f" (and {len(verdict.faults) - 1} more faults)" if len(verdict.faults) > 1 else ""
-        raise InputError(f"the schedule does not fit the shop: {verdict.faults[0]}{more}")
-    return verdict.schedule
+def _recorded_rules(record: dict[str, Any], shop: dict[str, Any]) -> RecordedRules:
+    """Files of the first release name the machines only in the shop that they carry."""
+    carried = [field(each, "name", str) for each in field(shop, "machines", list, [])]
+    names = [str(name) for name in field(record, "machines", list, carried)]
+    overridden = None
+    if record.get("overridden") is not None:
+        overridden = frozenset(map(str, field(record, "overridden", list))) & set(RULE_OPTIONS)
+    blocking = record.get("blocking")
+    if not isinstance(blocking, str | list | None):
+        raise InputError("'blocking' must be a rule or a list of rules")
+    if isinstance(blocking, str) and "," in blocking and "=" not in blocking:
+        blocking = blocking.split(",")
+    # One rule that came from the shop's own file says nothing of machines that were added since.
+    is_own = overridden is not None and "blocking" not in overridden
+    if names and blocking is not None and (is_own or "=" in blocking or isinstance(blocking, list)):
+        blocking = dict(zip(names, rules_per_machine(blocking, names), strict=True))
+    elif isinstance(blocking, list):
+        blocking = tuple(map(parse_rule, blocking))
+    elif blocking is not None:
+        blocking = parse_rule(blocking)
+    time = field(shop, "time", dict, {})
+    swap, permutation = (
+        None if record.get(key) is None else field(record, key, bool)
+        for key in ("swap", "permutation")
+    )
+    unit, origin = (field(time, key, str, "") or None for key in ("unit", "origin"))
+    now = _number(shop.get("now") or 0, "now") / max(field(time, "ticks", int, 1), 1)
+    return RecordedRules(blocking, swap, permutation, overridden, unit, origin, now)
 
 
-def _claim(record: Any) -> Claim:
+def _fixed_steps(shop: dict[str, Any]) -> frozenset[tuple[str, int]]:
+    return frozenset(
+        (str(field(job, "name", object, "")), number)
+        for job in field(shop, "jobs", list)
+        for number, step in enumerate(field(job, "steps", list), 1)
+        if "start" in field(step, "fixed", dict, {})
+    )
+
+
+def _operations(entries: list[Any], what: str) -> list[Operation]:
     operations = []
-    for number, entry in enumerate(field(record, "operations", list), 1):
+    for number, entry in enumerate(entries, 1):
         try:
             operations.append(_operation(entry))
         except InputError as error:
-            raise InputError(f"operation {number}: {error}") from None
-    return Claim(operations, field(record, "objectives", dict, {}))
+            raise InputError(f"{what} {number}: {error}") from None
+    return operations
 
 
 def _operation(entry: Any) -> Operation:

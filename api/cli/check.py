@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -18,20 +19,32 @@ def check(
     point: options.Point = None,
 ) -> None:
     """Check a schedule, and name every fault. Without shop options, the result's rules apply."""
-    from blockshop import library
-    from blockshop.cli.delivery import describe_shop, describe_values
+    from blockshop.cli.summary import describe_shop, describe_values
+    from blockshop.schedules.claims import RECORDED_KINDS
+    from blockshop.sources import check_source
 
     instance = read_as_recorded(shop, file, result)
-    verdict = library.check(instance, result, point=point)
+    verdict = check_source(result, instance, point)
     say(describe_shop(instance))
     if verdict:
         schedule = verdict.schedule
-        say(f"feasible: {describe_values(schedule.objectives) if schedule else 'every point'}")
+        values = describe_values(schedule.objectives, instance) if schedule else "every point"
+        say(f"feasible: {values}")
+        if verdict.stale:
+            say(f"the shop has changed, so these values recorded in {result} are stale:")
+            _say_list(verdict.stale)
         return
-    count = len(verdict.faults)
-    say(f"infeasible: {count} fault{'s' * (count > 1)}")
-    for fault in verdict.faults[:_MOST_FAULTS]:
-        say(f"- {fault}")
-    if count > _MOST_FAULTS:
-        say(f"... and {count - _MOST_FAULTS} more")
+    count = f"{len(verdict.faults)} fault{'s' * (len(verdict.faults) > 1)}"
+    if all(fault.kind in RECORDED_KINDS for fault in verdict.faults):
+        say(f"wrong values: the schedule keeps every rule, but what is recorded of it has {count}")
+    else:
+        say(f"infeasible: {count}")
+    _say_list(verdict.faults)
     raise typer.Exit(1)
+
+
+def _say_list(findings: Sequence[object]) -> None:
+    for finding in findings[:_MOST_FAULTS]:
+        say(f"- {finding}")
+    if len(findings) > _MOST_FAULTS:
+        say(f"... and {len(findings) - _MOST_FAULTS} more")

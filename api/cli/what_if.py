@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import blockshop
 from blockshop.cli import options
 from blockshop.cli.shop_options import ShopOptions
-from blockshop.cli.terminal import live_progress, number, say, say_table, tell
+from blockshop.cli.terminal import emit, live_progress, number, say, say_table, tell
 from blockshop.instances.errors import InputError, located, unknown
 
 if TYPE_CHECKING:
-    from blockshop.hybrid.what_if import Buffer, WhatIf
+    from blockshop.hybrid.gains import Gain, WhatIf
 
 _SUFFIXES = (".json", ".csv")
 
@@ -35,13 +36,12 @@ def what_if(
         ),
     ] = None,
 ) -> None:
-    """Rank the blocking machines by what a buffer would gain.
+    """Rank what a buffer, one more of a resource, or a machine that stays open would gain.
 
     The time limit covers all searches together; --iterations is for each.
     """
-    from blockshop import buffers
     from blockshop.cli.delivery import STANDARD_OUTPUT, require_outputs
-    from blockshop.reports.buffers import buffers_json
+    from blockshop.reports.gains import gains_json
 
     instance = shop.read(file)
     paths = [path for path in output or [] if path != STANDARD_OUTPUT]
@@ -51,7 +51,7 @@ def what_if(
                 raise unknown("kind of output for what-if", path.suffix, _SUFFIXES)
     require_outputs(paths, file, *filter(None, [start]))
     with live_progress() as progress:
-        answer = buffers.what_if(
+        answer = blockshop.what_if(
             instance,
             objective=objective,
             method=method,
@@ -61,11 +61,13 @@ def what_if(
             progress=progress,
             **asdict(effort),
         )
+    failures = _write(answer, paths)
     if answer.interrupted:
         tell(f"Interrupted; not tried: {', '.join(answer.untried) or 'none'}.")
-    failures = _write(answer, paths)
+    if answer.unsolved:
+        tell(f"No schedule was found with: {', '.join(answer.unsolved)}.")
     if STANDARD_OUTPUT in (output or []):
-        print(buffers_json(answer), end="")
+        emit(gains_json(answer))
     else:
         _say_answer(answer)
     if failures:
@@ -74,19 +76,19 @@ def what_if(
 
 def _write(answer: "WhatIf", paths: Sequence[Path]) -> list[str]:
     """Write every file that can be written, and say why the others could not."""
-    from blockshop.reports.buffers import write_buffers
+    from blockshop.reports.gains import write_gains
 
     failures = []
     for path in paths:
         try:
-            write_buffers(answer, path)
+            write_gains(answer, path)
         except InputError as error:
             failures.append(str(error))
     return failures
 
 
 def _say_answer(answer: "WhatIf") -> None:
-    from blockshop.cli.delivery import describe_shop
+    from blockshop.cli.summary import describe_shop
 
     base = answer.base
     say(describe_shop(base.instance))
@@ -96,12 +98,18 @@ def _say_answer(answer: "WhatIf") -> None:
         + doubt * (base.status != "optimal")
         + f" ({base.method}, {base.seconds:.1f} s in all)"
     )
-    if answer.buffers:
-        rows = [(each.machine, each.value, each.gain, _proof(each)) for each in answer.buffers]
-        say_table(["buffer after", base.objective, "gain", "proof"], rows)
+    only_buffers = not answer.resources and not answer.open_machines
+    rows = [
+        (each.name if only_buffers else each.change, each.value, each.gain, _proof(each))
+        for each in answer.ranking
+    ]
+    if rows:
+        say_table(
+            ["buffer after" if only_buffers else "change", base.objective, "gain", "proof"], rows
+        )
 
 
-def _proof(buffer: "Buffer") -> str:
-    if buffer.status == "proven":
-        return buffer.status
-    return f"{buffer.status}; true gain {number(buffer.at_least)} to {number(buffer.at_most)}"
+def _proof(gain: "Gain") -> str:
+    if gain.status == "proven":
+        return gain.status
+    return f"{gain.status}; true gain {number(gain.at_least)} to {number(gain.at_most)}"

@@ -1,11 +1,9 @@
 """`check`."""
 
-from dataclasses import replace
-
 from blockshop.instances.instance import Instance
 from blockshop.preparing import require_instance
 from blockshop.schedules.checker import Verdict
-from blockshop.sources import Source, claims_of
+from blockshop.sources import Source, check_source, warn_of_other_rules
 
 
 def check(instance: Instance, result: Source, *, point: int | None = None) -> Verdict:
@@ -21,13 +19,5 @@ def check(instance: Instance, result: Source, *, point: int | None = None) -> Ve
         point: Of a front, the one point to check, from 1; by default all.
     """
     require_instance(instance)
-    verdicts = [claim.check(instance) for claim in claims_of(result, instance, point)]
-    if len(verdicts) == 1:
-        return verdicts[0]
-    return Verdict(
-        tuple(
-            replace(fault, message=f"point {number}: {fault}")
-            for number, verdict in enumerate(verdicts, 1)
-            for fault in verdict.faults
-        )
-    )
+    warn_of_other_rules(result, instance)
+    return check_source(result, instance, point)

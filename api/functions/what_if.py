@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from blockshop.heuristics import clock
 from blockshop.hybrid.runtime.effort import Effort
 from blockshop.hybrid.runtime.progress import Watcher
-from blockshop.hybrid.what_if import WhatIf, compare_buffers
+from blockshop.hybrid.what_if import WhatIf, compare_changes
 from blockshop.instances.errors import InputError
 from blockshop.instances.instance import Instance
 from blockshop.preparing import prepare_request
@@ -26,7 +26,9 @@ def what_if(
     options: Mapping[str, object] | None = None,
     progress: Watcher | None = None,
 ) -> WhatIf:
-    """Rank the blocking machines by what a buffer would gain. Ctrl-C returns those tried so far.
+    """Rank what a buffer, one more unit of a resource, or a machine that stays open would gain.
+
+    Ctrl-C returns the changes tried so far.
 
     Args:
         instance: The shop.
@@ -40,6 +42,6 @@ def what_if(
     if len(request.goal.objectives) > 1:
         raise InputError(f"what-if measures gains in one objective, not in {objective!r}")
     with clock.for_run():
-        return compare_buffers(
+        return compare_changes(
             instance, request.objective, method, effort, request.start, options, progress
         )

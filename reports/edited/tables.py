@@ -3,11 +3,12 @@
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from blockshop.instances.errors import InputError, located, unknown
+from blockshop.instances.errors import InputError, located
 from blockshop.instances.formats.files import decode, read_bytes
 from blockshop.instances.formats.tables import finding
 from blockshop.instances.formats.tables.delimited import delimited_sheets
@@ -21,9 +22,12 @@ from blockshop.instances.formats.tables.settings import Settings
 from blockshop.instances.formats.tables.table import Table, find_headers, load_table
 from blockshop.instances.formats.tables.workbooks import is_workbook, workbook_sheets
 from blockshop.instances.instance import Instance
+from blockshop.reports.edited.operations import Row, StepLabel, read_operations
+from blockshop.reports.edited.rules import parse_rule_pairs
 from blockshop.reports.edited.times import EditedTimes
-from blockshop.reports.tables import PLANNED_START
-from blockshop.schedules.result_file import Claim
+from blockshop.reports.tables import PLANNED_START, STAY_PREFIX
+from blockshop.schedules.claims import Claim
+from blockshop.schedules.recorded_rules import RecordedRules
 from blockshop.schedules.schedule import Operation
 
 _VOCABULARY = Vocabulary(
@@ -33,22 +37,23 @@ _VOCABULARY = Vocabulary(
         "machine": finding.MACHINE_HEADINGS,
         "start": "start,begin",
         "end": "end,finish",
+        "freed": "freed",
         "start time": "start time,start date",
         "end time": "end time,end date",
         PLANNED_START: PLANNED_START,
         "point": "point",
+        "fixed": "fixed",
         "rules": "rules",
     }
 )
 _REQUIRED = ("job", "step", "machine", "start")
-_OPTIONS = ("blocking", "swap", "permutation", "unit", "origin")
-_FLAGS = {"yes": True, "true": True, "no": False, "false": False}
 
 
 @dataclass(frozen=True)
 class ScheduleTable:
+    path: Path
     table: Table
-    options: dict[str, Any]  # the recorded arguments of `read`
+    rules: RecordedRules
 
     @classmethod
     def open(cls, path: Path) -> "ScheduleTable":
@@ -67,14 +72,16 @@ class ScheduleTable:
         ]
         for sheet in records:
             pairs += [(text_of(row[0]), text_of(row[1])) for _, row in sheet.rows if len(row) > 1]
+        is_bare_list = any(k == "blocking" and "," in v and "=" not in v for k, v in pairs)
+        machines = _listed_machines(sheets) if is_bare_list and records else []
         with located(f"{path}, recorded rules"):
-            return cls(table, {k: _option(k, v) for k, v in pairs if k in _OPTIONS and v})
+            return cls(path, table, parse_rule_pairs(pairs, machines))
 
     def claims(self, instance: Instance) -> list[Claim]:
         """One schedule, or one for each point of a front."""
         table, fields = self.table, self.table.header.fields
         with located(f"{table.sheet.place}, recorded rules"):
-            recorded = Settings.of(self.options.get("unit"), self.options.get("origin"))
+            recorded = Settings.of(self.rules.unit, self.rules.origin)
             scale = replace(
                 instance.scale,
                 unit=recorded.unit or instance.scale.unit,
@@ -84,21 +91,40 @@ class ScheduleTable:
         columns = {
             "point": table.parse(fields["point"], _count) if "point" in fields else None,
             "job": table.parse(fields["job"], _Names(instance.jobs, table.sheet)),
-            "step": table.parse(fields["step"], _count),
+            "step": table.parse(fields["step"], _step_label),
             "machine": table.parse(fields["machine"], _Names(instance.machines, table.sheet)),
         }
-        durations = _durations(instance)
-        points = defaultdict(list)
+        is_fixed = [text_of(cell).lower() == "yes" for cell in table.cells(fields.get("fixed"))]
+        points: dict[int, list[Row]] = defaultdict(list)
         for row in range(len(table.rows)):
             cells: dict[str, Any] = {k: values[row] for k, values in columns.items() if values}
             for name in (name for name, value in cells.items() if value is None):
                 table.fault(row, fields[name], f"the {name} is missing")
-            point = cells.pop("point", 1)
-            choices = durations.get((cells["job"], cells["step"]), {})
-            start, end = times.of(row, choices.get(cells["machine"], 0), [*choices.values()])
-            points[point].append(Operation(**cells, start=start, end=end))
+            label = cells["step"] or StepLabel(0)
+            points[cells.get("point", 1)].append(Row(row, cells["job"], label, cells["machine"]))
+        claims = []
+        for point in sorted(points, key=lambda point: point or 0):
+            operations = read_operations(instance, points[point], times)
+            fixed = frozenset(each[:2] for row, each in operations.items() if is_fixed[row])
+            claims.append(Claim([*operations.values()], fixed=fixed))
         table.raise_faults()
-        return [Claim(points[point], {}) for point in sorted(points)]
+        return claims
+
+    def unedited_operations(self, instance: Instance) -> list[Operation]:
+        """The rows whose start is still the planned one, with their times as they were written."""
+        table, fields = self.table, self.table.header.fields
+        jobs = table.meanings(fields["job"], _Names(instance.jobs, table.sheet))
+        steps = table.meanings(fields["step"], _count)
+        names = ("job", "step", "point", PLANNED_START, "start", "end", "freed")
+        operations = []
+        for job, step, point, *cells in zip(
+            *(table.cells(fields.get(name)) for name in names), strict=True
+        ):
+            with suppress(KeyError, ValueError):
+                planned, start, end, freed = (float(text_of(c).replace(",", ".")) for c in cells)
+                if start == planned and text_of(point) in ("", "1"):
+                    operations.append(Operation(jobs[job], steps[step], "", start, end, freed))
+        return operations
 
 
 def _find_table(sheets: list[Sheet], path: Path) -> Table:
@@ -124,12 +150,13 @@ def _missing(header: Header) -> list[str]:
     return [name for name in _REQUIRED if name not in present]
 
 
-def _option(name: str, text: str) -> str | bool:
-    if name not in ("swap", "permutation"):
-        return text
-    if text.lower() not in _FLAGS:
-        raise unknown(f"value of {name}", text, ("yes", "no"))
-    return _FLAGS[text.lower()]
+def _listed_machines(sheets: list[Sheet]) -> list[str]:
+    """The sheet Machines is locked, and so still has the order that the shop had."""
+    rows = [cells for sheet in sheets if sheet.name == "Machines" for _, cells in sheet.rows]
+    if not rows or "machine" not in rows[0]:
+        return []
+    at = rows[0].index("machine")
+    return list(dict.fromkeys(str(cells[at]) for cells in rows[1:] if len(cells) > at))
 
 
 def _count(cell: Cell) -> int:
@@ -139,17 +166,11 @@ def _count(cell: Cell) -> int:
     return int(number)
 
 
-def _durations(instance: Instance) -> dict[tuple[str, int], dict[str, float]]:
-    """By job and step, the duration on each machine."""
-    machine, duration = instance.machine.tolist(), instance.duration.tolist()
-    return {
-        (name, number): {
-            instance.machines[machine[option]]: instance.scale.to_user(duration[option])
-            for option in instance.options_of(step)
-        }
-        for job, name in enumerate(instance.jobs)
-        for number, step in enumerate(instance.steps_of(job), 1)
-    }
+def _step_label(cell: Cell) -> StepLabel:
+    text = text_of(cell).lower()
+    if text.startswith(STAY_PREFIX):
+        return StepLabel(_count(text.removeprefix(STAY_PREFIX)), is_stay=True)
+    return StepLabel(_count(cell))
 
 
 class _Names:

@@ -1,6 +1,6 @@
 """The times of a schedule table's rows, taken from whichever cells a planner changed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import partial
@@ -29,6 +29,8 @@ from blockshop.instances.formats.tables.numbers import (
 from blockshop.instances.formats.tables.table import Table
 from blockshop.instances.time_scale import TimeScale
 from blockshop.reports.tables import PLANNED_START
+
+EndOf = Callable[[float], float]  # from a step's start on one machine to its end
 
 _REMEDY = "write it as 2027-03-31 14:30"
 _SAMPLE = 200
@@ -64,19 +66,27 @@ class EditedTimes:
         order = date_order_shown(cells) or self._order_as_planned(starts[-1])
         self._starts, self._ends = self._parse(starts, order), self._parse(ends, order)
 
-    def of(self, row: int, duration: float, choices: Sequence[float]) -> tuple[float, float]:
-        """The start and end of a row that takes `duration`, of the step's `choices`.
+    def of(
+        self, row: int, end_of: EndOf, choices: Iterable[EndOf], start: float | None = None
+    ) -> tuple[float, float]:
+        """The start and end of a row. `end_of` is for its machine, one of the step's `choices`.
 
-        An end that still fits the planned start is merely stale, and is worked out anew.
+        An end that still fits the planned start is merely stale, and is worked out anew. A `start`
+        that is given replaces the row's own.
         """
         planned = self._planned[row]
-        start = self._start(row, planned.value if planned else None)
-        fitting = [start + duration]
+        if start is None:
+            start = self._start(row, planned.value if planned else None)
+        fitting = [end_of(start)]
         if planned:
-            fitting += [planned.value + choice for choice in choices]
-        ends = self._filled(self._ends, row, start + duration).values()
+            fitting += [choice(planned.value) for choice in choices]
+        ends = self._filled(self._ends, row, fitting[0]).values()
         end = next((end.value for end in ends if not any(map(end.shows, fitting))), fitting[0])
         return start, self._on_tick(end, self._slack)
+
+    def is_unmoved(self, row: int, start: float) -> bool:
+        planned = self._planned[row]
+        return planned is not None and planned.shows(start)
 
     def _start(self, row: int, planned: float | None) -> float:
         times = self._filled(self._starts, row, planned or 0)

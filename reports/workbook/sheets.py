@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from itertools import zip_longest
 from typing import Any
 
 from openpyxl import Workbook
@@ -11,6 +12,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break
 
 from blockshop.instances.formats.tables.names import writable
+from blockshop.reports.palette import COLOURS
 from blockshop.reports.tables import Value
 
 _MOST_PAGE_BREAKS = 1000  # Excel refuses a sheet with many more
@@ -24,6 +26,10 @@ class Share(float):
 
 class Alert(str):
     """Text that should catch the eye."""
+
+
+class Highlight(str):
+    """A changeover, in the colour that set-ups have on the page."""
 
 
 def new_workbook(seconds: bool = False) -> Workbook:
@@ -41,6 +47,14 @@ def new_workbook(seconds: bool = False) -> Workbook:
     styles["alert"] = styles["text"] | {
         "font": Font(name="Calibri", size=11, bold=True, color="B2182B")
     }
+    styles["highlight"] = styles["text"] | {
+        "font": Font(name="Calibri", size=11, bold=True, color=COLOURS["setup"][1:])
+    }
+    styles["sentence"] = styles["text"] | {
+        "alignment": Alignment(horizontal="left", indent=1, wrap_text=True)
+    }
+    shade = {"fill": PatternFill("solid", fgColor=COLOURS["grid"][1:])}
+    styles |= {f"shaded {name}": style | shade for name, style in styles.items()}
     styles["text heading"] = styles["text"] | {
         "font": Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
         "fill": PatternFill("solid", fgColor="1F3A5F"),
@@ -61,10 +75,14 @@ def add_sheet(
     rows: Sequence[Sequence[Value]],
     *,
     page_breaks: Iterable[int] = (),
+    shaded: Iterable[bool] = (),
     locked: bool = False,
     filters: bool = False,
 ) -> Any:
-    """A table under a header that stays in view. A page ends after each count of `page_breaks`."""
+    """A table under a header that stays in view.
+
+    A page ends after each count of rows in `page_breaks`. `shaded` says of each row whether it is.
+    """
     sheet = book.create_sheet(title)
     sample = rows[:: 1 + len(rows) // _SAMPLE]
     kinds, total_width = [], 0
@@ -83,8 +101,9 @@ def add_sheet(
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(rows) + 1}"
     fill = _CellFiller(sheet)
     sheet.append([fill(at, header[at], f"{kind} heading") for at, kind in enumerate(kinds)])
-    for row in rows:
-        sheet.append([fill(at, value, _style_of(value)) for at, value in enumerate(row)])
+    for row, is_shaded in zip_longest(rows, shaded):
+        shade = "shaded " if is_shaded else ""
+        sheet.append([fill(at, value, shade + _style_of(value)) for at, value in enumerate(row)])
     return sheet
 
 
@@ -104,7 +123,8 @@ def _width(value: Value) -> int:
 
 def _style_of(value: Value) -> str:
     if isinstance(value, str):
-        return "alert" if isinstance(value, Alert) else "text"
+        plain = "sentence" if len(value) > _WIDEST else "text"
+        return {Alert: "alert", Highlight: "highlight"}.get(type(value), plain)
     if isinstance(value, datetime):
         return "date"
     return "share" if isinstance(value, Share) else "number"

@@ -8,7 +8,7 @@ import pytest
 
 from blockshop import InputError, Schedule, what_if
 from blockshop.hybrid import what_if as module
-from blockshop.hybrid.what_if import blocking_machines, with_buffer
+from blockshop.hybrid.investments import blocking_machines, with_buffer
 from blockshop.instances.rules import Rule
 from blockshop.schedules.checker import find_faults
 from support.brute_force import all_schedules, optimum

@@ -7,6 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from blockshop import save, taillard_job_shop
 from blockshop.instances.time_scale import TimeScale
+from support.plants import NAMES, random_schedules, replanned, workshop
 from support.results import AWKWARD_NAMES, NIGHT_SHIFT, bakery, front_of, quick_result, result_of
 from support.shops import random_shop, shop_of
 
@@ -167,3 +168,53 @@ def test_5000_operations_need_few_elements_and_print_on_several_sheets(show):
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.locator("#sheets .name").count() == 250
     assert page.locator("#sheets .sheet").count() > 5
+
+
+def test_a_plant_shows_each_feature_in_its_own_way(show):
+    page = show(replanned(workshop()))
+    rows = page.locator("#gantt > svg > text").all_text_contents()
+    assert rows == ["Saw", "Rack", "Lathe", "Crew", "Due dates"]
+    layers = ["setup", "fixed", "paused", "now", "moved", "used", "full"]
+    for kind in (*layers, "closed-pause", "closed-stop", "closed-empty"):
+        expect(page.locator(f"#gantt .{kind}")).to_have_count(1)
+        expect(page.locator(f"#plant-keys .{kind}")).to_be_attached()
+    assert cells(page, "machines")[1][-4:] == ["65%", "18%", "0%", "18%"]
+    assert cells(page, "usages")[1][-4:] == ["2", "2", "39%", "11%"]
+    assert cells(page, "changed-jobs")[1][-1] == "3 h later"
+    assert cells(page, "late-jobs")[0][:2] == ["Order 3", "9 h"]
+    page.click("#by-job")
+    expect(page.locator("#gantt .earlier")).to_be_attached()
+    expect(page.locator("#gantt .limit")).to_be_attached()
+
+
+@pytest.mark.parametrize(
+    ("layer", "facts"),
+    [
+        ("paused", ["Step2 of 2", "ChangeoverRed to Blue", "Paused4 h", "Needs1 Crew"]),
+        ("closed-empty", ["must be emptyMon 22 Mar 18:00 to 21:00"]),
+        ("full", ["In use2 of 2", "Order 3 on Saw"]),
+        ("fixed", ["began before now"]),
+    ],
+)
+def test_pointing_at_a_plants_layers(show, layer, facts):
+    page = show(result_of(workshop()))
+    page.mouse.move(*centre(page, f"#gantt .{layer}"))
+    for fact in facts:
+        expect(page.locator("#tooltip")).to_contain_text(fact)
+
+
+def test_a_plants_names_stay_text(show):
+    page = show(replanned(workshop([f"</script><b>{name}" for name in NAMES])))
+    page.mouse.move(*centre(page, "#gantt .paused"))
+    expect(page.locator("#tooltip")).to_contain_text("1 </script><b>Crew")
+    expect(page.locator("#late-jobs")).to_contain_text("above all </script><b>Lathe")
+    assert (page.locator("b").count(), page.locator("script").count()) == (0, 2)
+
+
+def test_random_plants_are_drawn(show):
+    for schedule in (each for seed in range(8) for each in random_schedules(seed, 1)):
+        page = show(result_of(schedule))
+        page.select_option("#highlight", "0")
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        page.click("#by-job")
+        expect(page.locator("#gantt .name")).to_have_count(schedule.instance.num_jobs)

@@ -6,6 +6,7 @@ from matplotlib import dates
 from matplotlib.figure import Figure
 
 from blockshop import InputError, InputWarning, plot_front, plot_gantt, plot_progress, save
+from support.plants import NAMES, replanned, workshop
 from support.results import AWKWARD_NAMES, NIGHT_SHIFT, bakery, front_of, quick_result, result_of
 from support.shops import shop_of
 
@@ -80,3 +81,22 @@ def test_missing_letters_get_one_warning(tmp_path):
     with pytest.warns(InputWarning, match="lacks some letters") as caught:
         save(quick_result(shop_of([("搅拌机", 1)])), tmp_path / "plan.png")
     assert len(caught) == 1
+
+
+def test_a_plant_has_a_row_per_buffer_and_resource_and_a_key_per_feature(ax):
+    plot_gantt(replanned(workshop()), ax)
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["Saw", "Rack", "Lathe", "Crew"]
+    keys = {text.get_text() for text in ax.get_legend().get_texts()}
+    assert keys > {"Set-up", "Closed", "Paused step", "Fixed or begun", "Now", "Moved", "In use"}
+    origin = dates.date2num(workshop().instance.scale.origin)
+    bars = [(a, b) for a, b, row in spans(ax.collections[1]) if row == 2]
+    hours = [(round(24 * (a - origin)), round(24 * (b - origin))) for a, b in bars]
+    assert hours == [(3, 7), (9, 10), (14, 18), (19, 21)]
+
+
+def test_a_plant_by_job_and_with_awkward_names(ax, tmp_path):
+    result = replanned(workshop([f"$x^{{{name}$" for name in NAMES]))
+    plot_gantt(result, ax, by="job")
+    assert "Latest end" in {text.get_text() for text in ax.get_legend().get_texts()}
+    save(result, tmp_path / "plan.svg")
+    assert "$x^{Crew$" in ElementTree.parse(tmp_path / "plan.svg").getroot().itertext()

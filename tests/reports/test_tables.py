@@ -1,6 +1,5 @@
 """Schedules as .csv and .xlsx: written, edited by a planner, and read back."""
 
-import csv
 from datetime import datetime, time
 
 import pytest
@@ -9,6 +8,7 @@ from openpyxl import load_workbook
 from blockshop import Front, Result, Schedule, check, read, save, solve
 from blockshop.heuristics.initial.appending import append_jobs
 from blockshop.schedules.objectives import Objective
+from support.plan_files import edit, read_rows, write_rows
 from support.shops import random_shop, shop_of
 
 pytestmark = pytest.mark.filterwarnings("error::blockshop.InputWarning")
@@ -26,31 +26,6 @@ B1, B2 = 2, 3  # rows under the header
 
 def result_of(schedule):
     return Result(schedule=schedule, objective=Objective.MAKESPAN, lower_bound=0, **RUN)
-
-
-def edit(path, row, changes):
-    if path.suffix == ".xlsx":
-        book = load_workbook(path)
-        header = [cell.value for cell in book["Schedule"][1]]
-        for heading, value in changes.items():
-            book["Schedule"].cell(row + 2, header.index(heading) + 1).value = value
-        book.save(path)
-    else:
-        rows = read_rows(path)
-        rows[row] |= changes
-        write_rows(path, rows)
-
-
-def read_rows(path):
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
-
-
-def write_rows(path, rows, delimiter=","):
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, rows[0], delimiter=delimiter)
-        writer.writeheader()
-        writer.writerows(rows)
 
 
 @pytest.fixture
@@ -144,7 +119,7 @@ def test_a_front_comes_back_point_by_point(tmp_path, result, name):
 def test_a_move_gives_its_real_fault_alone(plan, result, changes):
     edit(plan, B2, changes)
     (fault,) = check(result.instance, plan).faults
-    assert "'B' step 2 on 'Oven' starts at 25, but job 'A' step 2 holds" in str(fault)
+    assert "'B' step 2 on 'Oven' starts at 2027-03-04 06:25, but job 'A' step 2 holds" in str(fault)
 
 
 def test_a_change_of_machine_brings_its_duration(plan, result):
@@ -190,7 +165,7 @@ def test_check_applies_the_recorded_rules_and_origin(cli, shop_file, plan):
     edit(plan, B2, {"start": 32})
     status, out, _ = cli("check", shop_file, plan)
     assert status == 1
-    assert "job 'A' step 1 blocks the machine until 12" in out
+    assert "job 'A' step 1 blocks the machine until 2027-03-04 06:12" in out
     assert cli("check", shop_file, plan, "--blocking", "none")[::2] == (0, "")
     assert "give --blocking too" in cli("check", shop_file, plan, "--swap").err
 

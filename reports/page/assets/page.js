@@ -15,6 +15,7 @@ function change(changes) {
   byId("busy-key").style.background = colourJobs ? `linear-gradient(90deg, ${stripes})` : "";
   byId("idle-key").textContent = byJob ? "Waiting" : "Idle";
   byId("idle-key").previousElementSibling.className = byJob ? "key waiting" : "key idle";
+  byId("plant-keys").replaceChildren(...plantKeys(viewer.view));
   byId("highlight").value = job ?? "";
   markRow("jobs", job);
 }
@@ -34,6 +35,8 @@ function choose(point) {
   hideTooltip();
   fillFigures(plan);
   fillMachines(plan);
+  fillUsages(plan);
+  fillLateJobs(plan, followFromTable);
   fillJobs(plan, followFromTable);
   byId("critical-note").textContent = plan.criticalNote;
   if (data.front) {
@@ -57,6 +60,7 @@ fill(byId("highlight"), {}, [
   data.jobs.map(([name], job) => html("option", { value: job }, name)),
 ]);
 if (data.front) fillPoints(choose);
+if (data.changes) fillChanges(followFromTable);
 
 byId("by-machine").onclick = () => change({ byJob: false });
 byId("by-job").onclick = () => change({ byJob: true });

@@ -7,6 +7,14 @@ function fillTable(id, header, rows) {
 
 const tableRow = (cells) => html("tr", {}, cells.map((cell) => html("td", {}, cell)));
 
+const percent = (share) => `${Math.round(100 * share)}%`;
+const keyed = (kind, title) => [html("i", { class: `key ${kind}` }), title];
+
+function shareBar(shares) {
+  const parts = shares.map(([kind, share]) => html("i", { class: kind, style: `width: ${100 * share}%` }));
+  return html("div", { class: "shares" }, parts);
+}
+
 function choosableRow(key, cells, choose) {
   const row = fill(tableRow(cells), { tabindex: 0, "data-key": key }, []);
   row.addEventListener("click", () => choose(key));
@@ -28,23 +36,51 @@ function fillFigures(plan) {
 }
 
 function fillMachines(plan) {
-  const states = { busy: "Processing", blocked: "Blocked", idle: "Idle" };
-  const kinds = Object.keys(states);
-  const rows = data.flowOrder.map((machine) => {
-    const load = plan.loads[machine];
-    const percent = load.shares.map((share) => 100 * share);
-    const parts = kinds.map((kind, k) => html("i", { class: kind, style: `width: ${percent[k]}%` }));
-    const cells = kinds.map((kind, k) =>
-      html("span", { title: duration(load[kind]) }, `${Math.round(percent[k])}%`),
+  const states = { busy: "Processing", setup: "Set-up", blocked: "Blocked", idle: "Idle" };
+  const kinds = Object.keys(states).filter((kind) => kind !== "setup" || plan.setup);
+  const rows = plan.loads.map((load) => {
+    const cells = kinds.map((kind) =>
+      html("span", { title: duration(load[kind]) }, percent(load.shares[kind])),
     );
-    return tableRow([load.machine, html("div", { class: "shares" }, parts), ...cells]);
+    return tableRow([load.machine, shareBar(kinds.map((kind) => [kind, load.shares[kind]])), ...cells]);
   });
-  const header = kinds.map((kind) => [html("i", { class: `key ${kind}` }), states[kind]]);
-  fillTable("machines", ["Machine", "", ...header], rows);
+  fillTable("machines", ["Machine", "", ...kinds.map((kind) => keyed(kind, states[kind]))], rows);
+}
+
+function fillUsages(plan) {
+  byId("usage").hidden = !plan.usages.length;
+  const rows = plan.usages.map(({ name, capacity, peak, share, fullShare }) => {
+    const bar = shareBar([["full", fullShare], ["used", share - fullShare], ["idle", 1 - share]]);
+    return tableRow([name, bar, number(capacity), number(peak), percent(share), percent(fullShare)]);
+  });
+  const header = ["Name", "", "Capacity", "Peak", keyed("used", "In use"), keyed("full", "All in use")];
+  fillTable("usages", header, rows);
+}
+
+function fillLateJobs(plan, choose) {
+  byId("late").hidden = !plan.late.length;
+  const rows = plan.late.map(([job, sentence]) => {
+    const lateness = html("span", { class: "late" }, duration(plan.jobs[job].lateness));
+    return choosableRow(job, [plan.jobs[job].job, lateness, sentence], choose);
+  });
+  fillTable("late-jobs", ["Job", "Late by", "Why"], rows);
+}
+
+function fillChanges(choose) {
+  const { summary, notes, jobs } = data.changes;
+  byId("changes").hidden = false;
+  fill(byId("changes-summary"), {}, [summary, ...notes].map((line) => html("p", {}, line)));
+  const rows = jobs.map(({ job, name, before, after, words, became_late }) => {
+    const ends = [before, after].map((end) => end !== null && moment(end));
+    const cells = [name, ...ends, html("span", { class: became_late ? "late" : "" }, words)];
+    return job === null ? tableRow(cells) : choosableRow(job, cells, choose);
+  });
+  if (rows.length) fillTable("changed-jobs", ["Job", "Ended", "Now ends", "Change"], rows);
 }
 
 function fillJobs(plan, choose) {
   const verdict = (job) => html("span", { class: job.lateness > 0 ? "late" : "" }, punctuality(job));
+  const hasLimit = (job) => job.latest_end !== null;
   const columns = [
     ["Job", (job) => job.job],
     plan.jobs.some((job) => job.weight !== 1) && ["Weight", (job) => number(job.weight)],
@@ -54,6 +90,7 @@ function fillJobs(plan, choose) {
     ["Waits", (job) => duration(job.waiting)],
     HAS_DUE_DATES && ["Due", (job) => job.due !== null && moment(job.due)],
     HAS_DUE_DATES && ["Against due date", (job) => job.due !== null && verdict(job)],
+    plan.jobs.some(hasLimit) && ["Latest end", (job) => hasLimit(job) && moment(job.latest_end)],
   ].filter(Boolean);
   const rows = jobsByStart(plan).map((job) =>
     choosableRow(job, columns.map(([, cell]) => cell(plan.jobs[job])), choose),

@@ -13,7 +13,7 @@ class Viewer {
       showCritical: true,
       colourJobs: data.jobs.length <= data.jobColours.length,
     };
-    this.whole = wholePeriod();
+    this.whole = data.period;
     [this.view.from, this.view.to] = this.whole;
     this.listenToPointer();
     this.listenToKeys();
@@ -131,46 +131,8 @@ class Viewer {
   pointAt(event) {
     const found = this.sheet.find(...this.place(event));
     this.sheet.point(found?.job);
-    this.element.classList.toggle("pointing", Boolean(found));
-    if (!found) return hideTooltip();
-    const { plan } = this.view;
-    const job = plan.jobs[found.job];
-    const facts = found.step === undefined ? jobFacts(job) : stepFacts(plan, found.step);
-    const due = job.due !== null && ["Job due", `${moment(job.due)} (${punctuality(job)})`];
-    showTooltip(event, job.job, [...facts, due]);
+    this.element.classList.toggle("pointing", found?.job !== undefined);
+    if (found) showTooltip(event, ...describe(this.view.plan, found));
+    else hideTooltip();
   }
-}
-
-/** One period for all plans, so that a front's schedules compare by eye. */
-function wholePeriod() {
-  const { jobs } = data.plans[0];
-  const first = smallest(jobs.map((job) => job.release));
-  const last = Math.max(largest(data.plans.map((plan) => plan.makespan)), first + 1);
-  const near = jobs.map((job) => job.due ?? 0).filter((due) => due <= last + (last - first) / 3);
-  return [first, largest([last, ...near])];
-}
-
-function punctuality({ lateness }) {
-  if (lateness === 0) return "on time";
-  return `${duration(Math.abs(lateness))} ${lateness > 0 ? "late" : "early"}`;
-}
-
-function jobFacts(job) {
-  return [
-    ["Runs", period(job.start, job.completion)],
-    ["Waits", duration(job.waiting)],
-  ];
-}
-
-function stepFacts(plan, step) {
-  const [start, end, freed] = [plan.start[step], plan.end[step], plan.freed[step]];
-  const route = stepsOf(data.jobOf[step]);
-  return [
-    ["Step", `${step - route[0] + 1} of ${route.length}`],
-    ["Machine", data.machines[plan.machine[step]][0]],
-    ["Processing", `${period(start, end)} (${duration(end - start)})`],
-    freed > end && ["Blocked", `${period(end, freed)} (${duration(freed - end)})`],
-    plan.rule[step] > 0 && ["Rule", data.rules[plan.rule[step]]],
-    plan.critical.includes(step) && ["Critical", "on the critical path"],
-  ];
 }

@@ -1,0 +1,175 @@
+"""What each machine, buffer and resource does at each moment of a schedule. Times are in ticks."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from operator import and_
+from typing import NamedTuple
+
+import numpy as np
+
+from blockshop.instances import limits
+from blockshop.instances.buffers import buffer_stays, buffers_of
+from blockshop.instances.calendars import Calendar, Closure
+from blockshop.instances.errors import InputError
+from blockshop.instances.instance import BoolArray, IntArray
+from blockshop.reports.periods import Periods, profile
+from blockshop.schedules.schedule import Schedule
+
+
+class ClosedTime(NamedTuple):
+    """When a machine is closed. Where periods overlap, the stricter kind has the time."""
+
+    closed: Periods
+    pause: Periods
+    stop: Periods
+    empty: Periods
+
+    @classmethod
+    def of(cls, calendar: Calendar, until: int) -> "ClosedTime":
+        if calendar.count_until(until) > limits.MAX_CLOSED_PERIODS:
+            raise InputError(
+                f"a machine closes more than {limits.MAX_CLOSED_PERIODS:,} times during the plan, "
+                "which is too often to show; write the plan as .json or .csv"
+            )
+        closed, stopped, empty = (
+            Periods(*calendar.closed_until(until, *kinds))
+            for kinds in ((), (Closure.STOP, Closure.EMPTY), (Closure.EMPTY,))
+        )
+        return cls(closed, closed - stopped, stopped - empty, empty)
+
+
+class MachineStates(NamedTuple):
+    """No two of these overlap. For the rest of the time, the machine is idle."""
+
+    busy: Periods
+    blocked: Periods
+    setup: Periods
+    closed: Periods
+
+
+@dataclass(frozen=True)
+class Usage:
+    """A buffer or a resource, of which `levels[k]` is in use from `times[k]` to the next time."""
+
+    name: str
+    capacity: int
+    steps: IntArray  # those that use it
+    times: IntArray
+    levels: IntArray
+    closed: Periods  # when all the machines of its steps are
+    makespan: int
+
+    @property
+    def peak(self) -> int:
+        return int(self.levels.max(initial=0))
+
+    @property
+    def share(self) -> float:
+        """The part of its capacity that is in use, over the open time until the makespan."""
+        return self._mean(self.levels / max(self.capacity, 1))
+
+    @property
+    def full_share(self) -> float:
+        """The part of the open time in which all of it is in use."""
+        return self._mean(self.levels >= self.capacity)
+
+    def short_of(self, amount: int) -> Periods:
+        """When less than this amount is free."""
+        return Periods.where(self.times, self.levels > self.capacity - amount)
+
+    def _mean(self, values: np.ndarray) -> float:
+        lengths = np.diff(self.times - self.closed.length_before(self.times))
+        total = self.makespan - self.closed.length_within(0, self.makespan)
+        return float(values[:-1] @ lengths) / total if total else 0.0
+
+
+class Timeline:
+    """Closed time is known up to `until`, by default the makespan."""
+
+    def __init__(self, schedule: Schedule, until: int = 0) -> None:
+        self.schedule, self.instance = schedule, schedule.instance
+        self.makespan = int(schedule.end.max())
+        until = max(until, self.makespan)
+        calendars = dict.fromkeys(self.instance.calendars)
+        closed = {calendar: ClosedTime.of(calendar, until) for calendar in calendars}
+        self.closed_time = [closed[calendar] for calendar in self.instance.calendars]
+
+    @cached_property
+    def stays(self) -> BoolArray:
+        return buffer_stays(self.instance)
+
+    @cached_property
+    def paused(self) -> IntArray:
+        """Per step, the closed time between its start and its end."""
+        schedule = self.schedule
+        return schedule.end - schedule.start - self.instance.duration[schedule.option]
+
+    @cached_property
+    def setup_start(self) -> IntArray:
+        """Per step. A set-up may lie anywhere in the gap before it; reports show it at the end."""
+        schedule = self.schedule
+        start = schedule.start.copy()
+        for steps, time in zip(schedule.sequences, self.closed_time, strict=True):
+            start[steps] = time.closed.start_for(start[steps], schedule.setup[steps])
+        return start
+
+    @cached_property
+    def states(self) -> list[MachineStates]:
+        """Per machine."""
+        schedule, states = self.schedule, []
+        for steps, (closed, *_) in zip(schedule.sequences, self.closed_time, strict=True):
+            start = schedule.start[steps]
+            running, held = (
+                Periods.of(start, end[steps]) for end in (schedule.end, schedule.freed)
+            )
+            setup = Periods.of(self.setup_start[steps], start)
+            states.append(
+                MachineStates(running - closed, held - running - closed, setup - closed, closed)
+            )
+        return states
+
+    @cached_property
+    def common_closed_time(self) -> ClosedTime:
+        """When all machines that do work are closed, whatever the kinds of their periods."""
+        closed = self._all_closed(self.schedule.machine[~self.stays].tolist())
+        return ClosedTime(closed, closed, Periods.of(), Periods.of())
+
+    @cached_property
+    def buffers(self) -> list[Usage]:
+        usages = []
+        for name, places in buffers_of(self.instance).items():
+            steps = np.concatenate([self.schedule.sequences[place] for place in places])
+            usages.append(self._usage(name, len(places), steps, self.schedule.freed, 1))
+        return usages
+
+    @cached_property
+    def resources(self) -> list[Usage]:
+        """A step keeps what it needs during its pauses."""
+        instance, usages = self.instance, []
+        for resource, name in enumerate(instance.resources):
+            steps, _, amount = instance.needs[instance.needs[:, 1] == resource].T
+            capacity = int(instance.capacity[resource])
+            usages.append(self._usage(name, capacity, steps, self.schedule.end, amount))
+        return usages
+
+    def _usage(
+        self, name: str, capacity: int, steps: IntArray, end: IntArray, amount: IntArray | int
+    ) -> Usage:
+        times, levels = profile(self.schedule.start[steps], end[steps], amount)
+        closed = self._all_closed(self.schedule.machine[steps].tolist())
+        return Usage(name, capacity, steps, times, levels, closed, self.makespan)
+
+    def _all_closed(self, machines: Iterable[int]) -> Periods:
+        distinct = {self.closed_time[machine].closed for machine in set(machines)}
+        return reduce(and_, distinct) if distinct else Periods.of()
+
+
+def shown_period(schedules: Sequence[Schedule]) -> tuple[int, int]:
+    """From the first release or set-up to the last end, or to a due date soon after it."""
+    instance = schedules[0].instance
+    first = 0 if instance.has_setups else int(instance.release.min())
+    last = max(first + 1, *(int(schedule.end.max()) for schedule in schedules))
+    # A far-off due date would squeeze the schedule into a corner.
+    near = instance.has_due & (instance.due <= last + (last - first) / 3)
+    return first, int(instance.due[near].max(initial=last))

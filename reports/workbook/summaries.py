@@ -1,0 +1,126 @@
+"""The sheets that are worked out from the schedule, other than the work lists.
+
+Each function gives a header and rows for one schedule. A sheet without rows is left out.
+"""
+
+from collections.abc import Collection
+
+from blockshop.instances.arrays import NEVER
+from blockshop.instances.buffers import step_numbers
+from blockshop.instances.calendars import Closure
+from blockshop.instances.features import Feature
+from blockshop.reports.analysis import job_summaries, machine_loads
+from blockshop.reports.changes import changed_jobs, moved_steps
+from blockshop.reports.tables import Value, in_unit, moment
+from blockshop.reports.timeline import Timeline
+from blockshop.reports.waiting import explain_late_jobs
+from blockshop.reports.workbook.sheets import Alert, Share
+from blockshop.schedules.changes import Changes
+
+Contents = tuple[list[str], list[list[Value]]]
+
+
+def jobs(timeline: Timeline) -> Contents:
+    instance, scale = timeline.instance, timeline.instance.scale
+    has_limits = bool((instance.latest_end < NEVER).any())
+    header = ["job", "release", "start", "finish", "due", *["latest end"] * has_limits]
+    header += [in_unit(instance, "lateness"), in_unit(instance, "waiting"), "weight", "status"]
+    rows: list[list[Value]] = []
+    for job in job_summaries(timeline.schedule):
+        times = [job.release, job.start, job.completion, job.due, *[job.latest_end] * has_limits]
+        rows.append(
+            [
+                job.job,
+                *(None if time is None else moment(scale, time) for time in times),
+                None if job.lateness is None else scale.to_user(job.lateness),
+                scale.to_user(job.waiting),
+                job.weight,
+                None if job.lateness is None else Alert("late") if job.lateness > 0 else "on time",
+            ]
+        )
+    return header, rows
+
+
+def late_jobs(timeline: Timeline, new_jobs: Collection[str]) -> Contents:
+    instance = timeline.instance
+    lateness = timeline.schedule.completion - instance.due
+    return ["job", in_unit(instance, "late by"), "why"], [
+        [instance.jobs[job], instance.scale.to_user(lateness[job]), sentence]
+        for job, sentence in explain_late_jobs(timeline, new_jobs).items()
+    ]
+
+
+def machines(timeline: Timeline) -> Contents:
+    instance = timeline.instance
+    states = {"busy": "busy", "blocked": "blocked", "idle": "idle"}
+    states |= {"setup": "set-up"} if instance.has_setups else {}
+    times = states | ({"closed": "closed"} if Feature.CALENDARS in instance.features else {})
+    header = ["machine", "operations", *(in_unit(instance, title) for title in times.values())]
+    return header + [f"{title} share" for title in states.values()], [
+        [
+            load.machine,
+            load.operations,
+            *(instance.scale.to_user(getattr(load, state)) for state in times),
+            *(Share(load.shares[state]) for state in states),
+        ]
+        for load in machine_loads(timeline).values()
+    ]
+
+
+def closed_time(timeline: Timeline) -> Contents:
+    instance, rows = timeline.instance, []
+    for name, time in zip(instance.machines, timeline.closed_time, strict=True):
+        periods = sorted(
+            (start, end, kind.value)
+            for kind in Closure
+            for start, end in zip(getattr(time, kind).start, getattr(time, kind).end, strict=True)
+        )
+        rows += [
+            [name, moment(instance.scale, start), moment(instance.scale, end), kind]
+            for start, end, kind in periods
+        ]
+    return ["machine", "closed from", "until", "kind"], rows
+
+
+def usage(timeline: Timeline) -> Contents:
+    return ["buffer or resource", "capacity", "peak", "share in use", "share all in use"], [
+        [each.name, each.capacity, each.peak, Share(each.share), Share(each.full_share)]
+        for each in (*timeline.buffers, *timeline.resources)
+    ]
+
+
+def usage_over_time(timeline: Timeline) -> Contents:
+    scale = timeline.instance.scale
+    return ["buffer or resource", "from", "until", "in use", "capacity"], [
+        [each.name, moment(scale, start), moment(scale, end), level, each.capacity]
+        for each in (*timeline.buffers, *timeline.resources)
+        for start, end, level in zip(each.times, each.times[1:], each.levels.tolist(), strict=False)
+        if level
+    ]
+
+
+def job_changes(timeline: Timeline, changes: Changes) -> Contents:
+    scale = timeline.instance.scale
+    return ["job", "ended", "now ends", "change"], [
+        [
+            job.name,
+            *(None if end is None else moment(scale, end) for end in (job.before, job.after)),
+            Alert(job.words) if job.became_late else job.words,
+        ]
+        for job in changed_jobs(changes, timeline.schedule)
+    ]
+
+
+def moved_operations(timeline: Timeline, changes: Changes) -> Contents:
+    schedule, scale = timeline.schedule, timeline.instance.scale
+    numbers = step_numbers(timeline.instance).tolist()
+    return ["job", "step", "was on", "was at", "now on", "now at"], [
+        [
+            *(earlier.job, numbers[step], earlier.machine),
+            moment(scale, round(earlier.start * scale.ticks)),
+            schedule.operations[step].machine,
+            moment(scale, schedule.start[step]),
+        ]
+        for step, earlier in moved_steps(changes, schedule).items()
+        if not timeline.stays[step]
+    ]

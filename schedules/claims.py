@@ -1,0 +1,105 @@
+"""A schedule as a file states it, with the values that the file has worked out from it."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from blockshop.instances.errors import InputError
+from blockshop.instances.instance import Instance
+from blockshop.schedules.checker import Fault, Verdict, check_operations
+from blockshop.schedules.schedule import Operation, Schedule
+
+# The kinds of fault that concern a recorded value, and leave the schedule itself feasible.
+RECORDED_KINDS = ("objective", "freed", "recorded-setup")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Operations that are not yet checked.
+
+    `objectives` and `setups`, by job and step, are the recorded values. `solved_shop` returns the
+    shop that they were recorded for, if that is known. `fixed` are the steps whose start was.
+    """
+
+    operations: list[Operation]
+    objectives: Mapping[str, Any] = field(default_factory=dict)
+    setups: Mapping[tuple[str, int], float] = field(default_factory=dict)
+    solved_shop: Callable[[], Instance | None] = lambda: None
+    fixed: frozenset[tuple[str, int]] = frozenset()
+
+    @property
+    def bare(self) -> "Claim":
+        """Only the machines and times, without anything that follows from them."""
+        return Claim([operation._replace(freed=None) for operation in self.operations])
+
+    def begun_in(self, instance: Instance, now: float) -> Instance:
+        """The shop at the time `now`, when the fixed steps that start before it have begun.
+
+        The shop's own fixed steps stay as they are.
+        """
+        scale, listed = instance.scale, {each[:2]: each for each in self.operations}
+        option, start = instance.fixed_option.copy(), instance.fixed_start.copy()
+        jobs = {name: instance.steps_of(job) for job, name in enumerate(instance.jobs)}
+        for job, number, machine, time, *_ in (listed[key] for key in self.fixed & listed.keys()):
+            if 0 <= time < now and 1 <= number <= len(jobs.get(job, ())):
+                step = jobs[job][number - 1]
+                for each in instance.options_of(step) if start[step] < 0 else ():
+                    is_allowed = option[step] in (-1, each)
+                    if is_allowed and instance.machines[instance.machine[each]] == machine:
+                        option[step], start[step] = each, round(time * scale.ticks)
+        ticks = math.floor(now * scale.ticks + 1e-3)
+        return replace(instance, now=ticks, fixed_option=option, fixed_start=start)
+
+    def check(self, instance: Instance) -> Verdict:
+        """A recorded value that was right for the shop as it was solved is stale, and no fault."""
+        verdict = self._check_with_values(instance)
+        if verdict or not any(fault.kind in RECORDED_KINDS for fault in verdict.faults):
+            return verdict
+        solved = self.solved_shop()
+        if solved is None or not self._check_with_values(solved):
+            return verdict
+        verdict = check_operations(instance, self.bare.operations)
+        if verdict.schedule is None:
+            return verdict
+        return replace(verdict, stale=tuple(self._stale_values(verdict.schedule)))
+
+    def _check_with_values(self, instance: Instance) -> Verdict:
+        verdict = check_operations(instance, self.operations)
+        if verdict.schedule is None:
+            return verdict
+        faults = (*self._objective_faults(verdict.schedule), *self._setup_faults(verdict.schedule))
+        return Verdict(faults) if faults else verdict
+
+    def _objective_faults(self, schedule: Schedule) -> Iterator[Fault]:
+        values = schedule.objectives
+        for name, recorded in self.objectives.items():
+            if name in values and recorded != values[name]:
+                yield Fault("objective", f"{name} is {values[name]}, not {recorded}")
+
+    def _setup_faults(self, schedule: Schedule) -> Iterator[Fault]:
+        for step, operation in enumerate(schedule.operations if self.setups else ()):
+            recorded, scale = self.setups.get(operation[:2]), schedule.instance.scale
+            if recorded is not None and abs(recorded * scale.ticks - schedule.setup[step]) > 1e-3:
+                name, time = schedule.instance.step_name(step), scale.to_user(schedule.setup[step])
+                yield Fault("recorded-setup", f"{name} has a set-up of {time}, not {recorded}")
+
+    def _stale_values(self, schedule: Schedule) -> Iterator[str]:
+        yield from map(str, self._objective_faults(schedule))
+        freed = {each[:2]: each.freed for each in schedule.operations}
+        moved = [
+            f"job {each.job!r} step {each.step} frees {each.machine!r} at {freed[each[:2]]}, "
+            f"not at {each.freed}"
+            for each in self.operations
+            if each.freed not in (None, freed[each[:2]])
+        ]
+        for messages in (moved, [*map(str, self._setup_faults(schedule))]):
+            if messages:
+                yield messages[0] + f" (and {len(messages) - 1} more such)" * (len(messages) > 1)
+
+
+def require_feasible(verdict: Verdict) -> Schedule:
+    if verdict.schedule is None:
+        more = f" (and {len(verdict.faults) - 1} more faults)" if len(verdict.faults) > 1 else ""
+        raise InputError(f"the schedule does not fit the shop: {verdict.faults[0]}{more}")
+    return verdict.schedule

@@ -1,0 +1,73 @@
+"""Plants with schedules, made without a search."""
+
+import random
+from dataclasses import replace
+
+from blockshop import Builder, Schedule
+from blockshop.schedules.changes import Changes
+from blockshop.schedules.checker import find_faults
+from blockshop.schedules.timing import earliest
+from support.results import result_of
+from support.shops import random_plant
+
+NAMES = ("Order 1", "Order 2", "Order 3", "Saw", "Lathe", "Rack", "Crew", "Red", "Blue")
+
+
+def workshop(names=NAMES, now=3):
+    """A schedule in hours from Monday 06:00, on a saw, a rack of two places and a lathe.
+
+    Order 1 has begun. The lathe changes over from 7 to 9 and from 18 to 19, and pauses from 10 to
+    14 under order 2. Order 3 waits for the crew from 5 to 7, and ends late at 21.
+    """
+    first, second, third, saw, lathe, rack, crew, red, blue = names
+    places = {f"{rack} 1": 0, f"{rack} 2": 0}
+    shop = Builder("workshop", unit="hours", origin="2027-03-22 06:00")
+    shop.add_machine(saw, blocking="rsb")
+    for place in places:
+        shop.add_machine(place, blocking="rsb", group=rack, buffer=True)
+    shop.add_changeover(lathe, red, blue, 2)
+    shop.add_changeover(lathe, blue, red, 1)
+    shop.add_closed_period(lathe, 10, 14)
+    shop.add_closed_period(saw, 12, 15, kind="empty")
+    shop.add_closed_period(saw, 16, 18, kind="stop")
+    shop.add_resource(crew, 2)
+    job = shop.add_job(first, due=8, latest_end=9)
+    job.add_step(saw, 2, fixed_start=0 if now else None).add_step(places)
+    job.add_step(lathe, 4, family=red, needs={crew: 1})
+    job = shop.add_job(second, due=30).add_step(saw, 2).add_step(places)
+    job.add_step(lathe, 5, family=blue, needs={crew: 1})
+    job = shop.add_job(third, due=12).add_step(saw, 2, needs={crew: 2}).add_step(places)
+    job.add_step(lathe, 2, family=red)
+    instance = shop.build(now=now)
+    option = [0, 1, 3, 4, 5, 7, 8, 10, 11]
+    return Schedule(instance, option, [0, 3, 3, 3, 5, 9, 7, 9, 19])
+
+
+def replanned(schedule):
+    """A result whose earlier plan had the last two jobs in each other's place, and one more job."""
+    first, second, third = schedule.instance.jobs
+    other = {first: first, second: third, third: second}
+    earlier = [each._replace(job=other[each.job]) for each in schedule.operations]
+    earlier.append(earlier[0]._replace(job="Dropped"))
+    changes = Changes.between(earlier, schedule, [f"{first} began late."])
+    return replace(result_of(schedule, "total-tardiness"), changes=changes)
+
+
+def random_schedules(seed, count=2, **options):
+    """Up to `count` feasible schedules of one random plant."""
+    plant, draw, found = random_plant(seed, **options), random.Random(seed), []
+    for _ in range(20):
+        option = [
+            draw.choice([o for o in plant.options_of(k) if plant.usable[o]])
+            for k in range(plant.num_steps)
+        ]
+        offset = [
+            0 if plant.fixed_start[k] >= 0 else draw.randrange(1, 20) for k in plant.first_step[:-1]
+        ]
+        start = [
+            offset[job] + 4 * (k - plant.first_step[job]) for k, job in enumerate(plant.job_of)
+        ]
+        schedule = earliest(Schedule(plant, option, start))
+        if schedule and not find_faults(schedule):
+            found.append(schedule)
+    return found[:count]
