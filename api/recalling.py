@@ -1,10 +1,11 @@
 """A saved schedule as a result again, claiming no more than is known about this shop."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from blockshop.instances.errors import InputError, located
-from blockshop.instances.formats.document import field, instance_to_document
+from blockshop.instances.formats.document import instance_to_document
 from blockshop.instances.instance import Instance
 from blockshop.proofs.bounds import lower_bound
 from blockshop.schedules.fronts.archive import Archive
@@ -12,7 +13,7 @@ from blockshop.schedules.objectives import Objective, parse_objective
 from blockshop.schedules.result_file import ResultFile
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Schedule
-from blockshop.sources import starts_of
+from blockshop.sources import open_plan, starts_of
 
 _NO_SEARCH: dict[str, Any] = {"method": "given", "seed": 0, "seconds": 0}
 
@@ -24,20 +25,19 @@ def recall(
 
     A recorded bound or proof is kept only for the very shop and objective that it was found for.
     """
-    file = ResultFile.open(path) if path.suffix.lower() == ".json" else None
+    plan = open_plan(path)
+    file = plan if isinstance(plan, ResultFile) else None
     carried = file.shop if file else None
     instance = instance or carried
     if instance is None:
         raise InputError(f"{path}: the file does not carry its shop; give the shop's file first")
     schedules = starts_of(path, instance, point)
-    record = file.document if file else {}
     with located(path):
-        names = field(record, "front_objectives", list, [record.get("objective", "makespan")])
-        objectives = [parse_objective(name, instance) for name in names or ["makespan"]]
+        objectives = _still_defined(plan.rules.objectives, schedules[0])
     target = parse_objective(objective, instance) if objective else objectives[0]
     bound = lower_bound(instance, target)
     is_same_shop = carried is not None and _essence(carried) == _essence(instance)
-    if file and is_same_shop and (file.is_front or "lower_bound" in record):
+    if file and is_same_shop and (file.is_front or "lower_bound" in file.document):
         recorded = file.load(instance)
         if isinstance(recorded, Result) and recorded.objective is target:
             return recorded
@@ -58,6 +58,13 @@ def recall(
         lower_bound=target.to_user(instance, bound),
         **_NO_SEARCH,
     )
+
+
+def _still_defined(names: Sequence[str], schedule: Schedule) -> list[Objective]:
+    """The recorded objectives, less any for which the shop has lost its due dates or set-ups."""
+    lost = set(Objective) - schedule.scores.keys()
+    kept = [parse_objective(name, schedule.instance) for name in names if name not in lost]
+    return kept or [Objective.MAKESPAN]
 
 
 def _essence(instance: Instance) -> dict[str, Any]:

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from blockshop.instances.buffers import buffer_stays
 from blockshop.reports import wording
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.results import Front, Result
@@ -48,20 +51,27 @@ def changed_jobs(changes: Changes, schedule: Schedule) -> list[ChangedJob]:
 def moved_steps(changes: Changes, schedule: Schedule) -> dict[int, Operation]:
     """By step, the earlier plan's operations that have changed their machine or their turn."""
     earlier = {each[:2]: each for each in changes.moved}
-    steps = enumerate(schedule.operations)
-    return {step: earlier[each[:2]] for step, each in steps if each[:2] in earlier}
+    steps = np.flatnonzero(~buffer_stays(schedule.instance)).tolist()
+    keys = ((step, schedule.operations[step][:2]) for step in steps)
+    return {step: earlier[key] for step, key in keys if key in earlier}
 
 
-def describe_changes(changes: Changes) -> str:
-    """The counts in a sentence, and then what had to be adjusted in the past."""
-    counts = {
-        "New jobs": changes.added,
-        "Cancelled": changes.cancelled,
-        "Jobs that end later": changes.later,
-        "Jobs that end earlier": changes.earlier_jobs,
-        "Became late": changes.became_late,
-    }
-    parts = [f"{label}: {len(jobs):,}." for label, jobs in counts.items() if jobs]
-    moved = wording.count(len(changes.moved), "operation")
-    parts = parts or ["Every job ends as planned."]
-    return " ".join([*parts, f"{moved} moved to another machine or place in the queue."])
+def describe_changes(changes: Changes, schedule: Schedule) -> str:
+    """How many jobs and operations have changed, in two sentences."""
+    groups = (
+        (changes.later, "ends later", "end later"),
+        (changes.earlier_jobs, "ends earlier", "end earlier"),
+        (changes.became_late, "became late", "became late"),
+        (changes.added, "is new", "are new"),
+        (changes.cancelled, "is gone", "are gone"),
+    )
+    parts = [
+        f"{wording.count(len(jobs), 'job')} {one if len(jobs) == 1 else several}"
+        for jobs, one, several in groups
+        if jobs
+    ]
+    moved = wording.count(len(moved_steps(changes, schedule)), "operation")
+    return (
+        f"{', '.join(parts) or 'Every job ends as planned'}. "
+        f"{moved} moved to another machine or place in the queue."
+    )

@@ -27,7 +27,7 @@ class Difference:
 
 @dataclass(frozen=True)
 class RecordedRules:
-    """What a file records of its rules and its clock. None stands for anything that it does not.
+    """What a file records of its rules, clock and objectives. None stands for what it does not.
 
     `blocking` is one rule for all machines, or rules by machine name. Files of the first release
     may hold a list instead, in an order of machines that they do not state; see `by_name`.
@@ -41,6 +41,7 @@ class RecordedRules:
     unit: str | None = None
     origin: str | None = None
     now: float = 0  # in the unit
+    objectives: tuple[str, ...] = ()  # in order of priority, or those of a front
 
     def by_name(
         self, instance: Instance, operations: Sequence[Operation], order_is_fixed: bool

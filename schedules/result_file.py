@@ -46,7 +46,13 @@ class ResultFile:
     def rules(self) -> RecordedRules:
         with located(f"{self.path}, recorded rules"):
             record, shop = (field(self.document, key, dict, {}) for key in ("rules", "instance"))
-            return _recorded_rules(record, shop)
+            rules = _recorded_rules(record, shop)
+        with located(self.path):
+            ties = field(self.document, "tie_breakers", list, [])
+            records = [self.document, *ties] if self.document.get("objective") else []
+            priorities = [field(each, "objective", str) for each in records]
+            names = field(self.document, "front_objectives", list, priorities)
+        return replace(rules, objectives=tuple(map(str, names)))
 
     @cached_property
     def shop(self) -> Instance | None:

@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from urllib.parse import quote, unquote
 
 from blockshop.instances.errors import InputError, unknown
-from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule, parse_rule
 from blockshop.schedules.recorded_rules import RULE_OPTIONS, RecordedRules
+from blockshop.schedules.results import Front, Result
 
 _OVERRIDDEN = "given-as-options"
 _FLAGS = {"yes": True, "true": True, "no": False, "false": False}
@@ -16,9 +16,10 @@ _MACHINES_PER_PAIR = 50  # a cell holds 32,767 characters at most
 _SEPARATORS = re.compile(r"[%,= ]|[^!-~]")
 
 
-def rule_pairs(instance: Instance) -> list[tuple[str, str]]:
-    """The shop options that a schedule was made under. No value contains a space."""
-    scale = instance.scale
+def rule_pairs(result: Result | Front) -> list[tuple[str, str]]:
+    """The options that a result was made under. No value contains a space."""
+    instance, scale = result.instance, result.instance.scale
+    objectives = result.priorities if isinstance(result, Result) else result.objectives
     if len(set(instance.machine_rules)) == 1 and "blocking" in instance.overridden:
         lists = [instance.machine_rules[0].label]
     else:
@@ -33,6 +34,7 @@ def rule_pairs(instance: Instance) -> list[tuple[str, str]]:
         "unit": scale.unit,
         "origin": scale.origin.isoformat() if scale.origin else None,
         "now": str(scale.to_user(instance.now)) if instance.now else None,
+        "objective": ",".join(objectives),
     }
     return [*(("blocking", each) for each in lists), *((k, v) for k, v in options.items() if v)]
 
@@ -52,6 +54,7 @@ def parse_rule_pairs(pairs: Sequence[tuple[str, str]], machines: Sequence[str]) 
         unit=options.get("unit"),
         origin=options.get("origin"),
         now=_time(options.get("now", "0")),
+        objectives=tuple(filter(None, options.get("objective", "").split(","))),
     )
 
 

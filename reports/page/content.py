@@ -95,7 +95,7 @@ def _calendar(time: ClosedTime) -> dict[str, Any]:
 def _changes(changes: Changes, schedule: Schedule) -> dict[str, Any]:
     jobs, ticks = changed_jobs(changes, schedule), schedule.instance.scale.ticks
     return {
-        "summary": describe_changes(changes),
+        "summary": describe_changes(changes, schedule),
         "notes": changes.notes,
         "jobs": [job._asdict() for job in jobs],
         "earlierEnds": {job.job: job.before for job in jobs if job.job is not None},

@@ -96,8 +96,7 @@ def _latest_ends(chart: Chart) -> Iterator[Artist]:
 
 
 def _moved(chart: Chart, changes: Changes) -> Iterator[Artist]:
-    steps = np.intersect1d(chart.steps, [*moved_steps(changes, chart.schedule)]).astype(np.int64)
-    if len(steps):
+    if steps := [*moved_steps(changes, chart.schedule)]:
         x, y = chart.x(chart.schedule.start[steps]), chart.row[steps] - BAR / 2
         style: dict[str, Any] = {"color": COLOURS["moved"], "ms": 4, "mew": 0, "zorder": 6}
         yield from chart.ax.plot(x, y, "o", label="Moved", **style)

@@ -122,5 +122,4 @@ def moved_operations(timeline: Timeline, changes: Changes) -> Contents:
             moment(scale, schedule.start[step]),
         ]
         for step, earlier in moved_steps(changes, schedule).items()
-        if not timeline.stays[step]
     ]

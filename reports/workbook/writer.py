@@ -54,7 +54,7 @@ def write_workbook(result: Result | Front, path: Path) -> None:
         rows = [[number, *values] for number, values in enumerate(result.points, 1)]
         add_sheet(book, "Front", ["point", *map(str, result.objectives)], rows, locked=True)
     add_sheet(book, "Summary", ["about", "value"], [*_summary(result)], locked=True)
-    add_sheet(book, "Rules", ["option", "value"], rule_pairs(instance))
+    add_sheet(book, "Rules", ["option", "value"], rule_pairs(result))
     book.save(path)
 
 
@@ -95,9 +95,9 @@ def _summary(result: Result | Front) -> Iterator[tuple[str, Value]]:
         yield "lower bound", result.lower_bound
         yield "gap", Share(result.gap)
         yield from result.objectives.items()
-    if changes := changes_of(result):
-        yield "changes", describe_changes(changes)
-        yield from (("adjusted", note) for note in changes.notes)
+        if result.changes:
+            yield "changes", describe_changes(result.changes, result.schedule)
+            yield from (("adjusted", note) for note in result.changes.notes)
     yield "method", result.method
     yield "seed", result.seed
     if (instance.fixed_start >= 0).any():

@@ -51,7 +51,8 @@ def test_bare_operations_and_tables_need_the_shop(cli, tmp_path):
     for name in ("bare.json", "plan.csv"):
         assert "give the shop's file first" in cli("report", name).err
         result = reported(cli, "shop.json", name)
-        assert (result["operations"], result["status"]) == (operations, "feasible")
+        assert result["operations"] == operations
+        assert result["objective"] == ("makespan" if name == "bare.json" else "max-lateness")
     cli("report", "front.json", "-o", "front.csv")
     assert len(reported(cli, "shop.json", "front.csv")["front"]) == 2
 
@@ -71,3 +72,9 @@ def test_bad_use_is_explained(cli, arguments, cause):
     ran = cli("report", *arguments)
     assert ran.status == 2
     assert cause in ran.err
+
+
+def test_an_objective_that_the_shop_has_lost_gives_way_to_the_makespan(cli):
+    shop = bakery()[0].instance
+    write(replace(shop, has_due=~shop.has_due), "undated.json")
+    assert reported(cli, "undated.json", "plan.json")["objective"] == "makespan"

@@ -191,7 +191,7 @@ def test_a_plant_shows_each_feature_in_its_own_way(show):
     ("layer", "facts"),
     [
         ("paused", ["Step2 of 2", "ChangeoverRed to Blue", "Paused4 h", "Needs1 Crew"]),
-        ("closed-empty", ["must be emptyMon 22 Mar 18:00 to 21:00"]),
+        ("closed-empty", ["Closed and emptyMon 22 Mar 18:00 to 21:00"]),
         ("full", ["In use2 of 2", "Order 3 on Saw"]),
         ("fixed", ["began before now"]),
     ],

@@ -1,4 +1,10 @@
+from dataclasses import replace
+
 import pytest
+
+from blockshop.reports import wording
+from blockshop.schedules.objectives import Objective
+from blockshop.schedules.results import TieBreaker
 
 from blockshop import Builder
 from blockshop.reports.flow import flow_order
@@ -43,3 +49,17 @@ def test_machines_are_listed_as_work_flows_if_it_flows_one_way():
     shop = shop_of([("A", 1), ("C", 1)], [("A", 1), ("B", 1), ("A", 1), ("C", 1)])
     assert [shop.machines[machine] for machine in flow_order(shop)] == ["A", "B", "C"]
     assert flow_order(crossing()) == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("bounds", "words"),
+    [
+        ((13, 4), "no schedule has a lower makespan, and of those as good none has a lower worst"),
+        ((13, 1), "One that is as good may have a lower worst lateness, but not below 1"),
+        ((12, 4), "none has a makespan below 12"),
+    ],
+)
+def test_objectives_are_proven_in_turn(bounds, words):
+    result = result_of(bakery()[0], lower_bound=bounds[0])
+    second = TieBreaker(Objective.MAX_LATENESS, bounds[1])
+    assert words in wording.proof(replace(result, tie_breakers=(second,)))

@@ -8,9 +8,9 @@ const FIXED = new Set(data.fixed);
 const MOVED = new Map(data.changes?.moved.map(([step, ...before]) => [step, before]));
 const HAS_DUE_DATES = data.plans[0].jobs.some((job) => job.due !== null);
 const CLOSED_KINDS = {
-  pause: "Closed: work pauses",
-  stop: "Closed: no step may be under way",
-  empty: "Closed: the machine must be empty",
+  pause: "Closed",
+  stop: "Closed, no step under way",
+  empty: "Closed and empty",
 };
 
 const jobsByStart = (plan) =>
