@@ -100,7 +100,8 @@ def describe_differences(differences: Sequence[Difference]) -> str:
 
 
 def _claim_of(source: Result | Schedule) -> Claim:
-    return Claim(source.operations, solved_shop=lambda: source.instance)
+    priorities = source.priorities if isinstance(source, Result) else ()
+    return Claim(source.operations, solved_shop=lambda: source.instance, priorities=priorities)
 
 
 def _place(source: Source) -> str:

@@ -18,8 +18,12 @@ RECORDED_KINDS = ("objective", "freed", "recorded-setup")
 class Claim:
     """Operations that are not yet checked.
 
-    `objectives` and `setups`, by job and step, are the recorded values. `solved_shop` returns the
-    shop that they were recorded for, if that is known. `fixed` are the steps whose start was.
+    Attributes:
+        objectives: The recorded value of each objective.
+        setups: The recorded set-up times, by job and step.
+        solved_shop: Returns the shop that those values were recorded for, if it is known.
+        fixed: The jobs and steps whose start was fixed.
+        priorities: The objectives that were minimised, in order; none for a point of a front.
     """
 
     operations: list[Operation]
@@ -27,6 +31,7 @@ class Claim:
     setups: Mapping[tuple[str, int], float] = field(default_factory=dict)
     solved_shop: Callable[[], Instance | None] = lambda: None
     fixed: frozenset[tuple[str, int]] = frozenset()
+    priorities: tuple[str, ...] = ()
 
     @property
     def bare(self) -> "Claim":

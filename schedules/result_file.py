@@ -99,7 +99,8 @@ class ResultFile:
         if self.rules.now:
             fixed = _fixed_steps(self.document["instance"])
         values = field(record, "objectives", dict, {})
-        return Claim(operations, values, setups, lambda: self.shop, fixed)
+        priorities = () if self.is_front else self.rules.objectives
+        return Claim(operations, values, setups, lambda: self.shop, fixed, priorities)
 
     def changes_for(self, schedule: Schedule) -> Changes | None:
         """How `schedule` differs from the plan that the file's own has replaced, if any."""

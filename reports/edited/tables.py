@@ -102,11 +102,11 @@ class ScheduleTable:
                 table.fault(row, fields[name], f"the {name} is missing")
             label = cells["step"] or StepLabel(0)
             points[cells.get("point", 1)].append(Row(row, cells["job"], label, cells["machine"]))
-        claims = []
+        claims, priorities = [], () if "point" in fields else self.rules.objectives
         for point in sorted(points, key=lambda point: point or 0):
             operations = read_operations(instance, points[point], times)
             fixed = frozenset(each[:2] for row, each in operations.items() if is_fixed[row])
-            claims.append(Claim([*operations.values()], fixed=fixed))
+            claims.append(Claim([*operations.values()], fixed=fixed, priorities=priorities))
         table.raise_faults()
         return claims
 

@@ -10,6 +10,7 @@ from openpyxl import load_workbook
 from blockshop import InputError, Schedule, check, load, save, write
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.results import TieBreaker
+from blockshop.sources import claims_of
 from support.plan_files import edit, read_rows
 from support.plants import NAMES, random_schedules, replanned, workshop
 from support.results import bakery, front_of, result_of
@@ -57,6 +58,17 @@ def test_the_result_file_has_setups_priorities_and_changes(tmp_path):
     assert [each["setup"] for each in document["operations"] if "setup" in each] == [2, 1]
     assert (again.tie_breakers, again.changes) == (result.tie_breakers, result.changes)
     assert again.operations == result.operations
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
+def test_a_plan_records_its_priorities_but_a_front_has_none(tmp_path, suffix):
+    short, long = bakery()
+    result = replace(result_of(short), tie_breakers=(TieBreaker(Objective.MAX_LATENESS, 0),))
+    save(result, path := tmp_path / f"plan{suffix}")
+    for source in (result, path):
+        assert claims_of(source, short.instance)[0].priorities == ("makespan", "max-lateness")
+    save(front_of((short, long)), path)
+    assert claims_of(path, short.instance)[0].priorities == ()
 
 
 def test_a_shop_without_new_features_keeps_format_1(tmp_path):

@@ -2,13 +2,12 @@ from dataclasses import replace
 
 import pytest
 
-from blockshop.reports import wording
-from blockshop.schedules.objectives import Objective
-from blockshop.schedules.results import TieBreaker
-
 from blockshop import Builder
+from blockshop.reports import wording
 from blockshop.reports.flow import flow_order
 from blockshop.reports.wording import headline, labels, proof
+from blockshop.schedules.objectives import Objective
+from blockshop.schedules.results import TieBreaker
 from support.results import NIGHT_SHIFT, bakery, front_of, quick_result, result_of
 from support.shops import crossing, shop_of
 
