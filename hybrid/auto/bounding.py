@@ -3,7 +3,8 @@
 from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.runtime.stores import Incumbent
 from blockshop.proofs.bidirectional.scope import obstacle
-from blockshop.proofs.bounds import lower_bound, one_machine_problems
+from blockshop.proofs.bounds import lower_bound
+from blockshop.proofs.loads import one_machine_problems
 
 DEFAULT_MEMORY_MB = 2048
 

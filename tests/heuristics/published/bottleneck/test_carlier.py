@@ -5,7 +5,7 @@ import pytest
 
 from blockshop import solve
 from blockshop.heuristics.published.bottleneck.carlier import one_machine_bound, sequence_machine
-from blockshop.proofs.bounds import one_machine_problems
+from blockshop.proofs.loads import one_machine_problems
 from blockshop.schedules.objectives import Objective
 from support.brute_force import optimum
 from support.shops import random_shop, shop_of
