@@ -19,6 +19,7 @@ from blockshop.heuristics.flowshop.timing import (
 from blockshop.heuristics.kernels.compiling import kernel
 from blockshop.heuristics.published.mixed_flow_shop.constructive import stretches
 from blockshop.heuristics.worker import Worker
+from blockshop.instances.features import CLASSIC, unsupported
 from blockshop.instances.instance import Instance, IntArray
 from blockshop.schedules.goal import Goal
 
@@ -40,7 +41,7 @@ def can_enumerate(instance: Instance, goal: Goal) -> bool:
     """Whether `prove_order` applies: about 16 to 20 jobs at most, by the number of machines."""
     cells = (instance.num_steps // instance.num_jobs + 2) << min(instance.num_jobs, 63)
     fits = len(goal.objectives) == 1 and goal.is_maximum and cells <= _MOST_CELLS
-    return fits and instance.is_flow_shop
+    return fits and instance.is_flow_shop and not unsupported(instance, CLASSIC)
 
 
 def prove_order(worker: Worker) -> bool:

@@ -1,5 +1,6 @@
 """How early each step can run, and how much must follow it, if no job waits for a machine."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -28,14 +29,17 @@ def earliest_times(instance: Instance) -> Earliest:
     """From the routes, waits, releases, assembly, set-ups and closed periods of `instance`."""
     setup = least_per_step(instance, least_setups(instance).even_if_first)
     start = np.maximum(instance.not_before, instance.setup_from + setup).tolist()
-    duration, wait = least_per_step(instance, instance.duration).tolist(), instance.min_wait.tolist()
+    duration = least_per_step(instance, instance.duration).tolist()
+    wait = instance.min_wait.tolist()
     end = [time + length for time, length in zip(start, duration, strict=True)]
     has_next, followers = instance.steps_left.tolist(), _followers(instance)
     has_calendars = any(instance.calendars) and len(instance.machine) <= _MOST_CALENDAR_OPTIONS
+    is_open = open_options(instance)
     for step in _topological_order(instance, followers):
         end[step] = start[step] + duration[step]
         if has_calendars:
-            start[step], end[step] = _fitted(instance, step, start[step]) or (start[step], end[step])
+            fitted = _fitted(instance, filter(is_open.item, instance.options_of(step)), start[step])
+            start[step], end[step] = fitted or (start[step], end[step])
         if has_next[step] and start[step + 1] < end[step] + wait[step]:
             start[step + 1] = end[step] + wait[step]
         for follower in followers.get(step, ()):
@@ -57,7 +61,8 @@ def tails(instance: Instance, objective: Objective) -> IntArray:
     if not (followers := _followers(instance)):
         return own
     tail, has_next = own.tolist(), instance.steps_left.tolist()
-    duration, wait = least_per_step(instance, instance.duration).tolist(), instance.min_wait.tolist()
+    duration = least_per_step(instance, instance.duration).tolist()
+    wait = instance.min_wait.tolist()
     for step in reversed(_topological_order(instance, followers)):
         arcs = [(follower, 0) for follower in followers.get(step, ())]
         for then, lag in [*arcs, (step + 1, wait[step])] if has_next[step] else arcs:
@@ -73,17 +78,16 @@ def route_tails(instance: Instance) -> IntArray:
     return ends[instance.last_step[instance.job_of]] - ends
 
 
-def _fitted(instance: Instance, step: int, ready: int) -> tuple[int, int] | None:
-    """The earliest start and end on any of the step's machines; None if all stay closed."""
+def _fitted(instance: Instance, options: Iterable[int], ready: int) -> tuple[int, int] | None:
+    """The earliest start and end over these options; None if their machines all stay closed."""
     times = []
-    for option in instance.options_of(step):
-        if open_options(instance)[option]:
-            calendar = instance.calendars[instance.machine[option]]
-            duration = int(instance.duration[option])
-            start = calendar.earliest_start(ready, duration) if calendar else ready
-            if start < NEVER:
-                end = calendar.after_work(start, duration) if calendar else start + duration
-                times.append((start, end))
+    for option in options:
+        calendar = instance.calendars[instance.machine[option]]
+        duration = int(instance.duration[option])
+        if not calendar:
+            times.append((ready, ready + duration))
+        elif (start := calendar.earliest_start(ready, duration)) < NEVER:
+            times.append((start, calendar.after_work(start, duration)))
     return (min(start for start, _ in times), min(end for _, end in times)) if times else None
 
 

@@ -82,7 +82,8 @@ def pools(instance: Instance) -> list[Pool]:
     switches, found = least_setups(instance).switches.tolist(), list(_resources(instance))
     for machines, steps in (*_single_machines(instance), *_groups(instance)):
         arrays = steps, head[steps], work[steps], blocked[steps]
-        found.append(Pool(len(machines), machines, *arrays, switches[machines[0]] * (len(machines) == 1)))
+        switching = switches[machines[0]] if len(machines) == 1 else 0
+        found.append(Pool(len(machines), machines, *arrays, switching))
     return sorted(found, key=lambda pool: -int(pool.work.sum()) / pool.capacity)
 
 

@@ -96,7 +96,7 @@ def _least_weighted_lateness(jobs: _Jobs, speed: int) -> int:
     fineness = max(weight) ** 2
     order = sorted(range(len(work)), key=lambda job: work[job] * fineness // weight[job])
     ends = jobs.head.min() + jobs.work[order].cumsum() // speed
-    return int((ends - jobs.deadline[order]) @ jobs.weight[order])
+    return int((ends - jobs.deadline[order]).astype(object) @ jobs.weight[order].astype(object))
 
 
 def _fewest_late(jobs: _Jobs, speed: int) -> int:
