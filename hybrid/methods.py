@@ -20,7 +20,6 @@ Need: TypeAlias = Callable[[Instance, Goal], str | None]
 Task: TypeAlias = Callable[[Worker], None]
 
 _MOST_RIGID_JOBS, _MOST_RIGID_PAIRS = 400, 1_000_000
-_MOST_MIXED_STEPS, _MOST_MIXED_JOB_LENGTH = 20_000, 200
 _MOST_MODEL_PAIRS = 200_000
 
 
@@ -29,12 +28,6 @@ def _some_no_wait(instance: Instance, goal: Goal) -> str | None:
         return "is for shops with no-wait steps"
     if instance.num_jobs > _MOST_RIGID_JOBS or instance.num_pairs > _MOST_RIGID_PAIRS:
         return f"takes up to {_MOST_RIGID_JOBS} jobs and {_MOST_RIGID_PAIRS:,} pairs of steps"
-    return None
-
-
-def _modest_tree(instance: Instance, goal: Goal) -> str | None:
-    if instance.num_steps > _MOST_MIXED_STEPS or instance.longest_route > _MOST_MIXED_JOB_LENGTH:
-        return f"takes up to {_MOST_MIXED_STEPS:,} steps, {_MOST_MIXED_JOB_LENGTH} in one job"
     return None
 
 
@@ -114,11 +107,12 @@ _LINE = (CLASSIC, _flow_shop, _makespan)
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", "hybrid.auto.plan:auto", CLASSIC, threaded=True, bounds_itself=True),
+        Method("auto", "hybrid.auto.plan:auto", PLANT, threaded=True, bounds_itself=True),
         Method("exact", "hybrid.exact:exact", PLANT, (_modest_model,), bounds_itself=True),
         Method(
             "lns", "hybrid.lns:lns", PLANT, (_one_objective,), threaded=True, bounds_itself=True
         ),
+        Method("prove", "hybrid.prove:prove", PLANT, (_one_objective,), bounds_itself=True),
         _ours(
             "reinsertion", "blocking.reinsertion:reinsertion", _BLOCKING | _FLEXIBLE, _completions
         ),
@@ -139,8 +133,7 @@ METHODS = {
         _ours(
             "mixed-reinsertion",
             "general.search:mixed_reinsertion",
-            CLASSIC - {Feature.PERMUTATION},
-            _modest_tree,
+            PLANT,
         ),
         _published(
             "shifting-bottleneck", "bottleneck.shifting:shifting_bottleneck", _JOB_SHOP, _makespan

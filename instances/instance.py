@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from blockshop.instances.arrays import NEVER, BoolArray, IntArray
+from blockshop.instances.buffers import step_numbers
 from blockshop.instances.calendars import ALWAYS_OPEN, Calendar
 from blockshop.instances.errors import InputError
 from blockshop.instances.features import CLASSIC, Feature, features_of
@@ -147,8 +148,9 @@ class Instance:
 
     def step_name(self, step: int) -> str:
         """What messages call a step."""
-        job = self.job_of[step]
-        return f"job {self.jobs[job]!r} step {step - self.first_step[job] + 1}"
+        is_stay = self.is_buffer[self.machine[self.first_option[step]]]
+        place = "in the buffer after step" if is_stay else "step"
+        return f"job {self.jobs[self.job_of[step]]!r} {place} {self.number[step]}"
 
     @cached_property
     def features(self) -> frozenset[Feature]:
@@ -180,9 +182,8 @@ class Instance:
 
     @cached_property
     def number(self) -> IntArray:
-        """Per step, the number that its planner gave it, or else its place in its job from 1."""
-        place = np.arange(self.num_steps) - self.first_step[self.job_of] + 1
-        return np.where(self.own_number, self.own_number, place)
+        """Per step, the number by which its planner knows it."""
+        return step_numbers(self)
 
     @cached_property
     def rule(self) -> IntArray:

@@ -9,7 +9,7 @@ import typer
 
 from blockshop.cli import options
 from blockshop.cli.shop_options import ShopOptions
-from blockshop.cli.terminal import plain, say, tell
+from blockshop.cli.terminal import emit, plain, say, tell
 from blockshop.instances.errors import InputError
 
 if TYPE_CHECKING:
@@ -139,7 +139,7 @@ def _write(instance: "Instance", output: Path, format: str) -> None:
     if str(output) == "-":
         require_lossless(instance, format)
         text = as_text(instance, format)
-        sys.stdout.write(plain(text) if sys.stdout.isatty() else text)
+        emit(plain(text) if sys.stdout.isatty() else text)
     else:
         write(instance, output, format=format)
         say(f"wrote {output}: {instance.num_jobs} jobs, {instance.num_machines} machines")

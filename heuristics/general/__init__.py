@@ -1,1 +1,1 @@
-"""Shops that mix `no-wait` with other rules or with a choice of machines."""
+"""The general search: any mix of rules and plant features, for any goal."""

@@ -1,38 +1,45 @@
-"""Branch and bound for the insertion of one job, with the schedule pushed anew at every node."""
+"""Branch and bound for the insertion of one job: a slot for each of its steps, in route order.
+
+Each choice is pushed through the schedule at once, and undone on the way back. An insertion is
+valued either by the linear cost of the whole schedule, or by the least slack that it leaves to any
+step, which is what the longest path through the job is to a shop without calendars.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from blockshop.heuristics.general.lanes import take_lanes
 from blockshop.heuristics.general.network import (
-    DEPTH_BITS,
-    NO_WAIT,
-    NO_WAY,
     NONE,
     RCB,
     RSB,
-    Heads,
     Network,
-    freed,
-    link_before,
-    push,
-    taker,
+    closes_ring,
+    integer_record,
+    is_held,
+    linear_cost,
+    link,
+    price,
+    set_up_at,
+    setup_between,
     unlink,
-    wake,
 )
+from blockshop.heuristics.general.openings import FAR, fit_forward
+from blockshop.heuristics.general.pushing import after_predecessors, push, undo, wake
 from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.randomness import RandomState, random_share
-from blockshop.heuristics.kernels.records import Records, record_type
-from blockshop.instances.instance import IntArray
+from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.sorting import open_branch
 
-_NODES_PER_STEP = 25
-_BLINK = 0.01  # the chance of overlooking a slot
-
-# The place before `follower`. The machine is free from `ready`, and a step that starts there has a
-# longest path of at least `need` ahead of it.
-SLOT = record_type(np.int64, "ready need", "option machine place holder follower closed")
-BRANCH = record_type(np.int64, "value need", "slot")
-LEVEL = record_type(np.int64, "value slots open slot best_slot", "")
+# Branches are tried by `value`, an estimate. `least` is a true bound, and `waits` is for lanes.
+BRANCH = integer_record("slot start waits", "value least")
+# `trail`, `cost` and `slack` are those before this level's step was placed.
+LEVEL = integer_record(
+    "head slots open trail slack slot start waits best_slot best_start best_waits", "cost"
+)
+# `by_slack` chooses the value. An estimate counts `overlap_rate` for each tick that it pushes.
+POLICY = integer_record("by_slack nodes_per_step nodes_per_root", "overlap_rate skip_chance")
 
 
 class Tree(NamedTuple):
@@ -41,175 +48,174 @@ class Tree(NamedTuple):
     levels: Records
     slots: Records  # per level, each machine's in its order
     branches: Records  # per level: the `open` ones, best last
-    heads: IntArray  # row k: with the job's first k steps in place
-    best_heads: Heads
+    policy: Records  # one record
     random: RandomState
 
 
 @inner
-def list_slots(network: Network, tree: Tree, job: int, bound: int) -> bool:
-    """List the slots that can lead on below `bound`, last step first. False if a step has none."""
-    nodes, first = network.nodes, network.first_step[job]
-    size = network.first_step[job + 1] - first
-    for depth in range(size - 1, -1, -1):
-        count = 0
-        for option in range(
-            network.first_option[first + depth], network.first_option[first + depth + 1]
-        ):
-            choice = network.options[option]
-            holder, place = network.num_steps + choice.machine, 0
-            while holder < network.num_steps + network.num_machines:
-                slot, follower = tree.slots[depth, count], np.int64(nodes[holder].after)
-                ready = freed(network, tree.heads[0], holder) >> DEPTH_BITS
-                slot.ready, rest = max(ready, network.release[job]), nodes[follower].tail
-                if slot.ready + choice.duration + rest < bound:
-                    onward = network.delivery[job]
-                    if depth < size - 1:
-                        latest = NO_WAY if choice.rule == NONE else bound - rest
-                        onward = _least_need(tree, depth + 1, latest)
-                    slot.need = choice.duration + max(rest, onward)
-                    slot.option, slot.machine, slot.place = option, choice.machine, place
-                    slot.holder, slot.follower, slot.closed = holder, follower, False
-                    count += slot.ready + slot.need < bound
-                holder, place = follower, place + 1
-        tree.levels[depth].slots = count
-        if not count:
-            return False
-    return True
-
-
-@inline
-def _least_need(tree: Tree, depth: int, latest: int) -> int:
-    need = NO_WAY
-    for index in range(tree.levels[depth].slots):
-        slot = tree.slots[depth, index]
-        need = min(need, slot.need if slot.ready < latest else NO_WAY)
-    return need
-
-
-@inner
-def insert_job(network: Network, tree: Tree, job: int, bound: int) -> bool:
-    """Link the job in where the longest path through it is least, if that is below `bound`.
-
-    The heads are those of row 0, before and after.
-    """
-    nodes, levels, first = network.nodes, tree.levels, network.first_step[job]
-    size = network.first_step[job + 1] - first
+def insert_job(network: Network, tree: Tree, job: int, bound: float) -> bool:
+    """Link the job in at the best slots found, if their value is below `bound`."""
+    levels, policy, state = tree.levels, tree.policy[0], network.state[0]
+    first, size = network.jobs[job].first, network.jobs[job].last - network.jobs[job].first + 1
     for depth in range(size):
-        network.order[depth], nodes[first + depth].turn = first + depth, depth
-    found, depth, nodes_left, descended = False, 0, _NODES_PER_STEP * size, True
+        network.order[depth], network.nodes[first + depth].turn = first + depth, depth
+    state.trail, state.slack = 0, FAR
+    found, depth, descended = False, 0, True
+    nodes_left, root_left = policy.nodes_per_step * size, 0
     while depth >= 0:
         level = levels[depth]
         if descended:
-            _branch(network, tree, job, depth, bound)
-        descended = False
-        if not level.open or not nodes_left or tree.branches[depth, level.open - 1].value >= bound:
+            _branch(network, tree, first + depth, depth, bound)
+            descended = False
+        if not depth:
+            root_left = policy.nodes_per_root * size
+        if not level.open or not nodes_left or not root_left:
             depth -= 1
             if depth >= 0:
-                unlink(nodes, first + depth)
+                _take_back(network, levels[depth], first + depth)
             continue
-        level.open, nodes_left = level.open - 1, nodes_left - 1
-        level.value = _take(network, tree, job, depth, bound)
-        if level.value < bound and depth < size - 1:
+        level.open -= 1
+        branch = tree.branches[depth, level.open]
+        if (branch.value if found else branch.least) >= bound:
+            continue
+        nodes_left, root_left = nodes_left - 1, root_left - 1
+        level.slot, level.start, level.waits = branch.slot, branch.start, branch.waits
+        value = _take(network, tree, first + depth, depth, bound)
+        if value < bound and depth < size - 1:
             depth, descended = depth + 1, True
             continue
-        unlink(nodes, first + depth)
-        if level.value < bound:
-            found, bound = True, level.value
-            copy_heads(network, tree.heads[size], tree.best_heads)
-            for each in range(size):
-                levels[each].best_slot = levels[each].slot
-    if found:
-        copy_heads(network, tree.best_heads, tree.heads[0])
-        for depth in range(size):
-            slot = tree.slots[depth, levels[depth].best_slot]
-            link_before(network, first + depth, slot.option, slot.follower)
-            nodes[first + depth].tail = 0
+        _take_back(network, level, first + depth)
+        if value < bound:
+            found, bound = True, value
+            for each in levels[:size]:
+                each.best_slot, each.best_start, each.best_waits = each.slot, each.start, each.waits
+    for depth in range(size if found else 0):
+        level = levels[depth]
+        level.slot, level.start, level.waits = level.best_slot, level.best_start, level.best_waits
+        level.open = 0
+        _take(network, tree, first + depth, depth, np.inf)
     return found
 
 
 @inline
-def copy_heads(network: Network, source: Heads, target: Heads) -> None:
-    for step in range(network.num_steps):
-        target[step] = source[step]
+def _take_back(network: Network, level: Records, step: int) -> None:
+    state = network.state[0]
+    undo(network, level.trail)
+    unlink(network, step)
+    state.cost, state.slack = level.cost, level.slack
 
 
-@inline
-def _ready(network: Network, heads: Heads, job: int, depth: int) -> int:
-    previous = network.first_step[job] + depth - 1
-    if not depth:
-        return int(network.release[job])
-    return int((heads[previous] >> DEPTH_BITS) + network.nodes[previous].duration)
-
-
-@inline
-def _take(network: Network, tree: Tree, job: int, depth: int, bound: int) -> int:
-    """Link a step in at its best open slot; return the longest path through the job so far."""
-    level, heads, step = tree.levels[depth], tree.heads[depth + 1], network.first_step[job] + depth
-    branch = tree.branches[depth, level.open]
-    slot = tree.slots[depth, branch.slot]
-    level.slot = branch.slot
-    copy_heads(network, tree.heads[depth], heads)
-    ready = _ready(network, heads, job, depth) << DEPTH_BITS
-    heads[step] = max(ready, freed(network, heads, slot.holder))
-    link_before(network, step, slot.option, slot.follower)
-    network.nodes[step].tail = branch.need
+@inner
+def _take(network: Network, tree: Tree, step: int, depth: int, bound: float) -> float:
+    """Link a step in as its level says, and push. Return the value so far, or infinity."""
+    nodes, state, level = network.nodes, network.state[0], tree.levels[depth]
+    node, slot, by_slack = nodes[step], tree.slots[depth, level.slot], tree.policy[0].by_slack
+    level.trail, level.cost, level.slack = state.trail, state.cost, state.slack
+    link(network, step, slot.option, slot.follower)
+    node.start, node.latest, node.latest_end = level.start, slot.latest, slot.latest_end
+    if state.forbids_rings and closes_ring(nodes, step):
+        return np.inf
+    if node.first_seat < node.last_seat and node.duration:
+        overlap = take_lanes(network, step, level.waits != 0)
+        if overlap < 0:
+            return np.inf
+        if overlap and not level.waits:
+            taken = tree.branches[depth, level.open]
+            _open(tree, depth, taken.value, taken.least, level.slot, level.start, level.waits + 1)
+    state.origin = step
     wake(network, step)
-    return max(branch.value, push(network, heads, step, bound))
+    if node.held:  # the job's earlier hold has a new follower, or one with another set-up
+        for earlier in range(max(step - 2, step - depth), step):
+            wake(network, earlier)
+    state.least_slack = int(-bound) + 1 if by_slack and bound <= 0 else 0
+    if not push(network, np.inf if by_slack else bound):
+        return np.inf
+    if by_slack:
+        return float(-state.slack)
+    return _cost_with(network, step, max(slot.finish, node.end + node.work_after), node.is_last)
 
 
 @inline
-def _branch(network: Network, tree: Tree, job: int, depth: int, bound: int) -> None:
+def _cost_with(network: Network, step: int, finish: int, is_counted: bool) -> float:
+    """The linear cost if the step's job ends at `finish`."""
+    last = network.nodes[network.jobs[network.nodes[step].job].last]
+    more = 0.0 if is_counted else price(last, finish) - price(last, last.end)
+    return linear_cost(network.state[0]) + more
+
+
+@inline
+def _open(
+    tree: Tree, depth: int, value: float, least: float, slot: int, start: int, waits: int
+) -> None:
+    branch = open_branch(tree.levels, tree.branches, depth, value)
+    branch.least, branch.slot, branch.start, branch.waits = least, slot, start, waits
+
+
+@inner
+def _branch(network: Network, tree: Tree, step: int, depth: int, bound: float) -> None:
     """Open the slots that this step can take after the earlier steps' choices."""
-    level, heads, step = tree.levels[depth], tree.heads[depth], network.first_step[job] + depth
-    ready, so_far = _ready(network, heads, job, depth), tree.levels[depth - 1].value if depth else 0
-    at_start, at_end = _held_tails(network.nodes, step)
+    nodes, state, policy = network.nodes, network.state[0], tree.policy[0]
+    level, node = tree.levels[depth], nodes[step]
+    ready = max(level.head, after_predecessors(network, step))
+    if depth:
+        ready = max(ready, nodes[step - 1].end + nodes[step - 1].min_wait)
+    start_by, end_by, start_free, end_free = _limits_from_route(network, tree, step, depth)
     level.open, settled = 0, -1
     for index in range(level.slots - 1, -1, -1):
         slot = tree.slots[depth, index]
-        if slot.closed or slot.machine == settled:
+        choice, holder = network.options[slot.option], nodes[slot.follower].before
+        if slot.closed or slot.latest < ready or slot.ready > start_by or slot.option == settled:
             continue
-        need = max(max(slot.need, at_start), at_end + network.options[slot.option].duration)
-        start = max(ready, freed(network, heads, slot.holder) >> DEPTH_BITS)
-        if start + need >= bound or _is_ahead_of_own(tree, depth, slot):
+        if (
+            state.permutation
+            and depth
+            and nodes[slot.follower].job != nodes[nodes[step - 1].after].job
+        ):
             continue
-        if random_share(tree.random) > _BLINK:
-            _open(tree, depth, max(start + need, so_far), need, index)
-            if start == ready:
-                settled = slot.machine  # an earlier slot would start no sooner, and delay more
+        start = ready
+        if not is_held(nodes, holder, step):
+            setup = slot.setup
+            if nodes[holder].job == node.job:
+                setup = setup_between(network, nodes[holder].option, slot.option)
+            start = max(start, set_up_at(network, holder, step, choice.machine, setup))
+        is_prompt = start == ready
+        machine = network.machines[choice.machine]
+        start, end = fit_forward(network.openings, machine, start, choice.duration)
+        slack = min(min(slot.latest, start_by) - start, end_by - end)
+        if slack < 0 or random_share(tree.random) < policy.skip_chance:
+            continue
+        overlap = max(0, end + slot.setup_out - nodes[slot.follower].start)
+        if policy.by_slack:
+            least = value = float(-state.slack if node.is_fixed else -min(slack, state.slack))
+        else:
+            least = _cost_with(network, step, max(slot.finish, end + node.work_after), False)
+            least += slot.cost + (0.0 if node.is_last else price(node, end) - price(node, node.end))
+            held_up = max(0, max(start - start_free, end - end_free))
+            value = least + policy.overlap_rate * (overlap + held_up)
+        if least < bound:
+            _open(tree, depth, value, least, index, start, 0 * index)
+            # Without set-ups, an earlier slot would start no sooner, and delay more.
+            if is_prompt and not slot.setup + slot.setup_out and not state.change_rate:
+                settled = slot.option
 
 
 @inline
-def _held_tails(nodes: Records, step: int) -> tuple[int, int]:
-    """The tails that the job's earlier steps hang on this step's start, and on its end."""
-    at_start = at_end = -NO_WAY
-    previous = nodes[step - 1]
-    if previous.rule == NO_WAIT:
-        at_start = previous.tail - previous.duration
-    elif previous.rule == RSB:
-        at_start = nodes[taker(nodes, step - 1)].tail
-    elif previous.rule != NONE:
-        at_end = nodes[taker(nodes, step - 1)].tail
-    if nodes[step - 2].rule == RCB:
-        at_start = max(at_start, nodes[taker(nodes, step - 2)].tail)
-    return at_start, at_end
-
-
-@inline
-def _is_ahead_of_own(tree: Tree, depth: int, slot: Records) -> bool:
-    for earlier in range(depth):
-        taken = tree.slots[earlier, tree.levels[earlier].slot]
-        if taken.machine == slot.machine and taken.place > slot.place:
-            return True
-    return False
-
-
-@inline
-def _open(tree: Tree, depth: int, value: int, need: int, slot: int) -> None:
-    branches, place = tree.branches, tree.levels[depth].open
-    tree.levels[depth].open += 1
-    while place and branches[depth, place - 1].value <= value:
-        branches[depth, place] = branches[depth, place - 1]
-        place -= 1
-    branch = branches[depth, place]
-    branch.value, branch.need, branch.slot = value, need, slot
+def _limits_from_route(
+    network: Network, tree: Tree, step: int, depth: int
+) -> tuple[int, int, int, int]:
+    """By when the job's earlier steps need this one to start and to end; and by when it must do
+    either for their holds to push nobody."""
+    nodes = network.nodes
+    start_by = end_by = start_free = end_free = FAR
+    if depth:
+        start_by = min(FAR, nodes[step - 1].latest_end + nodes[step - 1].max_wait)
+    for back in range(1, min(depth, 2) + 1):
+        holder = nodes[step - back]
+        if holder.rule == RCB if back == 2 else holder.rule != NONE:
+            slot = tree.slots[depth - back, tree.levels[depth - back].slot]
+            free = nodes[slot.follower].start - slot.setup_out
+            if holder.rule == RSB or back == 2:
+                start_by, start_free = min(start_by, slot.free_by), min(start_free, free)
+            else:
+                end_by, end_free = min(end_by, slot.free_by), min(end_free, free)
+    return start_by, end_by, start_free, end_free

@@ -34,7 +34,7 @@ def cost_model(instance: Instance, goal: Goal) -> CostModel:
 
 @inline
 def objective_values(model: CostModel, completion: IntArray) -> tuple[int, int, int, int, int]:
-    """All objectives, in the order of `Objective`."""
+    """All objectives but the total set-up time, in the order of `Objective`."""
     makespan, lateness, tardiness, tardy, total = 0, -NEVER_DUE, 0, 0, 0
     for job in range(len(model.due)):
         end, weight = completion[job], model.weight[job]
@@ -50,7 +50,12 @@ def objective_values(model: CostModel, completion: IntArray) -> tuple[int, int, 
 @inline
 def completion_cost(model: CostModel, completion: IntArray) -> float:
     """`Goal.cost` of a schedule with these completion times."""
-    values = objective_values(model, completion)
+    return values_cost(model, objective_values(model, completion))
+
+
+@inline
+def values_cost(model: CostModel, values: tuple[int, ...]) -> float:
+    """`Goal.cost` of a schedule with these values, which are in the order of `Objective`."""
     worst, total = -np.inf, 0.0
     for index in range(len(model.kinds)):
         excess = model.factors[index] * (values[model.kinds[index]] - model.bounds[index])
@@ -62,7 +67,11 @@ def completion_cost(model: CostModel, completion: IntArray) -> float:
 @inline
 def extends_front(model: CostModel, completion: IntArray, front: IntArray) -> bool:
     """Whether no row of `front` is at least as good in all of the goal's objectives."""
-    values = objective_values(model, completion)
+    return values_extend_front(model, objective_values(model, completion), front)
+
+
+@inline
+def values_extend_front(model: CostModel, values: tuple[int, ...], front: IntArray) -> bool:
     for point in range(len(front)):
         covered = True
         for index in range(len(model.kinds)):

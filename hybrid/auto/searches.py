@@ -14,34 +14,36 @@ _SEARCH_ITERATIONS_PER_LNS = 1000
 
 
 def search(worker: Worker) -> None:
-    """Spend the worker's budget on the searches that suit its shop."""
+    """Spend the worker's budget on the searches that suit its shop.
+
+    The special searches run where they support the shop and the goal. The general one takes the rest.
+    """
     instance = worker.instance
-    if instance.is_flow_shop:
+    if _fits("iterated-greedy", worker):
         _run("iterated-greedy", worker.portion(1 if instance.keeps_one_order else _ORDER_SHARE))
-    if worker.stopped or instance.keeps_one_order:
-        return
-    if Rule.NO_WAIT in instance.rules_used:
-        _search_no_wait(worker)
-    else:
-        _run("tabu" if instance.is_buffered else "reinsertion", worker.portion(1))
+        if worker.stopped or instance.keeps_one_order:
+            return
+    if _fits("rigid-reinsertion", worker):
+        _search_rigid_jobs(worker)
+    fitting = (name for name in ("tabu", "reinsertion") if _fits(name, worker))
+    if not worker.stopped:
+        _run(next(fitting, "mixed-reinsertion"), worker.portion(1))
 
 
-def _search_no_wait(worker: Worker) -> None:
+def _search_rigid_jobs(worker: Worker) -> None:
     instance = worker.instance
     rigid_share = (instance.rule == Rule.NO_WAIT).sum() / (instance.steps_left > 0).sum()
     is_tight = Rule.NONE not in instance.rules_used and not instance.is_flexible
-    if is_tight and rigid_share > _NEARLY_RIGID and _fits("rigid-reinsertion", worker):
+    if is_tight and rigid_share > _NEARLY_RIGID:
         _run("rigid-reinsertion", worker.portion(1 if rigid_share == 1 else _RIGID_SHARE))
-    if worker.stopped:
-        return
-    if _fits("mixed-reinsertion", worker):
-        _run("mixed-reinsertion", worker.portion(1))
-    else:
-        polish(worker)
 
 
 def _fits(name: str, worker: Worker) -> bool:
-    return not METHODS[name].obstacle(worker.instance, Goal.of(worker.goal.objectives[0]))
+    """The special searches need a start, and know neither caps nor a reference."""
+    goal = worker.goal
+    if goal.caps or goal.reference or worker.best is None:
+        return False
+    return not any(METHODS[name].obstacle(worker.instance, Goal.of(o)) for o in goal.objectives)
 
 
 def polish(worker: Worker) -> None:

@@ -1,0 +1,240 @@
+"""The general search's memory, and the calls that work on it."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from blockshop.heuristics.general import annealing, pricing
+from blockshop.heuristics.general.annealing import SETTINGS, AnnealingState, Snapshot
+from blockshop.heuristics.general.building import empty_network, empty_tree
+from blockshop.heuristics.general.construction import construct
+from blockshop.heuristics.general.lanes import deal_lanes
+from blockshop.heuristics.general.window import load
+from blockshop.heuristics.kernels.costs import COSTS, cost_model
+from blockshop.heuristics.kernels.randomness import RandomState
+from blockshop.heuristics.kernels.records import integers
+from blockshop.heuristics.worker import NO_FRONT
+from blockshop.instances.arrays import NEVER, IntArray
+from blockshop.instances.instance import Instance
+from blockshop.schedules.checker import find_faults
+from blockshop.schedules.goal import Goal
+from blockshop.schedules.objectives import Objective
+from blockshop.schedules.schedule import Schedule
+
+_NODES_PER_STEP, _NODES_PER_ROOT = 12, 5
+_SKIP_CHANCE = 0.01  # of overlooking a slot
+_NEAR_CHANCE = 0.7  # of removing jobs that are near each other, rather than any
+_REMOVED = (1, 3)
+_OVERLAP_SHARE = 0.15  # of a window's jobs that a push is expected to delay
+_ALLOWANCE = 1.0  # in mean durations
+_PATH_SLACK_CHANCE, _SUM_SLACK_CHANCE = 1.0, 0.0
+_PATH_LINEAR_SHARE = 0.0
+_GOAL_LINEAR_SHARE = 0.02
+_ROOM_SHARE = 1.0
+_CHANGE_RATE = 2.0  # what a changed place in a queue costs where it matters, in unit costs
+# While a first schedule is built, this many steps may be pushed; more under hard limits.
+_PUSHABLE_STEPS, _PUSHABLE_STEPS_TIMES_JOBS, _BATCH_STEPS = 200, 1_000_000, 20_000
+_LIMIT_RATE = 100  # what a tick beyond a hard limit then costs, in usual ticks
+
+
+class Annealer:
+    """Holds one schedule, and anneals a window of its jobs while the others are frozen."""
+
+    def __init__(self, instance: Instance, goal: Goal, random: RandomState, reach: int = 0) -> None:
+        """`reach` is a time that good schedules will not pass, or 0 if none is known."""
+        self.instance, self.goal = instance, goal
+        network = self.network = empty_network(instance, reach)
+        self.steps = network.nodes[: instance.num_steps]
+        if goal.reference:
+            self.steps["old_option"] = goal.reference.option
+            self.steps["old_start"] = goal.reference.start
+        self._blank = network.nodes.copy(), network.machines.copy()
+        self._tree, self._model = empty_tree(instance, random), cost_model(instance, goal)
+        caps = dict(goal.caps)
+        self._search = AnnealingState(
+            costs=np.full(1, np.inf, COSTS),
+            settings=np.zeros(1, SETTINGS),
+            window=integers(instance.num_jobs),
+            order=integers(instance.num_steps),
+            start=integers(instance.num_steps),
+            completion=integers(instance.num_jobs),
+            caps=np.array([caps.get(objective, NEVER) for objective in Objective]),
+            removed=integers(annealing.MOST_REMOVED),
+            absent=integers(instance.num_jobs),
+            before_removal=Snapshot(network.nodes.copy(), network.seats.copy()),
+            best=Snapshot(network.nodes.copy(), network.seats.copy()),
+        )
+        self.settings, self.policy = self._search.settings[0], self._tree.policy[0]
+        self.settings["least_removed"], self.settings["most_removed"] = _REMOVED
+        self.settings["near_chance"] = _NEAR_CHANCE
+        self.policy["nodes_per_step"], self.policy["nodes_per_root"] = (
+            _NODES_PER_STEP,
+            _NODES_PER_ROOT,
+        )
+        self._hard_ends = pricing.hard_ends(instance)
+        self.is_broken = False  # whether the orders turned out to have no timing
+
+    def load(self, schedule: Schedule) -> None:
+        self.load_orders(schedule.time_order, schedule.option, schedule.start)
+
+    def load_orders(self, steps: IntArray, option: IntArray, start: IntArray) -> None:
+        """Let the machines serve these steps, which are those of whole jobs, in this order."""
+        network, self.is_broken = self.network, False
+        network.nodes[:], network.machines[:] = self._blank
+        network.state["setup"] = network.state["changes"] = 0
+        network.seats["before"] = network.seats["after"] = np.arange(len(network.seats))
+        load(network, steps, option, start)
+
+    def retime(self, jobs: IntArray) -> bool:
+        """Start these jobs as early as their orders allow. False if those have no timing."""
+        self.aim_at_limits()
+        self.open_window(jobs)
+        self.run(0.0, 0, NO_FRONT)
+        return not self.is_broken
+
+    def construct(self, order: Sequence[int], placed: int = 0) -> Iterator[bool]:
+        """Insert the jobs of `order` after the first `placed`, which are in place already.
+
+        Hard limits may be missed. Yields after each batch whether all its jobs found a place.
+        """
+        instance, jobs = self.instance, np.array(order)
+        if not placed:
+            self.load_orders(jobs[:0], jobs[:0], jobs[:0])
+        steps = _PUSHABLE_STEPS
+        if placed or self.network.jobs["is_limited"].any():
+            steps = max(steps, _PUSHABLE_STEPS_TIMES_JOBS // max(len(jobs) - placed, 1))
+        window = min(max(1, steps * instance.num_jobs // instance.num_steps), len(jobs))
+        self.aim_at_goal(window)
+        pricing.price_limits(self.network, instance, _LIMIT_RATE * self.unit / self._duration)
+        self.network.state["change_rate"] = bool(self.goal.reference) * _CHANGE_RATE * self.unit
+        self.policy["skip_chance"] = 0
+        self._deal_lanes()
+        batch = max(1, _BATCH_STEPS // steps)
+        for begin in range(placed, len(jobs), batch):
+            end = min(begin + batch, len(jobs))
+            yield construct(self.network, self._tree, jobs, begin, end, window)
+
+    def aim_at_goal(self, jobs: int) -> None:
+        """Judge by the goal, in windows of this many jobs."""
+        instance, goal, settings = self.instance, self.goal, self.settings
+        pricing.price_goal(self.network, instance, goal, jobs)
+        self._slopes = self.steps["slope"][instance.last_step]
+        self._aim(pricing.goal_unit(instance, goal, jobs))
+        settings["has_caps"] = any(not objective.is_maximum for objective, _ in goal.caps)
+        if goal.objectives == (Objective.TOTAL_SETUP,) or self.restores_reference:
+            settings["allowance"] *= instance.longest_route
+        if self.restores_reference:
+            self.network.state["change_rate"] = _CHANGE_RATE * self.unit
+            settings["linear_share"], settings["focus"] = 0, annealing.ON_CHANGES
+        elif goal.reference:  # all changes together weigh less than one tick of the goal
+            self.network.state["change_rate"] = 0.4 / instance.num_steps
+
+    def aim_at_limits(self) -> None:
+        """Judge by how far the hard limits are missed."""
+        pricing.price_breaches(self.network, self.instance)
+        self._aim(self._duration)
+        self.settings["focus"] = annealing.ON_LATE_STEPS
+        self.network.state["change_rate"] = bool(self.goal.reference) * _CHANGE_RATE / 10
+
+    def _aim(self, unit: float) -> None:
+        self.unit, settings = unit, self.settings
+        settings["judge"], settings["linear_share"] = annealing.BY_LINEAR_COST, 1.0
+        settings["has_caps"] = settings["tracks_goal"] = settings["focus"] = 0
+        settings["allowance"] = round(_ALLOWANCE * self._duration) + 1
+        settings["slack_chance"] = _SUM_SLACK_CHANCE
+        self.network.state["change_rate"] = 0
+        self.policy["overlap_rate"] = _OVERLAP_SHARE * unit / self._duration
+        self.policy["skip_chance"] = _SKIP_CHANCE
+
+    def open_window(self, jobs: IntArray, later: IntArray | None = None) -> None:
+        """Anneal these jobs from now on. The sweep has yet to come to the `later` ones."""
+        settings, last = self.settings, self.instance.last_step
+        settings["jobs"], self._search.window[: len(jobs)] = len(jobs), jobs
+        self._search.completion[:] = self.completion
+        self._search.costs[0] = np.inf, np.inf
+        if settings["focus"]:
+            return
+        if later is not None and len(later):
+            worth = pricing.room_worth(self.steps[last[later]], self.instance, self.goal, len(jobs))
+            slopes = _ROOM_SHARE * worth * pricing.density(self.instance, len(jobs))
+            self.steps["slope"][last] = self._slopes + slopes
+            return
+        self.steps["slope"][last], settings["tracks_goal"] = self._slopes, True
+        if self.goal.is_maximum:
+            settings["judge"], settings["linear_share"] = annealing.BY_PATH, _PATH_LINEAR_SHARE
+            settings["allowance"] *= settings["has_caps"]
+            settings["slack_chance"] = 0.5 if settings["has_caps"] else _PATH_SLACK_CHANCE
+        elif len(self.goal.objectives) > 1 or settings["has_caps"]:
+            settings["judge"], settings["linear_share"] = annealing.BY_GOAL, _GOAL_LINEAR_SHARE
+
+    def run(self, temperature: float, iterations: int, front: IntArray) -> int:
+        """See `kernels.driver.Annealing`."""
+        if self.is_broken:
+            return 0
+        self._deal_lanes()
+        memory = self.network, self._tree, self._search, self._model
+        left = annealing.anneal(*memory, front, temperature, iterations)
+        self.is_broken = left < 0
+        return max(left, 0)
+
+    def return_to_best(self) -> None:
+        if self.best_cost < np.inf and not self.is_broken:
+            annealing.return_to_best(self.network, self._search)
+
+    @property
+    def first_slice(self) -> int:
+        """About as many iterations of the window as fit in a slice of time."""
+        return 20_000 // (self.settings["jobs"] * self.instance.num_steps // self.instance.num_jobs + 20) + 1
+
+    @property
+    def movable_jobs(self) -> IntArray:
+        is_open = self.instance.fixed_start < 0
+        return np.flatnonzero(np.logical_or.reduceat(is_open, self.instance.first_step[:-1]))
+
+    @property
+    def restores_reference(self) -> bool:
+        """Whether the goal is only to come closer to its reference, since its own value is capped."""
+        return bool(self.goal.reference) and {*self.goal.objectives} <= dict(self.goal.caps).keys()
+
+    @property
+    def keeps_limits(self) -> bool:
+        return not self.is_broken and bool((self.steps["end"] <= self._hard_ends).all())
+
+    @property
+    def best_keeps_limits(self) -> bool:
+        """Only for a window of all jobs."""
+        return bool((self._search.best.nodes["end"][: len(self.steps)] <= self._hard_ends).all())
+
+    @property
+    def completion(self) -> IntArray:
+        return self.steps["end"][self.instance.last_step]
+
+    @property
+    def best_cost(self) -> float:
+        return float(self._search.costs[0]["best"])
+
+    def best_schedule(self) -> Schedule | None:
+        option, start = self.steps["option"].copy(), self.steps["start"].copy()
+        inside = np.isin(self.instance.job_of, self._search.window[: self.settings["jobs"]])
+        best = self._search.best.nodes[: len(inside)]
+        option[inside], start[inside] = best["option"][inside], best["start"][inside]
+        return self._if_sound(Schedule(self.instance, option, start))
+
+    def current_schedule(self) -> Schedule | None:
+        return self._if_sound(Schedule(self.instance, self.steps["option"], self.steps["start"]))
+
+    def _if_sound(self, schedule: Schedule) -> Schedule | None:
+        # The checker may take holds of length 0 at one instant in another order than ours.
+        return schedule if self.instance.duration.all() or not find_faults(schedule) else None
+
+    @property
+    def _duration(self) -> float:
+        return pricing.mean_duration(self.instance)
+
+    def _deal_lanes(self) -> None:
+        if len(self.network.lane_entry):
+            steps = self.steps
+            users = np.flatnonzero(
+                (steps["first_seat"] < steps["last_seat"]) & (steps["start"] < NEVER)
+            )
+            deal_lanes(self.network, users[np.argsort(steps["start"][users], kind="stable")])

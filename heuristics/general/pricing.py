@@ -1,0 +1,138 @@
+"""What the ends of steps cost, and by when they must come.
+
+An insertion needs a cost that changes with each pushed step alone. So every goal gets a linear
+stand-in: for a single sum that is the sum itself, and for a maximum the mean of the jobs' ends,
+weighted by their work. With those weights it favours a dense schedule, and no particular order.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blockshop.heuristics.general.network import Network
+from blockshop.heuristics.general.openings import FAR
+from blockshop.heuristics.kernels.records import Records
+from blockshop.instances.arrays import NEVER, IntArray
+from blockshop.instances.instance import Instance
+from blockshop.schedules.goal import Goal
+from blockshop.schedules.objectives import Objective
+
+# Ending early is worth this share of a delay's usual cost, even where the goal does not ask for it.
+_DENSITY_SHARE = 0.03
+_DELAYED_SHARE = 0.4  # of the jobs in a window, by a typical move
+_TARDY_UNIT = 0.4  # the number of jobs that a typical move makes late
+_SETUP_UNIT = 0.5  # in mean set-ups
+
+
+def mean_duration(instance: Instance) -> float:
+    return max(float(instance.shortest.mean()), 0.5)
+
+
+def unit_of(instance: Instance, objective: Objective, jobs: int) -> float:
+    """About what an objective loses when a move delays a window of `jobs` by one mean duration."""
+    duration, weight = mean_duration(instance), max(float(instance.weight.mean()), 1e-3)
+    if objective.is_maximum:
+        return duration
+    if objective is Objective.TARDY_JOBS:
+        return weight * _TARDY_UNIT
+    if objective is Objective.TOTAL_SETUP:
+        times = np.append(instance.changeover_table.times, instance.own_setup)
+        return _SETUP_UNIT * float(times[times > 0].mean())
+    return weight * duration * max(1.0, jobs * _DELAYED_SHARE)
+
+
+def goal_unit(instance: Instance, goal: Goal, jobs: int) -> float:
+    terms = zip(goal.objectives, goal.weights, strict=True)
+    return float(np.mean([factor * unit_of(instance, each, jobs) for each, factor in terms]))
+
+
+def density(instance: Instance, jobs: int) -> NDArray[np.float64]:
+    """Per job, a slope such that delaying `jobs` typical ones by a tick costs 1."""
+    work = np.maximum(instance.work, 1)
+    return work / (work.mean() * jobs)
+
+
+def price_goal(network: Network, instance: Instance, goal: Goal, jobs: int) -> None:
+    """Price the jobs' ends for windows of this many jobs, and make the shop's limits hard."""
+    unit = goal_unit(instance, goal, jobs)
+    terms = dict(zip(goal.objectives, goal.weights, strict=True))
+    for objective, _ in goal.caps:
+        if not objective.is_maximum:
+            terms.setdefault(objective, unit / unit_of(instance, objective, jobs))
+    per_tick = sum(factor for each, factor in terms.items() if each.is_maximum)
+    per_tick += _DENSITY_SHARE * unit / mean_duration(instance)
+    nodes, last, weight = _unpriced(network, instance), instance.last_step, instance.weight
+    nodes["slope"][last] = per_tick * density(instance, jobs)
+    nodes["slope"][last] += terms.get(Objective.TOTAL_COMPLETION, 0) * weight
+    nodes["rate"][last] = terms.get(Objective.TOTAL_TARDINESS, 0) * weight
+    nodes["fine"][last] = terms.get(Objective.TARDY_JOBS, 0) * weight
+    nodes["due"][last] = np.where(instance.has_due, instance.due, FAR)
+    nodes["deadline"] = hard_ends(instance)
+    nodes["deadline"][last] = np.minimum(nodes["deadline"][last], _capped_ends(instance, goal))
+    nodes["is_fixed"] = instance.fixed_start >= 0
+    network.state["setup_rate"] = terms.get(Objective.TOTAL_SETUP, 0)
+    only_delays_cost = all(each.needs_due_dates for each in terms)
+    network.jobs["free_until"] = nodes["due"][last] * only_delays_cost
+    if goal.is_maximum:
+        network.jobs["delivery"] = goal.deliveries(instance)
+
+
+def room_worth(later: Records, instance: Instance, goal: Goal, jobs: int) -> float:
+    """What these last steps of later jobs gain if they can all come a tick earlier.
+
+    A maximum is in the slopes already.
+    """
+    factors = dict(zip(goal.objectives, goal.weights, strict=True))
+    is_late = later["end"] > later["due"]
+    worth = float(later["rate"][is_late].sum())
+    worth += factors.get(Objective.TOTAL_COMPLETION, 0) * instance.weight[later["job"]].sum()
+    return worth
+
+
+def price_limits(network: Network, instance: Instance, rate: float) -> None:
+    """Let steps miss their hard limits, at this cost per tick, on top of the present prices."""
+    nodes = network.nodes[: instance.num_steps]
+    nodes["deadline"], nodes["is_fixed"], ends = FAR, False, hard_ends(instance)
+    limited = ends < FAR
+    nodes["due"][limited], nodes["is_priced"][limited] = ends[limited], True
+    nodes["rate"][limited], nodes["fine"][limited] = rate, rate * mean_duration(instance)
+
+
+def price_breaches(network: Network, instance: Instance) -> None:
+    """Let nothing count but the missed hard limits, and a little the density."""
+    nodes = _unpriced(network, instance)
+    nodes["slope"][instance.last_step] = _DENSITY_SHARE * density(instance, instance.num_jobs)
+    price_limits(network, instance, 1.0)
+    network.jobs["free_until"] = nodes["due"][instance.last_step]
+
+
+def hard_ends(instance: Instance) -> IntArray:
+    """Per step, the end that its fixed start or its job's latest end allows at most."""
+    ends = np.full(instance.num_steps, FAR)
+    ends[instance.last_step] = np.minimum(instance.latest_end, FAR)
+    for step in np.flatnonzero(instance.fixed_start >= 0).tolist():
+        option, start = instance.fixed_option[step], int(instance.fixed_start[step])
+        calendar = instance.calendars[instance.machine[option]]
+        ends[step] = min(ends[step], calendar.after_work(start, int(instance.duration[option])))
+    return ends
+
+
+def _capped_ends(instance: Instance, goal: Goal) -> IntArray:
+    ends, due = np.full(instance.num_jobs, FAR), np.where(instance.has_due, instance.due, NEVER)
+    for objective, cap in goal.caps:
+        if objective is Objective.MAKESPAN:
+            ends = np.minimum(ends, cap)
+        elif objective is Objective.MAX_LATENESS:
+            ends = np.minimum(ends, due + cap)
+        elif objective is Objective.TOTAL_TARDINESS:
+            allowed = due + cap // np.maximum(instance.weight, 1)
+            ends = np.where(instance.weight > 0, np.minimum(ends, allowed), ends)
+        elif objective is Objective.TARDY_JOBS:
+            ends = np.where(instance.weight > cap, np.minimum(ends, due), ends)
+    return ends
+
+
+def _unpriced(network: Network, instance: Instance) -> Records:
+    nodes = network.nodes[: instance.num_steps]
+    nodes["slope"] = nodes["rate"] = nodes["fine"] = network.state["setup_rate"] = 0
+    nodes["due"], nodes["is_priced"] = FAR, nodes["is_last"]
+    return nodes

@@ -1,0 +1,66 @@
+"""Annealing a large schedule one window of jobs after another, from its start to its end.
+
+Closed periods and fixed steps forbid moving the rest of a schedule along with a window. So the
+other jobs stay frozen, and a window's jobs are drawn forward instead: their ends are priced for what
+the room they leave is worth to all later jobs. The next window moves into that room, so the gains
+add up along the sweep, and the schedule is feasible at every moment.
+"""
+
+import numpy as np
+
+from blockshop.heuristics.general.annealer import Annealer
+from blockshop.heuristics.kernels.cooling import Cooling
+from blockshop.heuristics.worker import NO_FRONT, Worker
+from blockshop.instances.arrays import IntArray
+
+_STRIDE = 0.25  # the share of a window's jobs that stay behind when it moves on
+_COOLING = Cooling(0.3, 0.03, iterations=0)
+_STAGES = 6  # temperatures per window
+_LAST_WINDOWS = 3  # the last window gets the budget of this many
+_ITERATIONS_PER_JOB = 3000  # beyond this, several sweeps do better than one
+_OFFERS = 40  # per sweep
+_PROBE = 30  # iterations
+
+
+def sweep(worker: Worker, annealer: Annealer, size: int) -> None:
+    while not worker.stopped:
+        best, budget = worker.best, worker.budget
+        assert best is not None
+        annealer.load(best)
+        _sweep_once(worker.portion(1), annealer, size)
+
+
+def _sweep_once(worker: Worker, annealer: Annealer, size: int) -> None:
+    left, stride, offered = annealer.movable_jobs, max(1, round(_STRIDE * size)), 0.0
+    annealer.aim_at_goal(size)
+    slice_size = annealer.first_slice
+    while len(left) and not worker.stopped:
+        left = _by_time(annealer, left)
+        is_last = len(left) < size + stride
+        window, later = (left, left[:0]) if is_last else (left[:size], left[size:])
+        share = 1 if is_last else 1 / ((len(left) - size) // stride + _LAST_WINDOWS)
+        annealer.open_window(window, later)
+        slice_size = _anneal(worker.portion(share), annealer, slice_size)
+        left = left[:0] if is_last else _by_time(annealer, left)[stride:]
+        if not len(left) or worker.stopped or worker.budget.progress > offered + 1 / _OFFERS:
+            offered = worker.budget.progress
+            if not annealer.is_broken and (schedule := annealer.current_schedule()):
+                worker.offer(schedule)
+
+
+def _by_time(annealer: Annealer, jobs: IntArray) -> IntArray:
+    start = annealer.steps["start"][annealer.instance.first_step[jobs]]
+    return jobs[np.argsort(start + annealer.completion[jobs], kind="stable")]
+
+
+def _anneal(worker: Worker, annealer: Annealer, slice_size: int) -> int:
+    """Cool once, and end at the best schedule. Return the size that slices have reached."""
+    budget = worker.budget
+    if budget.iterations is not None:
+        slice_size = min(slice_size, budget.iterations // _STAGES)
+    annealer.run(0.0, 0, NO_FRONT)
+    for iterations in worker.slices(slice_size):
+        annealer.run(annealer.unit * _COOLING.temperature(budget.progress), iterations, NO_FRONT)
+        slice_size = iterations
+    annealer.return_to_best()
+    return slice_size
