@@ -184,7 +184,11 @@ class Annealer:
     @property
     def first_slice(self) -> int:
         """About as many iterations of the window as fit in a slice of time."""
-        return 20_000 // (self.settings["jobs"] * self.instance.num_steps // self.instance.num_jobs + 20) + 1
+        return (
+            20_000
+            // (self.settings["jobs"] * self.instance.num_steps // self.instance.num_jobs + 20)
+            + 1
+        )
 
     @property
     def movable_jobs(self) -> IntArray:
@@ -193,7 +197,7 @@ class Annealer:
 
     @property
     def restores_reference(self) -> bool:
-        """Whether the goal is only to come closer to its reference, since its own value is capped."""
+        """Whether the goal is only to come closer to its reference, as its value is capped."""
         return bool(self.goal.reference) and {*self.goal.objectives} <= dict(self.goal.caps).keys()
 
     @property

@@ -112,7 +112,9 @@ def hard_ends(instance: Instance) -> IntArray:
     for step in np.flatnonzero(instance.fixed_start >= 0).tolist():
         option, start = instance.fixed_option[step], int(instance.fixed_start[step])
         calendar = instance.calendars[instance.machine[option]]
-        ends[step] = min(ends[step], calendar.after_work(start, int(instance.duration[option])))
+        duration = int(instance.duration[option])
+        fits = calendar.earliest_start(start, duration) == start
+        ends[step] = min(ends[step], calendar.after_work(start, duration) if fits else start - 1)
     return ends
 
 

@@ -32,10 +32,14 @@ def repair(instance: Instance, goal: Goal, option: IntArray, start: IntArray) ->
     is_known = (option >= 0) & (start >= 0) & instance.usable[option]
     kept = np.flatnonzero(np.logical_and.reduceat(is_known, instance.first_step[:-1]))
     # Started work goes ahead of whatever was planned before it but has not begun.
-    order = np.lexsort((start, ~is_fixed, np.where(is_fixed, start, np.maximum(start, instance.now))))
+    order = np.lexsort(
+        (start, ~is_fixed, np.where(is_fixed, start, np.maximum(start, instance.now)))
+    )
     began = np.minimum.reduceat(np.where(start < 0, NEVER, start), instance.first_step[:-1])
     jobs = np.array(urgent_first(instance, goal))
-    jobs = np.array(after_predecessors(instance, jobs[np.argsort(began[jobs], kind="stable")].tolist()))
+    jobs = np.array(
+        after_predecessors(instance, jobs[np.argsort(began[jobs], kind="stable")].tolist())
+    )
     for placed in (kept, kept[:0]):
         annealer.load_orders(order[np.isin(instance.job_of[order], placed)], option, start)
         is_placed = np.isin(jobs, placed)

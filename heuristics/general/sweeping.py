@@ -1,9 +1,9 @@
 """Annealing a large schedule one window of jobs after another, from its start to its end.
 
 Closed periods and fixed steps forbid moving the rest of a schedule along with a window. So the
-other jobs stay frozen, and a window's jobs are drawn forward instead: their ends are priced for what
-the room they leave is worth to all later jobs. The next window moves into that room, so the gains
-add up along the sweep, and the schedule is feasible at every moment.
+other jobs stay frozen, and a window's jobs are drawn forward instead: their ends are priced for
+what the room they leave is worth to all later jobs. The next window moves into that room, so the
+gains add up along the sweep, and the schedule is feasible at every moment.
 """
 
 import numpy as np
@@ -24,7 +24,7 @@ _PROBE = 30  # iterations
 
 def sweep(worker: Worker, annealer: Annealer, size: int) -> None:
     while not worker.stopped:
-        best, budget = worker.best, worker.budget
+        best = worker.best
         assert best is not None
         annealer.load(best)
         _sweep_once(worker.portion(1), annealer, size)

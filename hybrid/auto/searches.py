@@ -16,7 +16,7 @@ _SEARCH_ITERATIONS_PER_LNS = 1000
 def search(worker: Worker) -> None:
     """Spend the worker's budget on the searches that suit its shop.
 
-    The special searches run where they support the shop and the goal. The general one takes the rest.
+    The special searches run where they support the shop and the goal; else the general one does.
     """
     instance = worker.instance
     if _fits("iterated-greedy", worker):
