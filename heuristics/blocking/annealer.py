@@ -58,7 +58,7 @@ class Annealer:
         per_step = np.minimum(per_step, steps + np.diff(graph.first_option))
         capacity = int(np.add.reduceat(per_step, graph.first_step[:-1]).max()) + 1
         self._slots = Slots(
-            places=np.zeros(capacity, slot_type(shop.time)),
+            places=np.zeros(capacity, slot_type(shop.time, graph.setups is not None)),
             begin=integers(len(graph.options)),
             end=integers(len(graph.options)),
             onward=integers(capacity, np.diff(graph.first_option).max()),

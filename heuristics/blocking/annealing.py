@@ -129,7 +129,13 @@ def _return_jobs(
     while returned < count:
         job = state.removed[returned]
         longest = time_events(graph, state.guide, placed, paths)
-        if longest == DEADLOCK or _cost(graph, state, slots, sums, longest) >= bound:
+        if longest == DEADLOCK:
+            break
+        cost = _cost(graph, state, slots, sums, longest)
+        if returned == 0:
+            # A removal can lengthen a set-up, and insertions are estimated as if that stayed so.
+            bound += max(0.0, cost - state.costs[0].current)
+        if cost >= bound:
             break
         time_tails(graph, placed)
         if not list_slots(graph, slots, paths, job, int(bound) + 1 if sums is None else NO_WAY):
@@ -206,8 +212,8 @@ def _restore(graph: Graph, state: AnnealingState, count: int, returned: int) -> 
     for index in range(count):
         job = state.removed[index]
         for step in range(graph.first_step[job], graph.first_step[job + 1]):
-            refresh_source(nodes, step)
-            refresh_source(nodes, nodes[step].after)
+            refresh_source(nodes, graph.setups, step)
+            refresh_source(nodes, graph.setups, nodes[step].after)
 
 
 @inline

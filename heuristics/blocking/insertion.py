@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.heuristics.blocking.slots import NO_WAY, Slots
+from blockshop.heuristics.blocking.slots import NO_WAY, Slots, next_setup_of
 from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.costs import CostModel, completion_cost
 from blockshop.heuristics.kernels.randomness import RandomState, random_share
-from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.records import Records, record_type
+from blockshop.heuristics.kernels.setups import Setups, setup_between
 from blockshop.heuristics.kernels.sorting import open_branch
 from blockshop.heuristics.windows.graph import Graph, apply_options, link_before
 from blockshop.heuristics.windows.paths import Paths
@@ -20,11 +21,12 @@ _SKIP_CHANCE = 0.005  # of leaving out a slot, which varies the insertions
 _SUM_LOOKAHEAD = 4
 
 BRANCH = np.dtype([("value", np.float64), ("start", np.int64), ("slot", np.uint32)], align=True)
-LEVEL = np.dtype(
-    [(name, np.int64) for name in ("start", "end", "freed", "ref", "at_end", "to_tail", "open")]
-    + [("value", np.float64)]
-    + [(name, np.uint32) for name in ("from_event", "to_event", "slot", "best_slot")],
-    align=True,
+# The job's next step can start at `arrival`. `freed` includes the follower's set-up, `next_setup`.
+LEVEL = record_type(
+    np.int64,
+    "start end arrival freed next_setup ref at_end to_tail open",
+    "from_event to_event slot best_slot",
+    [("value", np.float64)],
 )
 
 
@@ -61,7 +63,7 @@ def insert_job(
     while depth >= 0:
         level = levels[depth]
         if descended:
-            _branch(graph, slots, tree, paths, sums, job, depth, bound)
+            _branch(graph, graph.setups, slots, tree, paths, sums, job, depth, bound)
             nodes_left -= 1
             descended = False
         if level.open == 0 or tree.branches[depth, level.open - 1].value >= bound:
@@ -87,7 +89,8 @@ def insert_job(
             graph.nodes[first + step].option = slots.places[levels[step].best_slot].option
         apply_options(graph, job)
         for step in range(size):
-            link_before(graph.nodes, first + step, slots.places[levels[step].best_slot].follower)
+            follower = slots.places[levels[step].best_slot].follower
+            link_before(graph.nodes, graph.setups, first + step, follower)
     return found
 
 
@@ -96,6 +99,7 @@ def _take(graph: Graph, slots: Slots, level: Records, depth: int, index: int, st
     slot = slots.places[index]
     option = graph.options[slot.option]
     level.slot, level.start, level.end = index, start, start + option.duration
+    level.arrival, level.next_setup = level.end + option.wait, next_setup_of(graph.setups, slot)
     level.ref, level.at_end = depth + option.reach, option.at_end
     level.from_event, level.to_event, level.to_tail = slot.from_event, slot.to_event, slot.to_tail
 
@@ -103,6 +107,7 @@ def _take(graph: Graph, slots: Slots, level: Records, depth: int, index: int, st
 @inline
 def _branch(
     graph: Graph,
+    setups: Setups | None,
     slots: Slots,
     tree: Tree,
     paths: Paths,
@@ -114,7 +119,7 @@ def _branch(
     """Open the slots that this step can take after the earlier steps' choices."""
     levels, step = tree.levels, graph.first_step[job] + depth
     levels[depth].open = 0
-    ready = levels[depth - 1].end if depth else graph.nodes[step].release
+    ready = max(levels[depth - 1].arrival if depth else 0, graph.nodes[step].release)
     tail_at_start, tail_at_end = _note_freed(levels, depth)
     for option in range(graph.first_option[step], graph.first_option[step + 1]):
         end = slots.end[option]
@@ -140,6 +145,10 @@ def _branch(
                 break
             if start >= NO_WAY:
                 continue
+            is_dominant = True
+            if setups is not None:
+                start = _start_with_setups(setups, slots, levels, slot, depth, ready, start)
+                need, is_dominant = max(need, slot.own_need), slot.own_need <= need
             if sums is None:
                 value = max(float(start + need), levels[depth - 1].value if depth else 0.0)
             else:
@@ -151,7 +160,7 @@ def _branch(
                     continue
                 branch = open_branch(levels, tree.branches, depth, value)
                 branch.slot, branch.start = index, start
-            if start == ready:
+            if start == ready and is_dominant:
                 break  # an earlier slot would start no sooner, and delay more
 
 
@@ -163,6 +172,7 @@ def _note_freed(levels: Records, depth: int) -> tuple[int, int]:
         level = levels[earlier]
         if level.ref < depth:
             level.freed = levels[level.ref].end if level.at_end else levels[level.ref].start
+            level.freed += level.next_setup
         elif level.ref == depth and not level.at_end:
             level.freed, tail_at_start = -NO_WAY, max(tail_at_start, level.to_tail)
         else:
@@ -186,9 +196,26 @@ def _earliest_start(
     # `onward` has already dealt with the step just before; only rcb reaches further.
     if depth > 1 and levels[depth - 2].ref == depth:
         path = paths[slot.from_event, levels[depth - 2].to_event]
-        if path >= 0 and (path + slot.lag or not graph.swap):
+        if path >= 0 and (path + slot.lag + levels[depth - 2].next_setup or not graph.swap):
             return NO_WAY
     return max(max(ready, slot.ready), pushed + slot.lag)
+
+
+@inline
+def _start_with_setups(
+    setups: Setups, slots: Slots, levels: Records, slot: Records, depth: int, ready: int, start: int
+) -> int:
+    """Correct `start`. In a slot that the job has taken before, the step follows its own."""
+    start = max(start, slot.own_ready)
+    for earlier in range(depth):
+        level = levels[earlier]
+        taken = slots.places[level.slot]
+        if taken.follower == slot.follower:
+            if level.ref >= depth:
+                return ready
+            setup = setup_between(setups, taken.option, slot.option)
+            start = max(ready, level.freed - level.next_setup + setup)
+    return start
 
 
 @inner
@@ -205,15 +232,16 @@ def _push_completions(
         if level.ref < depth:
             continue
         freed = here.start if level.ref == depth and not level.at_end else here.end
-        if freed <= graph.nodes[slots.places[level.slot].follower].head:
+        start = freed + level.next_setup
+        if start <= graph.nodes[slots.places[level.slot].follower].head:
             continue
         completion[depth + 1, beyond] = max(completion[depth + 1, beyond], freed + level.to_tail)
         for other in range(beyond):
             path = paths[sums.last_event[other], level.to_event]
-            pushed = freed + path + sums.last_duration[other] if path >= 0 else 0
+            pushed = start + path + sums.last_duration[other] if path >= 0 else 0
             completion[depth + 1, other] = max(completion[depth + 1, other], pushed)
     last = graph.first_step[job + 1] - 1
-    end = here.end + (slots.work_from[step + 1] if step < last else 0)
+    end = here.arrival + (slots.work_from[step + 1] if step < last else 0)
     completion[depth + 1, job] = end * sums.ends_inside[job]
     completion[depth + 1, beyond] = max(
         completion[depth + 1, beyond], end + graph.nodes[last].delivery

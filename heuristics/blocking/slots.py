@@ -7,6 +7,7 @@ import numpy as np
 
 from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.records import Records, record_type
+from blockshop.heuristics.kernels.setups import Setups, setup_between
 from blockshop.heuristics.windows.graph import PINNED_FIRST, PINNED_LAST, Graph, opening
 from blockshop.heuristics.windows.paths import Paths
 from blockshop.instances.instance import IntArray
@@ -15,13 +16,19 @@ NO_WAY = 2**60
 
 
 @cache
-def slot_type(time: type) -> np.dtype[np.void]:
-    """A place before node `follower`, whose event is `to_event`.
+def slot_type(time: type, has_setups: bool) -> np.dtype[np.void]:
+    """A place before node `follower`, whose event is `to_event`. Times have the type `time`.
 
-    The machine comes free `lag` after `from_event`, at `ready`. A step that starts here has a
-    longest path of at least `need` ahead of it. A `closed` slot is not to be taken.
+    A step can start here `lag` after `from_event`, at `ready`, and then has a longest path of at
+    least `need` ahead of it. A `closed` slot is not to be taken.
+
+    If the shop `has_setups`, `lag` includes the step's set-up and `to_tail` the follower's, which
+    is `next_setup`. A later slot may then be ready sooner, or have more need. So the slot's own
+    values are `own_ready` and `own_need`, while `ready` also bounds all later slots, and `need`
+    all earlier ones.
     """
-    return record_type(time, "ready need lag to_tail", "from_event to_event follower option closed")
+    times = "ready need lag to_tail" + " own_ready own_need next_setup" * has_setups
+    return record_type(time, times, "from_event to_event follower option closed")
 
 
 class Slots(NamedTuple):
@@ -43,7 +50,7 @@ def list_slots(graph: Graph, slots: Slots, paths: Paths, job: int, bound: int) -
         before = count
         for option in range(graph.first_option[step], graph.first_option[step + 1]):
             slots.begin[option] = count
-            count = _list_option(graph, slots, paths, step, last, option, count, bound)
+            count = _list_option(graph, graph.setups, slots, paths, step, last, option, count, bound)
             slots.end[option] = count
         if count == before:
             return False
@@ -53,6 +60,7 @@ def list_slots(graph: Graph, slots: Slots, paths: Paths, job: int, bound: int) -
 @inline
 def _list_option(
     graph: Graph,
+    setups: Setups | None,
     slots: Slots,
     paths: Paths,
     step: int,
@@ -63,7 +71,8 @@ def _list_option(
 ) -> int:
     nodes, places, choice = graph.nodes, slots.places, graph.options[option]
     work = slots.work_from[step + 1] if step < last else 0
-    least_need = choice.duration + work + nodes[last].delivery
+    span = choice.duration + choice.wait
+    least_need = span + work + nodes[last].delivery
     next_option = graph.first_option[step + 1]
     next_options = graph.first_option[step + 2] - next_option if step < last else 0
     for index in range(next_options):
@@ -75,27 +84,50 @@ def _list_option(
         ready = max(source.head + left.offset, nodes[step].release)
         if ready + least_need >= bound:
             break
-        to_tail = max(graph.tail[right.event], right.delivery)
+        lag, to_tail = left.offset, max(graph.tail[right.event], right.delivery)
+        if setups is not None:
+            next_setup = places[count].next_setup = setup_between(setups, option, right.option)
+            lag, to_tail = lag + setup_between(setups, left.option, option), to_tail + next_setup
+            ready = max(ready, source.head + lag)
         need = max(least_need, choice.duration + to_tail)
         if ready + need >= bound or paths[source.event, right.event] >= 0:
             continue
         if (choice.pins | left.pins | right.pins) and _breaks_pin(graph, choice, left, right):
             continue
         slot = places[count]
-        slot.ready, slot.lag, slot.to_tail = ready, left.offset, to_tail
+        slot.ready, slot.lag, slot.to_tail = ready, lag, to_tail
         slot.from_event, slot.to_event = source.event, right.event
         slot.follower, slot.option, slot.closed = holder, option, False
         onward_need = NO_WAY if next_options else 0
         for index in range(next_options):
             more = _extend_onward(graph, slots, paths, count, index, next_option + index, bound)
             onward_need = min(onward_need, more)
-        need = max(need, choice.duration + onward_need)
+        need = max(need, span + onward_need)
         if ready + need < bound:
             slot.need = need
             count += 1
             for index in range(next_options):
                 slots.onward[count, index] = slots.onward[count - 1, index]
+    if setups is not None:
+        _make_monotone(places, slots.begin[option], count)
     return count
+
+
+@inline
+def _make_monotone(places: Records, begin: int, end: int) -> None:
+    """Set-ups need not obey the triangle inequality, so the search needs bounds to stop early."""
+    need = ready = NO_WAY
+    for index in range(begin, end):
+        forward, backward = places[index], places[begin + end - 1 - index]
+        forward.own_need, backward.own_ready = forward.need, backward.ready
+        need, ready = min(need, forward.need), min(ready, backward.ready)
+        forward.need, backward.ready = need, ready
+
+
+@inline
+def next_setup_of(setups: Setups | None, slot: Records) -> int:
+    """The set-up between a step in `slot` and its follower; 0 without `setups`."""
+    return 0 if setups is None else int(slot.next_setup)
 
 
 @inline
@@ -122,6 +154,7 @@ def _extend_onward(
         if choice.at_end or choice.reach > 1:
             hold += graph.options[option].duration
         may_swap = graph.swap and choice.reach == 1 and not choice.at_end
+        may_swap = may_swap and not next_setup_of(graph.setups, slot)
         end = slots.onward[here, index]
         while end < slots.end[option]:
             then = slots.places[end]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from blockshop.heuristics.buffered.arcs import job_ready, job_tail, machine_ready, setup_time, setups_around
 from blockshop.heuristics.buffered.critical import trace_path
 from blockshop.heuristics.buffered.network import Network, cannot_reach, move, save, time_ends
 from blockshop.heuristics.kernels.acceptance import acceptance_bound
@@ -74,7 +75,8 @@ def _save_ends(network: Network, state: AnnealingState, first: int) -> None:
 def _cost(network: Network, state: AnnealingState) -> float:
     nodes, jobs, longest = network.nodes, len(state.ends_inside), 0
     for exit_node in range(network.first_exit, len(nodes)):
-        longest = max(longest, nodes[nodes[exit_node].before].end + nodes[exit_node].tail)
+        node = nodes[exit_node]
+        longest = max(longest, machine_ready(nodes, network.setups, node) + node.tail)
     for job in range(jobs):
         state.completion[job] = nodes[_last_step(network, job)].end * state.ends_inside[job]
     state.completion[jobs] = longest
@@ -103,7 +105,8 @@ def _draw_move(network: Network, state: AnnealingState) -> tuple[int, int, int]:
         return step, option, _place_on(network, step, option, random)
     for _ in range(4):
         node = nodes[step]
-        if nodes[node.before].end >= nodes[node.previous].end and node.before < network.num_steps:
+        lead = machine_ready(nodes, network.setups, node) - job_ready(nodes, network.setups, node)
+        if lead >= 0 and node.before < network.num_steps:
             break
         step = state.path[begin + random_below(random, len(state.path) - begin)]
     holder = nodes[step].before

@@ -1,8 +1,11 @@
 """Critical paths of a network."""
 
+from blockshop.heuristics.buffered.arcs import job_ready, job_tail, machine_ready, setup_time, setups_around
 from blockshop.heuristics.buffered.network import Network
 from blockshop.heuristics.kernels.compiling import inline
 from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_bits
+from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.setups import Setups
 from blockshop.instances.instance import IntArray
 
 
@@ -13,7 +16,7 @@ def longest_path(network: Network, random: RandomState) -> tuple[int, int]:
     longest = last = ties = 0
     for exit_node in range(network.first_exit, len(nodes)):
         node = nodes[exit_node]
-        length = nodes[node.before].end + node.tail
+        length = machine_ready(nodes, network.setups, node) + node.tail
         if length >= longest and node.before < network.num_steps:
             ties = ties + 1 if length == longest else 1
             if ties == 1 or random_below(random, ties) == 0:
@@ -25,12 +28,22 @@ def longest_path(network: Network, random: RandomState) -> tuple[int, int]:
 def trace_path(network: Network, last: int, random: RandomState, path: IntArray) -> int:
     """Fill the end of `path` with a longest path to step `last`; return where it begins."""
     nodes, begin, step, tie_bits = network.nodes, len(path), last, random_bits(random)
+    setups = network.setups
     while step < network.num_steps:
         begin -= 1
         path[begin] = step
         node = nodes[step]
-        lead = 2 * (nodes[node.before].end - nodes[node.previous].end) + (
-            tie_bits >> (begin & 31) & 1
-        )
-        step = node.before if lead > 0 else node.previous
+        lead = machine_ready(nodes, setups, node) - job_ready(nodes, setups, node)
+        if 2 * lead + (tie_bits >> (begin & 31) & 1) > 0:
+            step = node.before
+        elif _starts_at_release(nodes, setups, node):
+            break
+        else:
+            step = node.previous
     return begin
+
+
+@inline
+def _starts_at_release(nodes: Records, setups: Setups | None, node: Records) -> bool:
+    previous = nodes[node.previous]
+    return False if setups is None else bool(node.release > previous.end + previous.wait)

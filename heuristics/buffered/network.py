@@ -10,17 +10,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from blockshop.heuristics.buffered.arcs import job_ready, job_tail, machine_ready, machine_tail
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.records import Records, record_type
+from blockshop.heuristics.kernels.setups import Setups, no_setups, setup_between
 from blockshop.heuristics.windows.cutting import Window
 from blockshop.instances.instance import IntArray
 
 
 @cache
-def _node_type(time: type) -> np.dtype[np.void]:
+def _node_type(time: type, has_lags: bool) -> np.dtype[np.void]:
     """`tail` includes the duration. `previous` and `next` are in the job; `before` and `after`
-    on the machine."""
-    return record_type(time, "end tail duration", "previous next before after position")
+    on the machine. `setup` is the arc from `before`, and `wait` the arc to `next`."""
+    times = "end tail duration" + " setup wait release" * has_lags
+    return record_type(time, times, "previous next before after position" + " option" * has_lags)
 
 
 class Network(NamedTuple):
@@ -36,16 +39,20 @@ class Network(NamedTuple):
     num_steps: int
     num_machines: int
     first_exit: int  # the closings and deliveries run from here to the last node
+    setups: Setups | None  # None unless the nodes have lags; see `arcs`
 
 
-def network_of(window: Window) -> Network:
-    """The network of a `window` whose graph has been arranged."""
+def network_of(window: Window, has_lags: bool) -> Network:
+    """The network of a `window` whose graph has been arranged.
+
+    It `has_lags` if the shop has set-ups, least waits or releases of single steps.
+    """
     graph = window.graph
     steps, machines, jobs = graph.num_steps, graph.num_machines, len(graph.first_step) - 1
     source, first, last = graph.nodes, graph.first_step[:-1], graph.first_step[1:] - 1
     exits = steps + machines + jobs
     releases, deliveries = steps + machines + np.arange(jobs), exits + machines + np.arange(jobs)
-    nodes = np.zeros(exits + machines + jobs, _node_type(source["head"].dtype.type))
+    nodes = np.zeros(exits + machines + jobs, _node_type(source["head"].dtype.type, has_lags))
     nodes["previous"][:steps], nodes["next"][:steps] = np.arange(steps) - 1, np.arange(steps) + 1
     nodes["previous"][first], nodes["next"][last] = releases, deliveries
     nodes["before"][deliveries] = last
@@ -55,6 +62,14 @@ def network_of(window: Window) -> Network:
     closes = source["delivery"][steps + machines : -1]
     nodes["tail"][exits:] = np.append(closes, source["delivery"][last])
     nodes["position"][exits:] = steps + 1
+    setups = None
+    if has_lags:
+        setups = graph.setups or no_setups(len(graph.options) + machines)
+        nodes["wait"][:steps] = graph.options["wait"][graph.first_option[:-1]]
+        nodes["release"][:steps] = source["release"][:steps]
+        nodes["setup"][deliveries] = nodes["wait"][last]
+        for edges in (steps, exits):
+            nodes["option"][edges : edges + machines] = source["option"][steps : steps + machines]
     network = Network(
         nodes,
         np.zeros(steps + 2, np.uint32),
@@ -66,6 +81,7 @@ def network_of(window: Window) -> Network:
         steps,
         machines,
         exits,
+        setups,
     )
     load(network, source["option"][:steps].astype(np.int64), graph.order)
     return network
@@ -94,24 +110,46 @@ def _link_after(network: Network, step: int, option: int, before: int) -> None:
     network.option[step], node.duration = option, network.options[option].duration
     node.before, node.after = before, nodes[before].after
     nodes[node.after].before = nodes[before].after = step
+    _update_setups(nodes, network.setups, step, option)
+
+
+@inline
+def _update_setups(nodes: Records, setups: Setups | None, step: int, option: int) -> None:
+    """Derive the set-ups before and after a node that has this option."""
+    if setups is not None:
+        node = nodes[step]
+        node.option = option
+        node.setup = setup_between(setups, nodes[node.before].option, option)
+        nodes[node.after].setup = setup_between(setups, option, nodes[node.after].option)
+
+
+@inline
+def _unlink(nodes: Records, setups: Setups | None, step: int) -> None:
+    node = nodes[step]
+    nodes[node.before].after, nodes[node.after].before = node.after, node.before
+    if setups is not None:
+        after = nodes[node.after]
+        after.setup = setup_between(setups, nodes[node.before].option, after.option)
 
 
 @inline
 def time_ends(network: Network, first: int) -> None:
     """Update the ends of the steps from position `first` on."""
-    nodes = network.nodes
+    nodes, setups = network.nodes, network.setups
     for position in range(np.uint64(first), np.uint64(network.num_steps + 1)):
         node = nodes[network.order[position]]
-        node.end = max(nodes[node.previous].end, nodes[node.before].end) + node.duration
+        ready = job_ready(nodes, setups, node)
+        node.end = max(ready, machine_ready(nodes, setups, node)) + node.duration
 
 
 @inline
 def time_tails(network: Network, last: int) -> None:
     """Update the tails of the steps up to position `last`."""
-    nodes = network.nodes
+    nodes, setups = network.nodes, network.setups
     for position in range(last, 0, -1):
         node = nodes[network.order[np.uint64(position)]]
-        node.tail = max(nodes[node.next].tail, nodes[node.after].tail) + node.duration
+        rest = job_tail(nodes, setups, node)
+        node.tail = max(rest, machine_tail(nodes, setups, node)) + node.duration
 
 
 @inner
@@ -120,7 +158,7 @@ def move(network: Network, step: int, option: int, before: int) -> tuple[int, in
     nodes = network.nodes
     node = nodes[step]
     position = _place(node)
-    nodes[node.before].after, nodes[node.after].before = node.after, node.before
+    _unlink(nodes, network.setups, step)
     _link_after(network, step, option, before)
     lowest, highest = _place(nodes[node.after]), _place(nodes[before])
     if highest > position:

@@ -17,15 +17,16 @@ from blockshop.heuristics.kernels.costs import COSTS, CostModel
 from blockshop.heuristics.kernels.randomness import RandomState
 from blockshop.heuristics.kernels.records import integers
 from blockshop.heuristics.windows.cutting import Shop, Window
+from blockshop.instances.features import Feature
 from blockshop.instances.instance import IntArray
 from blockshop.schedules.schedule import Schedule
 
 
 class TabuSearch:
-    """Searches a `window` for the least longest path. `load_weight` prices machine loads."""
+    """Searches a `window` of `shop` for the least longest path. `load_weight` prices machine loads."""
 
-    def __init__(self, window: Window, random: RandomState, load_weight: float) -> None:
-        self.network = network_of(window)
+    def __init__(self, shop: Shop, window: Window, random: RandomState, load_weight: float) -> None:
+        self.network = network_of(window, _has_lags(shop))
         steps = self.network.num_steps
         self._tabu = Tabu(
             state=np.zeros(1, STATE),
@@ -37,6 +38,7 @@ class TabuSearch:
             best_option=integers(steps),
             best_sequence=integers(steps),
             random=random,
+            has_changeovers=any(shop.instance.changeovers),
         )
         self._state = self._tabu.state[0]
         self._begin(load_weight)
@@ -77,7 +79,7 @@ class SumSearch:
 
     def __init__(self, shop: Shop, window: Window, model: CostModel, random: RandomState) -> None:
         self._shop, self._window = shop, window
-        self.network = network_of(window)
+        self.network = network_of(window, _has_lags(shop))
         steps = self.network.num_steps
         self._state = annealing.AnnealingState(
             costs=np.full(1, np.inf, COSTS),
@@ -113,6 +115,10 @@ class SumSearch:
         """The schedule at which `run` stopped, if the window is the whole shop."""
         sequence = self.network.order[1:-1].astype(np.int64)
         return timed_schedule(self._shop, self._window, self.network.option, sequence)
+
+
+def _has_lags(shop: Shop) -> bool:
+    return bool(shop.instance.features & {Feature.SETUPS, Feature.MIN_WAITS, Feature.STEP_RELEASES})
 
 
 def timed_schedule(shop: Shop, whole: Window, option: IntArray, sequence: IntArray) -> Schedule:

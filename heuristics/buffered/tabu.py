@@ -40,7 +40,7 @@ def _evolve(worker: Worker, shop: Shop) -> None:
     whole, pool = shop.whole(), worker.shared(Pool)
     assert worker.best is not None
     shop.adopt(whole, worker.best)
-    search, ranks = TabuSearch(whole, random, 1.0), urgency(instance, worker.goal)
+    search, ranks = TabuSearch(shop, whole, random, 1.0), urgency(instance, worker.goal)
     while not worker.stopped:
         pool.add(_descend(worker, shop, whole, search), worker.budget.progress)
         if pool.is_filling(worker.budget.progress):
@@ -95,7 +95,7 @@ def _search_windows(worker: Worker, shop: Shop) -> None:
         window: Window, model: CostModel | None, iterations: int
     ) -> tuple[IntArray, IntArray]:
         if model is None:
-            search = TabuSearch(window, random, worker.rng.choice(_FIRST_LOAD_WEIGHTS))
+            search = TabuSearch(shop, window, random, worker.rng.choice(_FIRST_LOAD_WEIGHTS))
             search.run(iterations)
             return search.best.option, search.best.sequence
         annealing = SumSearch(shop, window, model, random)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from blockshop.heuristics.buffered.arcs import job_ready, job_tail, machine_ready, setup_time, setups_around
 from blockshop.heuristics.buffered.critical import longest_path, trace_path
 from blockshop.heuristics.buffered.network import (
     Network,
@@ -17,6 +18,7 @@ from blockshop.heuristics.buffered.network import (
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.randomness import RandomState, random_below
 from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.setups import Setups
 from blockshop.instances.instance import IntArray
 
 NO_MOVE = 2**62
@@ -50,6 +52,7 @@ class Tabu(NamedTuple):
     best_option: IntArray
     best_sequence: IntArray
     random: RandomState
+    has_changeovers: bool
 
 
 @kernel
@@ -81,7 +84,19 @@ def _try_blocks(network: Network, tabu: Tabu, begin: int) -> None:
             _try_pair(network, tabu, middle, last)
             if middle > first:
                 _try_pair(network, tabu, first, middle)
+        _try_inner_pairs(network, network.setups, tabu, first, last)
         first = last + 1
+
+
+@inline
+def _try_inner_pairs(
+    network: Network, setups: Setups | None, tabu: Tabu, first: int, last: int
+) -> None:
+    """With set-ups, a move that leaves both ends of a block in place can shorten it too."""
+    if setups is not None and tabu.has_changeovers:
+        for early in range(first + 1, last):
+            for late in range(early + 1, last):
+                _try_pair(network, tabu, early, late)
 
 
 @inline
@@ -90,26 +105,35 @@ def _try_pair(network: Network, tabu: Tabu, early: int, late: int) -> None:
     span = late - early
     if span > _ALWAYS_TRIED_SPAN and random_below(tabu.random, span * span) > _ALWAYS_TRIED_SPAN**2:
         return
-    nodes, path = network.nodes, tabu.path
+    nodes, setups, path = network.nodes, network.setups, tabu.path
     one, other = nodes[path[early]], nodes[path[late]]
+    before, after = nodes[one.before], nodes[other.after]
     if is_apart(nodes, one.next, path[late]):
-        end, estimate = nodes[one.before].end, 0
+        end, estimate, holder = before.end, 0, before
         for place in range(early + 1, late + 1):
-            end, estimate = _append(nodes, path[place], end, estimate)
-        end, estimate = _append(nodes, path[early], end, estimate)
-        _consider_shift(tabu, max(estimate, end + nodes[other.after].tail), early, late)
+            end, estimate = _append(nodes, setups, holder, nodes[path[place]], end, estimate)
+            holder = nodes[path[place]]
+        end, estimate = _append(nodes, setups, holder, one, end, estimate)
+        end += setup_time(setups, one, after)
+        _consider_shift(tabu, max(estimate, end + after.tail), early, late)
     if span > 1 and is_apart(nodes, path[early], other.previous):
-        end, estimate = _append(nodes, path[late], nodes[one.before].end, 0)
+        end, estimate = _append(nodes, setups, before, other, before.end, 0)
+        holder = other
         for place in range(early, late):
-            end, estimate = _append(nodes, path[place], end, estimate)
-        _consider_shift(tabu, max(estimate, end + nodes[other.after].tail), late, early)
+            end, estimate = _append(nodes, setups, holder, nodes[path[place]], end, estimate)
+            holder = nodes[path[place]]
+        end += setup_time(setups, holder, after)
+        _consider_shift(tabu, max(estimate, end + after.tail), late, early)
 
 
 @inline
-def _append(nodes: Records, step: int, free: int, longest: int) -> tuple[int, int]:
-    node = nodes[step]
-    end = max(free, nodes[node.previous].end) + node.duration
-    return end, max(longest, end + nodes[node.next].tail)
+def _append(
+    nodes: Records, setups: Setups | None, holder: Records, node: Records, free: int, longest: int
+) -> tuple[int, int]:
+    """Let `node` follow `holder`, which ends at `free`. Return its end and the longest path."""
+    start = max(free + setup_time(setups, holder, node), job_ready(nodes, setups, node))
+    end = start + node.duration
+    return end, max(longest, end + job_tail(nodes, setups, node))
 
 
 @inline
@@ -154,11 +178,11 @@ def _consider(
 
 @inner
 def _try_other_machines(network: Network, tabu: Tabu, begin: int) -> None:
-    nodes = network.nodes
+    nodes, setups = network.nodes, network.setups
     for place in range(begin, len(tabu.path)):
         step = tabu.path[place]
         node = nodes[step]
-        ready, rest = nodes[node.previous].end, nodes[node.next].tail
+        ready, rest = job_ready(nodes, setups, node), job_tail(nodes, setups, node)
         home = network.options[network.option[step]].machine
         relief = _price(tabu, tabu.load[home] - node.duration, node.duration)
         for option in range(network.first_option[step], network.first_option[step + 1]):
@@ -172,7 +196,9 @@ def _try_other_machines(network: Network, tabu: Tabu, begin: int) -> None:
                 start, after = max(ready, nodes[before].end), nodes[before].after
                 if start + duration + rest > min(best, limit):
                     break
-                estimate = start + duration + max(rest, nodes[after].tail)
+                setup, next_setup = setups_around(setups, nodes[before], option, nodes[after])
+                start = max(ready, nodes[before].end + setup)
+                estimate = start + duration + max(rest, next_setup + nodes[after].tail)
                 if estimate < best and estimate <= limit:
                     if not is_apart(nodes, node.next, before):
                         break

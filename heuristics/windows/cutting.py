@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from blockshop.heuristics.kernels.setups import Setups, select_entries, setups_of
 from blockshop.heuristics.windows.graph import (
     ALWAYS_TIMED,
     DEADLOCK,
@@ -15,7 +16,7 @@ from blockshop.heuristics.windows.graph import (
     option_type,
 )
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.arcs import freeing
+from blockshop.instances.arcs import freeing, still_held
 from blockshop.instances.instance import BoolArray, Instance, IntArray
 from blockshop.schedules.schedule import Schedule
 
@@ -50,13 +51,27 @@ class Window(NamedTuple):
         return self.graph.nodes["head"][: len(self.steps)]
 
 
+class _Edges(NamedTuple):
+    """What the steps outside a window ask of those inside."""
+
+    earlier: BoolArray  # per step of the shop: it starts before the window
+    release: IntArray  # per step of the shop
+    delivery: IntArray  # per step of the shop
+    opens: IntArray  # per machine: when the earlier steps have freed it
+    closes: IntArray  # per machine: the longest tail of the later steps
+    last_before: IntArray  # per machine: the entry in `Setups` of its last earlier step
+    first_after: IntArray  # per machine: that of its first later step
+
+
 class Shop:
-    """An instance as the blocking search sees it."""
+    """An `instance` as graphs. The longest path adds each job's `deliveries` to its completion."""
 
     def __init__(self, instance: Instance, deliveries: IntArray) -> None:
         self.instance = instance
         self.deliveries = deliveries
         self.frees = freeing(instance)
+        self.setups = setups_of(instance) if instance.has_setups else None
+        self.wait = instance.min_wait * (instance.steps_left > 0)
         self.time: type = np.int32 if instance.horizon + deliveries.max() < 2**30 else np.int64
 
     @classmethod
@@ -69,11 +84,17 @@ class Shop:
         """The window that holds every step, not yet arranged."""
         instance = self.instance
         steps, options = np.arange(instance.num_steps), np.arange(len(instance.machine))
-        nothing = np.zeros(instance.num_steps, dtype=bool)
-        release = instance.release[instance.job_of]
-        delivery = self.deliveries[instance.job_of]
-        no_edge = np.zeros(instance.num_machines, dtype=np.int64)
-        return self._window(steps, options, nothing, release, delivery, no_edge, no_edge)
+        no_step = len(options) + np.arange(instance.num_machines)
+        edges = _Edges(
+            earlier=np.zeros(instance.num_steps, dtype=bool),
+            release=instance.release[instance.job_of],
+            delivery=self.deliveries[instance.job_of],
+            opens=np.full(instance.num_machines, instance.now),
+            closes=np.zeros(instance.num_machines, dtype=np.int64),
+            last_before=no_step,
+            first_after=no_step,
+        )
+        return self._window(steps, options, edges)
 
     def timing(self, whole: Window, option: IntArray, sequence: IntArray) -> Timing | None:
         """Time a machine order on the graph `whole`; None if it deadlocks."""
@@ -113,19 +134,8 @@ class Shop:
         holding &= inside[ref] | used[schedule.machine]
         offered[schedule.option[holding]] = True
 
-        is_first = np.roll(instance.steps_left == 0, 1)
-        release = np.where(is_first, instance.release[instance.job_of], np.roll(schedule.end, 1))
-        release = np.where(inside & (is_first | np.roll(earlier, 1)), release, 0)
-        after = np.where(
-            instance.steps_left == 0, self.deliveries[instance.job_of], np.roll(timing.tail, -1)
-        )
-        opens, closes = np.zeros((2, instance.num_machines), dtype=np.int64)
-        gone = earlier & earlier[ref]
-        np.maximum.at(opens, schedule.machine[gone], schedule.freed[gone])
-        np.maximum.at(closes, schedule.machine[later], timing.tail[later])
-
         steps, options = np.flatnonzero(inside | holding), np.flatnonzero(offered)
-        window = self._window(steps, options, earlier, release, after * inside, opens, closes)
+        window = self._window(steps, options, self._edges(timing, earlier, later))
         window.graph.nodes["option"][: len(steps)] = np.searchsorted(
             options, schedule.option[steps]
         )
@@ -133,27 +143,38 @@ class Shop:
         arrange(window.graph, np.searchsorted(steps, kept))
         return window
 
-    def _window(
-        self,
-        steps: IntArray,
-        options: IntArray,
-        earlier: BoolArray,
-        release: IntArray,
-        delivery: IntArray,
-        opens: IntArray,
-        closes: IntArray,
-    ) -> Window:
-        """`release` and `delivery` are per step of the shop; `opens` and `closes` per machine."""
+    def _edges(self, timing: Timing, earlier: BoolArray, later: BoolArray) -> _Edges:
+        instance, schedule, inside = self.instance, timing.schedule, ~earlier & ~later
+        is_last = instance.steps_left == 0
+        is_first = np.roll(is_last, 1)
+        arrival = np.roll(schedule.end + self.wait, 1)
+        release = np.where(is_first, instance.release[instance.job_of], arrival)
+        release = np.where(inside & (is_first | np.roll(earlier, 1)), release, 0)
+        after = np.where(is_last, self.deliveries[instance.job_of], np.roll(timing.tail, -1))
+        opens = np.full(instance.num_machines, instance.now)
+        closes = np.zeros_like(opens)
+        gone = earlier & earlier[self.frees.ref[schedule.option]]
+        np.maximum.at(opens, schedule.machine[gone], schedule.freed[gone])
+        np.maximum.at(closes, schedule.machine[later], timing.tail[later])
+        last_before = first_after = len(instance.machine) + np.arange(instance.num_machines)
+        if self.setups is not None:
+            sequence = timing.sequence
+            last_before = _first_options(schedule, sequence[earlier[sequence]][::-1], last_before)
+            first_after = _first_options(schedule, sequence[later[sequence]], first_after)
+        return _Edges(earlier, release, after * inside, opens, closes, last_before, first_after)
+
+    def _window(self, steps: IntArray, options: IntArray, edges: _Edges) -> Window:
         instance, count = self.instance, len(steps)
         machines, machine = np.unique(instance.machine[options], return_inverse=True)
         owner = np.searchsorted(steps, instance.step_of[options])
         first_option = np.searchsorted(owner, np.arange(count + 1))
         ref = np.searchsorted(steps, self.frees.ref[options])
         beyond = steps[np.minimum(ref, count - 1)] != self.frees.ref[options]
-        started = earlier[steps[owner]]
+        started = edges.earlier[steps[owner]]
         choices = np.zeros(len(options), option_type(self.time))
         choices["machine"] = machine
         choices["duration"] = np.where(started, 0, instance.duration[options])
+        choices["wait"] = np.where(started, 0, self.wait[steps[owner]])
         choices["reach"] = np.where(beyond, 0, ref - owner)
         choices["at_end"] = beyond | self.frees.at_end[options]
         choices["pins"] = PINNED_FIRST * started + PINNED_LAST * beyond
@@ -161,19 +182,21 @@ class Shop:
         _, first, job = np.unique(instance.job_of[steps], return_index=True, return_inverse=True)
         first_step = np.append(first, count)
         last = first_step[1:] - 1
-        shortest = np.minimum.reduceat(choices["duration"], first_option[:-1]).astype(np.int64)
+        span = choices["duration"].astype(np.int64) + choices["wait"]
+        shortest = np.minimum.reduceat(span, first_option[:-1])
         through = np.cumsum(shortest)
         work_from = through[last[job]] - through + shortest
-        entry = np.maximum.reduceat(release[steps], first)
+        entry = np.maximum.reduceat(edges.release[steps], first)
 
-        nodes = self._blank_nodes(count, len(machines))
+        nodes = self._blank_nodes(count, len(machines), len(options))
         nodes["job"][:count] = job
         nodes["previous"][:count] = np.arange(count) - 1
         nodes["previous"][first] = len(nodes) - 1
-        nodes["release"][:count] = (entry + work_from[first])[job] - work_from
-        nodes["delivery"][last] = delivery[steps[last]]
-        nodes["head"][count : count + len(machines)] = opens[machines]
-        nodes["delivery"][count + len(machines) : -1] = closes[machines]
+        nodes["release"][:count] = np.maximum(
+(entry + work_from[first])[job] - work_from, instance.not_before[steps])
+        nodes["delivery"][last] = edges.delivery[steps[last]]
+        nodes["head"][count : count + len(machines)] = edges.opens[machines]
+        nodes["delivery"][count + len(machines) : -1] = edges.closes[machines]
         tail, order, stack = (np.zeros(size, np.int64) for size in (count + 1, count, count))
         graph = Graph(
             nodes,
@@ -187,16 +210,41 @@ class Shop:
             count,
             len(machines),
             instance.swap,
+            self._window_setups(options, started, machines, edges),
         )
         ends_inside = (instance.steps_left[steps[last]] == 0).astype(np.int64)
-        return Window(graph, steps, options, work_from, ends_inside, earlier)
+        return Window(graph, steps, options, work_from, ends_inside, edges.earlier)
 
-    def _blank_nodes(self, steps: int, machines: int) -> np.ndarray:
+    def _window_setups(
+        self, options: IntArray, started: BoolArray, machines: IntArray, edges: _Edges
+    ) -> Setups | None:
+        """A step that has `started` is set up already, and stands for its machine's last one."""
+        if self.setups is None:
+            return None
+        machine = self.instance.machine[options]
+        as_earlier = np.where(started, edges.last_before[machine], options)
+        as_later = np.where(started, len(self.instance.machine) + machine, options)
+        return select_entries(
+            self.setups,
+            np.append(as_earlier, edges.last_before[machines]),
+            np.append(as_later, edges.first_after[machines]),
+        )
+
+    def _blank_nodes(self, steps: int, machines: int, options: int) -> np.ndarray:
         nodes = np.zeros(steps + 2 * machines + 1, node_type(self.time))
         edges = np.arange(steps, len(nodes))
         nodes["ref"][steps:] = nodes["job"][steps:] = edges
         nodes["visit"][steps:] = ALWAYS_TIMED
+        nodes["option"][steps:-1] = options + np.tile(np.arange(machines), 2)
         return nodes
+
+
+def _first_options(schedule: Schedule, steps: IntArray, otherwise: IntArray) -> IntArray:
+    """Per machine, the option of the first of `steps` that runs on it."""
+    machines, first = np.unique(schedule.machine[steps], return_index=True)
+    options = otherwise.copy()
+    options[machines] = schedule.option[steps[first]]
+    return options
 
 
 def _between_events(timing: Timing, cut: int) -> int:

@@ -11,6 +11,7 @@ import numpy as np
 
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.records import Records, record_type
+from blockshop.heuristics.kernels.setups import Setups, setup_between
 from blockshop.heuristics.windows.paths import Paths, merge_rows
 from blockshop.instances.instance import IntArray
 
@@ -21,8 +22,12 @@ PINNED_FIRST, PINNED_LAST = 1, 2
 
 @cache
 def node_type(time: type) -> np.dtype[np.void]:
-    """A node frees its machine at `head` of `ref` plus `offset`, and starts no earlier than
-    `head` of `source` plus `lag`. `previous` is its job's; `before` and `after` its machine's."""
+    """The record of a node, with times of type `time`.
+
+    A node frees its machine at `head` of `ref` plus `offset`, and starts no earlier than `head` of
+    `source` plus `lag`, which includes its set-up. Its `duration` includes the least wait after it.
+    `previous` is in its job; `before` and `after` are on its machine.
+    """
     return record_type(
         time,
         "head duration lag release delivery offset",
@@ -34,7 +39,7 @@ def node_type(time: type) -> np.dtype[np.void]:
 @cache
 def option_type(time: type) -> np.dtype[np.void]:
     """The machine is freed by the step `reach` ahead: when it ends (`at_end`) or starts."""
-    return record_type(time, "duration", "machine reach at_end pins")
+    return record_type(time, "duration wait", "machine reach at_end pins")
 
 
 class Graph(NamedTuple):
@@ -51,6 +56,7 @@ class Graph(NamedTuple):
     num_steps: int
     num_machines: int
     swap: bool
+    setups: Setups | None  # by the `option` of any node; None if the shop has none
 
 
 @inline
@@ -66,24 +72,28 @@ def closing(graph: Graph, machine: int) -> int:
 
 
 @inline
-def refresh_source(nodes: Records, step: int) -> None:
+def refresh_source(nodes: Records, setups: Setups | None, step: int) -> None:
     """Derive the machine arc into `step` from the node before it."""
     node = nodes[step]
     holder = nodes[node.before]
     own = holder.job == node.job  # a job never waits for itself
     node.source = node.before if own else holder.ref
     node.lag = 0 if own else holder.offset
+    if setups is not None and not (own and (holder.ref >= step or holder.pins & PINNED_LAST)):
+        # Only a job that still holds the machine needs no set-up.
+        node.source = holder.ref
+        node.lag = holder.offset + setup_between(setups, holder.option, node.option)
 
 
 @inline
-def link_before(nodes: Records, step: int, follower: int) -> None:
+def link_before(nodes: Records, setups: Setups | None, step: int, follower: int) -> None:
     """Put `step` on the machine of `follower`, just before it."""
     node = nodes[step]
     node.before, node.after = nodes[follower].before, follower
     nodes[node.before].after = step
     nodes[follower].before = step
-    refresh_source(nodes, step)
-    refresh_source(nodes, follower)
+    refresh_source(nodes, setups, step)
+    refresh_source(nodes, setups, follower)
 
 
 @inline
@@ -94,7 +104,7 @@ def unlink_job(graph: Graph, job: int) -> None:
         node = nodes[step]
         nodes[node.before].after = node.after
         nodes[node.after].before = node.before
-        refresh_source(nodes, node.after)
+        refresh_source(nodes, graph.setups, node.after)
 
 
 @inline
@@ -105,8 +115,9 @@ def apply_options(graph: Graph, job: int) -> None:
     for step in range(graph.first_step[job + 1] - 1, first - 1, -1):
         node = nodes[step]
         option = options[node.option]
-        node.duration, node.pins, node.ref = option.duration, option.pins, step + option.reach
-        node.offset = option.at_end * nodes[node.ref].duration
+        node.duration = option.duration + option.wait
+        node.pins, node.ref = option.pins, step + option.reach
+        node.offset = option.at_end * options[nodes[node.ref].option].duration
         if step > first and option.reach == 0:
             earlier = options[nodes[step - 1].option]
             if earlier.reach == 2 and earlier.machine == option.machine:
@@ -235,10 +246,11 @@ def arrange(graph: Graph, sequence: IntArray) -> int:
     for machine in range(graph.num_machines):
         nodes[opening(graph, machine)].after = closing(graph, machine)
         nodes[closing(graph, machine)].before = opening(graph, machine)
-        refresh_source(nodes, closing(graph, machine))
+        refresh_source(nodes, graph.setups, closing(graph, machine))
     for position in range(len(sequence)):
         step = sequence[position]
-        link_before(nodes, step, closing(graph, graph.options[nodes[step].option].machine))
+        machine = graph.options[nodes[step].option].machine
+        link_before(nodes, graph.setups, step, closing(graph, machine))
     longest = time_events(graph, sequence, len(sequence), None)
     if longest != DEADLOCK:
         time_tails(graph, len(sequence))
