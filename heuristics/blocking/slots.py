@@ -50,7 +50,9 @@ def list_slots(graph: Graph, slots: Slots, paths: Paths, job: int, bound: int) -
         before = count
         for option in range(graph.first_option[step], graph.first_option[step + 1]):
             slots.begin[option] = count
-            count = _list_option(graph, graph.setups, slots, paths, step, last, option, count, bound)
+            count = _list_option(
+                graph, graph.setups, slots, paths, step, last, option, count, bound
+            )
             slots.end[option] = count
         if count == before:
             return False

@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.heuristics.buffered.arcs import job_ready, job_tail, machine_ready, setup_time, setups_around
+from blockshop.heuristics.buffered.arcs import (
+    job_ready,
+    machine_ready,
+)
 from blockshop.heuristics.buffered.critical import trace_path
 from blockshop.heuristics.buffered.network import Network, cannot_reach, move, save, time_ends
 from blockshop.heuristics.kernels.acceptance import acceptance_bound

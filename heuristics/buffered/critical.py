@@ -1,6 +1,6 @@
 """Critical paths of a network."""
 
-from blockshop.heuristics.buffered.arcs import job_ready, job_tail, machine_ready, setup_time, setups_around
+from blockshop.heuristics.buffered.arcs import job_ready, machine_ready
 from blockshop.heuristics.buffered.network import Network
 from blockshop.heuristics.kernels.compiling import inline
 from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_bits

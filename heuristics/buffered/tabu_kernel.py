@@ -5,7 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.heuristics.buffered.arcs import job_ready, job_tail, machine_ready, setup_time, setups_around
+from blockshop.heuristics.buffered.arcs import (
+    job_ready,
+    job_tail,
+    setup_time,
+    setups_around,
+)
 from blockshop.heuristics.buffered.critical import longest_path, trace_path
 from blockshop.heuristics.buffered.network import (
     Network,

@@ -23,7 +23,11 @@ from blockshop.heuristics.flowshop.lanes import (
     store,
 )
 from blockshop.heuristics.flowshop.layers import FIXED_WIDTH, keep, layer_runs, widest_beam
-from blockshop.heuristics.flowshop.line import Line, Passage, pass_one
+from blockshop.heuristics.flowshop.line import Line, Passage
+from blockshop.heuristics.flowshop.recurrence import (
+    SetupRows,
+    pass_one,
+)
 from blockshop.heuristics.flowshop.timing import append_job
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.worker import Worker
@@ -66,7 +70,7 @@ class Beam(NamedTuple):
 def fitted_orders(worker: Worker, line: Line, work: IntArray) -> Iterator[IntArray]:
     """Orders from narrow beams, then from one as wide as the worker's time allows.
 
-    Every second worker of a team builds them from the end.
+    Every second worker of a team builds them from the end. The `line` must have no set-ups.
     """
     if worker.index % 2:
         return (order[::-1].copy() for order in _fitted_orders(worker, line.mirrored(), work))
@@ -182,10 +186,11 @@ def _branch(
     jobs, free, freed, closed = len(beam.gain), beam.free, beam.freed, beam.closed
     base = _load_parents(beam, parents, first, lanes, line.ceiling // 2)
     nowhere, parent_excess = spread(free, 0), load(beam.excess, 0)
+    no_setups = SetupRows(0, 0, nowhere)
     for job in range(jobs):
         if closed[job] or beam.turn[job] != turn:
             continue
-        pass_one(line.forward, line.shift, job, free, freed, nowhere)
+        pass_one(line.forward, line.shift, job, no_setups, free, freed, nowhere)
         excess, offset = parent_excess, base - beam.gain[job]
         for stage in range(len(free)):
             excess = plus(excess, minus(load(freed, stage), load(free, stage)))

@@ -32,7 +32,7 @@ def rebuild(
     for size in range(jobs - removed + 1, jobs + 1):
         trials.origin[0, 0] = size - 1
         try_blocks(line, trials, order[:size], one, one)
-        if trials.least[0, 0] <= trials.cost[size, 0]:
+        if trials.least[0, 0] <= trials.cost[size - 1, 0]:
             _make_best_move(trials, order[:size], as_int(0), one, random)
     cost = _descend(line, trials, order, origins, random, one)
     if longest > 1:

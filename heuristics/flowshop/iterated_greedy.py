@@ -27,6 +27,7 @@ from blockshop.heuristics.kernels.compiling import kernel
 from blockshop.heuristics.kernels.randomness import RandomState, random_share, random_state
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.errors import InputError
+from blockshop.instances.features import Feature
 from blockshop.instances.instance import IntArray
 from blockshop.schedules.schedule import Schedule
 
@@ -70,8 +71,8 @@ def iterated_greedy(worker: Worker, *, removed: int = 2, temperature: float = 0.
     is_first = _is_first_call(worker, deliveries)
     start = best_of(_quick_starts(worker, timing, line, deliveries, is_first))
     is_makespan = deliveries is not None and not deliveries.any()
-    if is_first and is_makespan and instance.num_jobs in _BEAM_JOBS:
-        if instance.is_buffered and not instance.release.any():
+    if is_first and is_makespan and instance.num_jobs in _BEAM_JOBS and not instance.has_setups:
+        if instance.features <= {Feature.PERMUTATION}:
             start = search(_FIRST_SEARCH_SHARE, start)  # this beam prunes by the best makespan
             start = best_of(two_ended_orders(worker.portion(_TWO_ENDED_SHARE)), start)
         else:
@@ -115,7 +116,9 @@ def _search(
     instance, goal, jobs = worker.instance, worker.goal, worker.instance.num_jobs
     trials = trials_for(line) if goal.is_maximum else None
     sums = None if goal.is_maximum else sums_for(instance, goal, line)
-    longest = 1 if instance.is_buffered or line.pattern.any() else min(LONGEST_BLOCK, jobs - 1)
+    # Blocking and set-ups make neighbours fit each other, so that it pays to move them together.
+    moves_blocks = (instance.has_setups or not instance.is_buffered) and not line.pattern.any()
+    longest = min(LONGEST_BLOCK, jobs - 1) if moves_blocks else 1
     if not instance.is_buffered:
         # Blocking makes costs local, so accepted losses add up along a long order.
         temperature *= min(1.0, 40 / jobs)

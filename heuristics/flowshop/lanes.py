@@ -119,6 +119,58 @@ def lowest(typing: Any, lanes: Any) -> Any:
     return types.int64(lanes), build
 
 
+@intrinsic
+def transpose(typing: Any, source: Any, starts: Any, offset: Any, target: Any) -> Any:
+    """Fill sixteen rows of `target` from row `offset` on, so that each lane gets a run of `source`.
+
+    A lane's run begins at its entry of `starts`, plus `offset`. Both arrays count as flat.
+    """
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        vector = context.get_value_type(_LanesType(source.dtype))
+        origin, goal = (
+            context.make_array(kind)(context, builder, arguments[index])
+            for kind, index in ((source, 0), (target, 3))
+        )
+
+        def run(array: Any, start: Any) -> Any:
+            if config.BOUNDSCHECK:
+                last = builder.add(start, start.type(LANES - 1))
+                cgutils.do_boundscheck(context, builder, last, array.nitems)
+            return builder.bitcast(builder.gep(array.data, [start]), vector.as_pointer())
+
+        first, align, rows = arguments[2], source.dtype.bitwidth // 8, []
+        for lane in range(LANES):
+            start = builder.load(_address(context, builder, starts, arguments[1], first.type(lane)))
+            rows.append(builder.load(run(origin, builder.add(start, first)), align=align))
+        for index, row in enumerate(_transposed(builder, rows)):
+            start = builder.mul(builder.add(first, first.type(index)), first.type(LANES))
+            builder.store(row, run(goal, start), align=align)
+
+    return types.none(source, starts, types.intp, target), build
+
+
+def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
+    """Interleave pairs of rows in groups of 1, 2, 4 and 8 items, as the processors' shuffles do."""
+    for group in (1, 2, 4, 8):
+        half = max(4, group)
+        lower = [
+            block + first + item + side
+            for block in range(0, LANES, 2 * half)
+            for first in range(0, half, group)
+            for side in (0, LANES)
+            for item in range(group)
+        ]
+        mask = ir.VectorType(ir.IntType(32), LANES)
+        masks = mask(lower), mask([item + half for item in lower])
+        rows = [
+            builder.shuffle_vector(rows[row & ~group], rows[row | group], masks[row & group > 0])
+            for row in range(LANES)
+        ]
+    # That leaves bits 0 and 2 of the rows' numbers exchanged.
+    return [rows[row & 10 | (row & 1) << 2 | (row & 4) >> 2] for row in range(LANES)]
+
+
 def _lanewise(emit: Callable[[Any, bool, Any, Any], Any]) -> Any:
     def operation(typing: Any, left: Any, right: Any) -> Any:
         def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -166,6 +218,12 @@ def at_most(builder: Any, signed: bool, left: Any, right: Any) -> Any:
     """A mask of the lanes in which `left` is at most `right`."""
     compare = builder.icmp_signed if signed else builder.icmp_unsigned
     return builder.sext(compare("<=", left, right), left.type)
+
+
+@_lanewise
+def equals(builder: Any, signed: bool, left: Any, right: Any) -> Any:
+    """A mask of the lanes in which `left` equals `right`."""
+    return builder.sext(builder.icmp_unsigned("==", left, right), left.type)
 
 
 @_lanewise

@@ -10,34 +10,36 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from blockshop.heuristics.flowshop.lanes import (
+    LANES,
     LaneArray,
-    Lanes,
-    choose,
-    larger,
-    load,
-    minus,
-    plus,
-    spread,
-    store,
 )
+from blockshop.heuristics.flowshop.setups import setup_table
 from blockshop.heuristics.flowshop.timing import Timing, schedule_of
-from blockshop.heuristics.kernels.compiling import inline
 from blockshop.instances.instance import Instance, IntArray
 
 # 16-bit lanes must hold this multiple of an arbitrary order's length; worse orders only saturate.
 _HEADROOM = 1.25
 IRREGULAR = -1
+NO_JOB = -1
 
 
 class Passage(NamedTuple):
-    """By job and stage, as in `Timing`. `reach` never falls along a route."""
+    """By job and stage, as in `Timing`. `reach` never falls along a route.
+
+    A job's set-ups are row `setup_row[job] + kind[other]` of `setups`, where `other` is the job
+    that passed just before it, or NO_JOB. Without set-ups that table is None, and Numba compiles
+    none of the code for them.
+    """
 
     enter: NDArray[np.integer]
     leave: NDArray[np.integer]
     reach: NDArray[np.int32]
+    setups: NDArray[np.integer] | None
+    setup_row: IntArray
+    kind: IntArray
 
     def widened(self) -> "Passage":
-        """With times that cannot overflow, for `append_job`."""
+        """With times that cannot overflow, for `append_job`, which knows no set-ups."""
         return _passage(self.enter, self.leave, self.reach, np.int64)
 
 
@@ -58,8 +60,10 @@ class Line(NamedTuple):
 def line_of(instance: Instance, timing: Timing, deliveries: IntArray | None = None) -> Line:
     """The line of `instance`. Its length is the latest completion plus the job's `deliveries`."""
     # After `rcb`, the next machine may as well be held just as long: no job gets to it sooner.
+    # Only a set-up could begin sooner, so with set-ups an order may look worse than it is.
     enter, leave, reach = timing.enter, timing.leave, np.maximum.accumulate(timing.reach, axis=1)
-    if instance.release.any():
+    has_releases = bool(enter[:, 0].any())
+    if has_releases:
         enter, leave, reach = (np.pad(each, ((0, 0), (1, 0))) for each in (enter, leave, reach + 1))
     if deliveries is not None and deliveries.any():
         delivered = leave[:, -1] + deliveries
@@ -68,9 +72,18 @@ def line_of(instance: Instance, timing: Timing, deliveries: IntArray | None = No
     dtype = _lane_type(instance, timing, 0 if deliveries is None else int(deliveries.max()))
     end = leave[:, -1:]
     patterns: dict[bytes, int] = {}
+    forward = _passage(enter, leave, reach, dtype)
+    backward = _passage(end - leave[:, ::-1], end - enter[:, ::-1], _mirrored(reach), dtype)
+    if instance.has_setups:
+        times, as_earlier, as_later = setup_table(instance)
+        times = times.clip(max=np.iinfo(dtype).max, out=times).astype(dtype)
+        extra_stages = int(has_releases), enter.shape[1] - times.shape[2] - has_releases
+        times = np.pad(times, ((0, 0), (0, 0), extra_stages))
+        forward = _with_setups(forward, times.transpose(1, 0, 2), as_later, as_earlier)
+        backward = _with_setups(backward, times[:, :, ::-1], as_earlier, as_later)
     return Line(
-        forward=_passage(enter, leave, reach, dtype),
-        backward=_passage(end - leave[:, ::-1], end - enter[:, ::-1], _mirrored(reach), dtype),
+        forward=forward,
+        backward=backward,
         pattern=np.array([patterns.setdefault(row.tobytes(), len(patterns)) for row in reach]),
         shift=_shift(reach),
         ceiling=int(np.iinfo(dtype).max),
@@ -90,7 +103,18 @@ def _passage(enter: LaneArray, leave: LaneArray, reach: LaneArray, dtype: DTypeL
         enter.astype(dtype, order="C"),
         leave.astype(dtype, order="C"),
         reach.astype(np.int32, order="C"),
+        None,
+        *np.zeros((2, len(enter) + 1), np.int64),
     )
+
+
+def _with_setups(passage: Passage, times: LaneArray, own: IntArray, other: IntArray) -> Passage:
+    """`times` is by a job's `own` kind, the `other` job's kind, and stage."""
+    _, kinds, stages = times.shape
+    # A job's rows must fill a vector, to be transposed.
+    times = np.pad(times, ((0, 0), (0, max(0, -(-LANES // stages) - kinds)), (0, 0)))
+    rows = np.ascontiguousarray(times).reshape(-1, stages)
+    return passage._replace(setups=rows, setup_row=own * times.shape[1], kind=other)
 
 
 def _mirrored(reach: IntArray) -> IntArray:
@@ -105,79 +129,3 @@ def _shift(reach: IntArray) -> int:
     stage = np.arange(reach.shape[1])
     fitting = (by for by in (0, 1) if (reach == np.minimum(stage + by, stage[-1])).all())
     return next(fitting, IRREGULAR)
-
-
-@inline
-def pass_job(
-    enter: LaneArray,
-    leave: LaneArray,
-    reach: NDArray[np.int32],
-    shift: int,
-    free: LaneArray,
-    freed: LaneArray,
-    absent: Lanes,
-) -> None:
-    """`append_job` in all lanes but the `absent` ones. The job may be one or one per lane."""
-    last = len(reach) - 1
-    delay = larger(spread(free, 0), minus(load(free, 0), load(enter, 0)))
-    if shift != IRREGULAR:
-        for stage in range(last):
-            delay = larger(delay, minus(load(free, stage + shift), load(enter, stage + shift)))
-            store(freed, stage, choose(absent, load(free, stage), plus(delay, load(leave, stage))))
-        delay = larger(delay, minus(load(free, last), load(enter, last)))
-        store(freed, last, choose(absent, load(free, last), plus(delay, load(leave, last))))
-        return
-    for stage in range(last + 1):
-        delay = larger(delay, minus(load(free, stage), load(enter, stage)))
-        store(freed, stage, choose(absent, load(free, stage), delay))
-    for stage in range(last + 1):
-        leaving = plus(load(freed, reach[stage]), load(leave, stage))
-        store(freed, stage, choose(absent, load(freed, stage), leaving))
-
-
-@inline
-def longest_through(
-    enter: LaneArray,
-    leave: LaneArray,
-    reach: NDArray[np.int32],
-    shift: int,
-    free: LaneArray,
-    tails: LaneArray,
-    delays: LaneArray,
-) -> Lanes:
-    """The cost with the job between machines that are `free` and the mirrored `tails`.
-
-    `delays` is room to work in, and may be the same array as `free`.
-    """
-    last = len(reach) - 1
-    longest = spread(free, 0)
-    delay = larger(longest, minus(load(free, 0), load(enter, 0)))
-    if shift != IRREGULAR:
-        for stage in range(last):
-            delay = larger(delay, minus(load(free, stage + shift), load(enter, stage + shift)))
-            freed = plus(delay, load(leave, stage))
-            longest = larger(longest, plus(freed, load(tails, last - stage)))
-        delay = larger(delay, minus(load(free, last), load(enter, last)))
-        return larger(longest, plus(plus(delay, load(leave, last)), load(tails, 0)))
-    for stage in range(last + 1):
-        delay = larger(delay, minus(load(free, stage), load(enter, stage)))
-        store(delays, stage, delay)
-    for stage in range(last + 1):
-        freed = plus(load(delays, reach[stage]), load(leave, stage))
-        longest = larger(longest, plus(freed, load(tails, last - stage)))
-    return longest
-
-
-@inline
-def pass_one(
-    passage: Passage, shift: int, job: int, free: LaneArray, freed: LaneArray, absent: Lanes
-) -> None:
-    """`pass_job` with the same job in all lanes."""
-    pass_job(passage.enter[job], passage.leave[job], passage.reach[job], shift, free, freed, absent)
-
-
-@inline
-def clear(rows: LaneArray) -> None:
-    """Set all `rows` to 0."""
-    for row in range(len(rows)):
-        store(rows, row, spread(rows, 0))

@@ -14,12 +14,19 @@ from blockshop.heuristics.flowshop.lanes import (
     as_int,
     choose,
     differs,
+    equals,
     lane_array,
     load,
     spread,
     store,
 )
-from blockshop.heuristics.flowshop.line import Line, clear, pass_one
+from blockshop.heuristics.flowshop.line import Line
+from blockshop.heuristics.flowshop.recurrence import (
+    clear,
+    job_at,
+    pass_one,
+    rows_after,
+)
 from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.costs import CostModel, completion_cost, cost_model
 from blockshop.heuristics.kernels.randomness import RandomState, random_below, shuffle
@@ -101,10 +108,12 @@ def reinsert_by_sum(
     jobs, one = len(order), as_int(1)
     move_block(order, origin, one, jobs)
     clear(sums.shared)
-    chosen, ties, passed = origin, 0, 0
+    chosen, ties, passed, nowhere = origin, 0, 0, spread(sums.lane, 0)
     for begin in range(first, min(jobs, first + _SPAN), LANES):
-        for job in order[passed:begin]:
-            pass_one(line.forward, line.shift, job, sums.shared, sums.shared, spread(sums.lane, 0))
+        for position in range(passed, begin):
+            job, previous = order[position], job_at(order, position - 1)
+            rows = rows_after(line.forward, job, previous, previous, nowhere)
+            pass_one(line.forward, line.shift, job, rows, sums.shared, sums.shared, nowhere)
             store(sums.ends, job, load(sums.shared, len(sums.shared) - 1))
         passed = begin
         _time_positions(line, sums, order, begin)
@@ -128,10 +137,13 @@ def _time_positions(line: Line, sums: Sums, order: IntArray, begin: int) -> None
     for stage in range(len(free)):
         store(free, stage, load(sums.shared, stage))
     for position in range(begin, len(order)):
+        previous, here = job_at(order, position - 1), equals(lane, spread(free, position - begin))
         if position < begin + LANES:
             elsewhere = differs(lane, spread(free, position - begin))
-            pass_one(line.forward, line.shift, moved, free, free, elsewhere)
+            rows = rows_after(line.forward, moved, previous, previous, nowhere)
+            pass_one(line.forward, line.shift, moved, rows, free, free, elsewhere)
             store(sums.ends, moved, choose(elsewhere, load(sums.ends, moved), load(free, last)))
         if position < len(order) - 1:
-            pass_one(line.forward, line.shift, order[position], free, free, nowhere)
+            rows = rows_after(line.forward, order[position], previous, moved, here)
+            pass_one(line.forward, line.shift, order[position], rows, free, free, nowhere)
             store(sums.ends, order[position], load(free, last))

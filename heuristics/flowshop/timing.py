@@ -3,6 +3,7 @@
 A job that never waits enters machine k at `enter[k]` and frees it at `leave[k]`. Its delay on
 machine k is the largest `free[i] - enter[i]` over the machines up to k, so every rule comes down to
 how far ahead a delay still matters: machine k is freed at `leave[k] + delay[reach[k]]`.
+Least waits are part of `enter`, and a set-up is added to `free`.
 """
 
 from typing import NamedTuple, Protocol
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
+from blockshop.heuristics.kernels.setups import setups_between, setups_of
 from blockshop.instances.arcs import machine_arcs
 from blockshop.instances.instance import Instance, IntArray
 from blockshop.instances.rules import Rule
@@ -42,7 +44,8 @@ def timing_of(instance: Instance) -> Timing:
     """The `Timing` of a flow shop `instance`."""
     duration = instance.duration.reshape(instance.num_jobs, -1)
     shape, steps = duration.shape, np.arange(instance.num_steps)
-    enter = instance.release[:, None] + duration.cumsum(axis=1) - duration
+    span = duration + instance.min_wait.reshape(shape)
+    enter = np.maximum(instance.release, instance.now)[:, None] + span.cumsum(axis=1) - span
     may_wait = np.flatnonzero(instance.rule != Rule.NO_WAIT)
     tied_to = may_wait[np.searchsorted(may_wait, steps)] % shape[1]
     ref, offset = machine_arcs(instance, steps)
@@ -51,15 +54,24 @@ def timing_of(instance: Instance) -> Timing:
         leave=(enter.ravel()[ref] + offset).reshape(shape),
         reach=tied_to[ref].reshape(shape),
         tied_to=tied_to.reshape(shape),
-        work=duration.sum(axis=1),
+        work=instance.work,
     )
 
 
 def schedule_of(instance: Instance, timing: Timing, order: IntArray) -> Schedule:
     """The earliest schedule of `instance` with the jobs in this `order`."""
     start = np.empty_like(timing.enter)
-    _fill_starts(timing, order, blank_profile(timing), blank_profile(timing), start)
+    setups = _setups_along(instance, order) if instance.has_setups else None
+    free = blank_profile(timing) + instance.now
+    _fill_starts(timing, order, setups, free, blank_profile(timing), start)
     return Schedule(instance, np.arange(instance.num_steps), start.ravel())
+
+
+def _setups_along(instance: Instance, order: IntArray) -> IntArray:
+    """By position in `order` and place on the route."""
+    steps = np.arange(instance.num_steps).reshape(instance.num_jobs, -1)[order]
+    before = np.vstack([instance.num_steps + instance.machine[steps[0]], steps[:-1]])
+    return setups_between(setups_of(instance), before, steps)
 
 
 def order_of(schedule: Schedule) -> IntArray:
@@ -104,9 +116,17 @@ def copy_items(source: IntArray, target: IntArray) -> None:
 
 @kernel
 def _fill_starts(
-    timing: Timing, order: IntArray, free: IntArray, delay: IntArray, start: IntArray
+    timing: Timing,
+    order: IntArray,
+    setups: IntArray | None,
+    free: IntArray,
+    delay: IntArray,
+    start: IntArray,
 ) -> None:
-    for job in order:
+    for position, job in enumerate(order):
+        if setups is not None:
+            for machine in range(len(free)):
+                free[machine] += setups[position, machine]
         append_job(timing, job, free, delay, free)
         for machine in range(len(free)):
             start[job, machine] = timing.enter[job, machine] + delay[timing.tied_to[job, machine]]

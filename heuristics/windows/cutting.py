@@ -16,7 +16,7 @@ from blockshop.heuristics.windows.graph import (
     option_type,
 )
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.arcs import freeing, still_held
+from blockshop.instances.arcs import freeing
 from blockshop.instances.instance import BoolArray, Instance, IntArray
 from blockshop.schedules.schedule import Schedule
 
@@ -193,7 +193,8 @@ class Shop:
         nodes["previous"][:count] = np.arange(count) - 1
         nodes["previous"][first] = len(nodes) - 1
         nodes["release"][:count] = np.maximum(
-(entry + work_from[first])[job] - work_from, instance.not_before[steps])
+            (entry + work_from[first])[job] - work_from, instance.not_before[steps]
+        )
         nodes["delivery"][last] = edges.delivery[steps[last]]
         nodes["head"][count : count + len(machines)] = edges.opens[machines]
         nodes["delivery"][count + len(machines) : -1] = edges.closes[machines]
