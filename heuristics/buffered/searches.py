@@ -23,7 +23,7 @@ from blockshop.schedules.schedule import Schedule
 
 
 class TabuSearch:
-    """Searches a `window` of `shop` for the least longest path. `load_weight` prices machine loads."""
+    """Shortens the longest path of a `window` of `shop`. `load_weight` prices machine loads."""
 
     def __init__(self, shop: Shop, window: Window, random: RandomState, load_weight: float) -> None:
         self.network = network_of(window, _has_lags(shop))

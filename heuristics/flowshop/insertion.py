@@ -162,6 +162,7 @@ def _load_setups(
     if before is None:
         return
     forward, setups, origin = line.forward, trials.setups, trials.origin
+    assert setups.after is not None and setups.inside is not None and forward.setups is not None
     _gather(forward, before, setups.starts, order, origin, lanes)
     _gather(line.backward, setups.after, setups.starts, order[length - 1 :], origin, lanes)
     for index in range(1, length):

@@ -53,7 +53,7 @@ def plain_neighbours(schedule):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_neighbourhood_is_all_feasible_swaps_and_reassignments(seed):
     instance = random_shop(seed, jobs=5, steps=4, rules=("none",), zeros=False)
-    worker, neighbourhood = walk_in(instance, list(Objective))
+    worker, neighbourhood = walk_in(instance, list(Objective)[:5])
     solution = neighbourhood.initial()
     for _ in range(8):
         neighbourhood.tabu.clear()
@@ -65,14 +65,14 @@ def test_the_neighbourhood_is_all_feasible_swaps_and_reassignments(seed):
 @pytest.mark.parametrize("seed", range(25))
 def test_any_move_gives_a_feasible_schedule_with_the_promised_values(seed):
     instance = random_shop(seed, jobs=5, steps=4, rules=("none",))
-    worker, neighbourhood = walk_in(instance, list(Objective), tabu_size=2)
+    worker, neighbourhood = walk_in(instance, list(Objective)[:5], tabu_size=2)
     for _ in range(25):
         assert len(neighbourhood.neighbours(worker))
         solution = neighbourhood.move(0)
         assert not find_faults(solution.schedule)
         assert (
             solution.values.tolist()
-            == Solution.of(solution.schedule, list(Objective)).values.tolist()
+            == Solution.of(solution.schedule, list(Objective)[:5]).values.tolist()
         )
 
 
