@@ -16,7 +16,7 @@ from blockshop.heuristics.windows.graph import (
     option_type,
 )
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.arcs import freeing
+from blockshop.instances.arcs import freeing, still_held
 from blockshop.instances.instance import BoolArray, Instance, IntArray
 from blockshop.schedules.schedule import Schedule
 
@@ -156,11 +156,14 @@ class Shop:
         gone = earlier & earlier[self.frees.ref[schedule.option]]
         np.maximum.at(opens, schedule.machine[gone], schedule.freed[gone])
         np.maximum.at(closes, schedule.machine[later], timing.tail[later])
-        last_before = first_after = len(instance.machine) + np.arange(instance.num_machines)
+        last_before = first_after = no_step = len(instance.machine) + np.arange(len(opens))
         if self.setups is not None:
-            sequence = timing.sequence
-            last_before = _first_options(schedule, sequence[earlier[sequence]][::-1], last_before)
-            first_after = _first_options(schedule, sequence[later[sequence]], first_after)
+            sequence, held = timing.sequence, still_held(instance, schedule.option)
+            last_before = _first_options(schedule, sequence[earlier[sequence]][::-1], no_step)
+            first_after = _first_options(schedule, sequence[later[sequence]], no_step)
+            first_after = np.where(
+                np.isin(first_after, schedule.option[held]), no_step, first_after
+            )
         return _Edges(earlier, release, after * inside, opens, closes, last_before, first_after)
 
     def _window(self, steps: IntArray, options: IntArray, edges: _Edges) -> Window:
