@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from blockshop.heuristics.initial.starting import quick_schedule
+from blockshop.heuristics.initial.starting import classic_schedule
 from blockshop.heuristics.kernels.costs import cost_model
 from blockshop.heuristics.kernels.randomness import random_state
 from blockshop.heuristics.published.multicriteria.rankings import Weighted
@@ -106,5 +106,5 @@ class RuleNeighbourhood:
             schedule = Schedule(instance, np.arange(len(code)), self._base.start)
         else:
             # The shop is so large that the search ends here, perhaps without any schedule yet.
-            schedule = quick_schedule(instance, worker.goal)
+            schedule = classic_schedule(instance, worker.goal)
         return Solution.of(schedule, worker.goal.objectives, code)
