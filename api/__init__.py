@@ -10,11 +10,12 @@ if TYPE_CHECKING:
     from blockshop.functions.compare import compare
     from blockshop.functions.load import load
     from blockshop.functions.pareto import pareto
+    from blockshop.functions.replan import replan
     from blockshop.functions.save import save
     from blockshop.functions.solve import solve
     from blockshop.functions.what_if import what_if
+    from blockshop.hybrid.gains import Gain, WhatIf
     from blockshop.hybrid.runtime.progress import Progress
-    from blockshop.hybrid.what_if import WhatIf
     from blockshop.instances.builder import Builder
     from blockshop.instances.errors import InputError, InputWarning, NoScheduleError
     from blockshop.instances.formats.reading import read
@@ -43,6 +44,7 @@ __all__ = [
     "Comparison",
     "Fault",
     "Front",
+    "Gain",
     "InputError",
     "InputWarning",
     "Instance",
@@ -66,6 +68,7 @@ __all__ = [
     "plot_progress",
     "rcb_job_shop",
     "read",
+    "replan",
     "save",
     "schedule_graph",
     "solve",
@@ -82,10 +85,10 @@ _HOMES = {
     "bench.summary": ("Benchmark",),
     **{
         f"functions.{name}": (name,)
-        for name in ("check", "compare", "load", "pareto", "save", "solve", "what_if")
+        for name in ("check", "compare", "load", "pareto", "replan", "save", "solve", "what_if")
     },
     "hybrid.runtime.progress": ("Progress",),
-    "hybrid.what_if": ("WhatIf",),
+    "hybrid.gains": ("Gain", "WhatIf"),
     "instances.builder": ("Builder",),
     "instances.job_builder": ("JobBuilder",),
     "instances.errors": ("InputError", "InputWarning", "NoScheduleError"),

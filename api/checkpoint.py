@@ -7,7 +7,7 @@ from time import monotonic
 from blockshop.hybrid.runtime.progress import Snapshot
 from blockshop.instances.errors import InputError, NoScheduleError
 from blockshop.instances.formats.files import replacing, require_writable
-from blockshop.schedules.result_file import write_json
+from blockshop.schedules.result_json import write_json
 
 INTERVAL_SECONDS = 20.0
 # The outputs may be private, so a new checkpoint is for its owner's eyes alone.

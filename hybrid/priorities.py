@@ -19,7 +19,6 @@ from blockshop.schedules.objectives import Objective
 from blockshop.schedules.results import Milestone, Result, TieBreaker
 from blockshop.schedules.schedule import Schedule
 
-# Carries out a request with one objective.
 Solver: TypeAlias = Callable[[SolveRequest, Monitor], Result]
 Caps: TypeAlias = tuple[tuple[Objective, int], ...]
 

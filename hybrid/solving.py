@@ -20,8 +20,6 @@ from blockshop.schedules.objectives import Objective
 from blockshop.schedules.results import Result
 from blockshop.schedules.schedule import Schedule
 
-__all__ = ["Progress", "Watcher", "checked", "solve_objective", "solve_request"]
-
 
 @clock.for_run()
 def solve_request(request: SolveRequest, monitor: Monitor) -> Result:

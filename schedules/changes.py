@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.buffers import buffer_stays
 from blockshop.schedules.goal import Reference
 from blockshop.schedules.schedule import Operation, Schedule
 
@@ -110,9 +111,10 @@ def count_moves(schedule: Schedule, reference: Reference) -> int:
 def moved_steps(schedule: Schedule, old_machine: IntArray, old_start: np.ndarray) -> list[int]:
     """The fewest steps without which every queue is as it was. `old_machine` is -1 for new steps.
 
-    On each machine, the steps that stay are a longest subsequence of the old order.
+    On each machine, the steps that stay are a longest subsequence of the old order. Stays in
+    buffers are no work, and do not count.
     """
-    known = old_machine >= 0
+    known = (old_machine >= 0) & ~buffer_stays(schedule.instance)
     stayed = known & (old_machine == schedule.machine)
     moved = np.flatnonzero(known & ~stayed).tolist()
     order = np.lexsort((old_start, schedule.start))

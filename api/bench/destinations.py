@@ -9,7 +9,7 @@ from pathlib import Path
 
 from blockshop.instances.errors import InputError, located, unknown
 from blockshop.instances.formats.files import PathLike, require_writable, write_text
-from blockshop.schedules.result_file import to_json
+from blockshop.schedules.result_json import to_json
 from blockshop.schedules.results import Result
 
 PAGE_MARK = '<meta name="generator" content="blockshop bench">'

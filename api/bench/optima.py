@@ -1,4 +1,4 @@
-"""References from `exact`, kept as result files so that each optimum is proven once."""
+"""References from the method `prove`, kept as result files so that each optimum is proven once."""
 
 import logging
 from dataclasses import dataclass, replace
@@ -14,7 +14,8 @@ from blockshop.instances.formats.files import write_text
 from blockshop.instances.instance import Instance
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
-from blockshop.schedules.result_file import ResultFile, to_json
+from blockshop.schedules.result_file import ResultFile
+from blockshop.schedules.result_json import to_json
 from blockshop.schedules.results import Result
 
 _log = logging.getLogger("blockshop")
@@ -33,7 +34,7 @@ class Optima:
             kept = self._load(shop, plan.objective)
             if kept is None or (kept.status != "optimal" and kept.seconds < round(self.seconds, 3)):
                 goal, starts = Goal.of(plan.objective), (kept.schedule,) if kept else ()
-                earlier[SolveRequest(shop, goal, "exact", effort, starts=starts)] = kept
+                earlier[SolveRequest(shop, goal, "prove", effort, starts=starts)] = kept
         if earlier:
             _log.info("Optima to prove: %d, in up to %g s each.", len(earlier), self.seconds)
         for request, outcome in pool.run(earlier):

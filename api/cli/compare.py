@@ -35,7 +35,8 @@ def compare(
 ) -> None:
     """Measure two fronts against each other."""
     import blockshop
-    from blockshop.cli.delivery import describe_values, require_outputs
+    from blockshop.cli.delivery import require_outputs
+    from blockshop.cli.summary import describe_values
     from blockshop.instances.formats.files import write_text
 
     if output not in (None, "-") and not str(output).lower().endswith(".json"):

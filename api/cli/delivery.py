@@ -5,24 +5,16 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from blockshop.cli.summary import describe_shop, describe_values, say_summary
+from blockshop.cli.summary import say_summary
 from blockshop.cli.terminal import emit, live_progress, tell
 from blockshop.instances.errors import InputError, NoScheduleError
 from blockshop.instances.formats.files import require_writable
 from blockshop.outputs import require_output, write_output
-from blockshop.schedules.result_file import to_json
+from blockshop.schedules.result_json import to_json
 from blockshop.schedules.results import Front, Result
 
-__all__ = [
-    "STANDARD_OUTPUT",
-    "deliver",
-    "describe_shop",
-    "describe_values",
-    "require_outputs",
-    "search_and_deliver",
-]
-
 STANDARD_OUTPUT = Path("-")
+_MOST_NOTES = 10
 
 
 def require_outputs(outputs: Sequence[Path], *inputs: Path) -> None:
@@ -78,12 +70,20 @@ def deliver(
             checkpoint.unlink()
     if result.interrupted:
         tell("Interrupted; this is the best so far.")
+    _tell_notes(result.changes.notes if isinstance(result, Result) and result.changes else ())
     try:
         emit(to_json(result)) if STANDARD_OUTPUT in outputs else say_summary(result)
     except InputError as error:
         failures.append(str(error))
     if failures:
         raise InputError("; ".join(failures))
+
+
+def _tell_notes(notes: Sequence[str]) -> None:
+    for note in notes[:_MOST_NOTES]:
+        tell(f"note: {note}")
+    if len(notes) > _MOST_NOTES:
+        tell(f"note: and {len(notes) - _MOST_NOTES} more such; the result file lists them all")
 
 
 def _checkpoint_for(outputs: Sequence[Path], inputs: Sequence[Path]) -> Path | None:

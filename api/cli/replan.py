@@ -1,0 +1,61 @@
+"""The command `replan`."""
+
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import blockshop
+from blockshop.cli import options
+from blockshop.cli.recorded import read_as_recorded
+from blockshop.cli.shop_options import ShopOptions
+
+
+def replan(
+    file: options.ShopFile,
+    plan: Annotated[Path, typer.Argument(help="The earlier result file or schedule table.")],
+    now: Annotated[
+        str,
+        options.option("A date and time, or a number. Steps before it have begun.", metavar="TIME"),
+    ],
+    shop: ShopOptions,
+    effort: options.EffortOptions,
+    freeze: Annotated[
+        str,
+        options.option(
+            "Keep the machine and order of steps that start within this time, such as 2h.",
+            metavar="DURATION",
+        ),
+    ] = "0",
+    objective: Annotated[
+        str | None,
+        options.option("As for solve; by default what the plan minimised.", metavar="A[,B[,C]]"),
+    ] = None,
+    method: options.MethodName = "auto",
+    option: options.MethodOptions = None,
+    point: options.Point = None,
+    output: options.Outputs = None,
+    cluster: options.Cluster = None,
+) -> None:
+    """Make a new plan from today's shop and an earlier plan, keeping what has begun.
+
+    Without shop options, the rules, unit and origin that the plan was given still apply.
+    """
+    from blockshop.cli.delivery import search_and_deliver
+
+    prepared = partial(
+        blockshop.replan,
+        read_as_recorded(shop, file, plan, shop_wins=True),
+        plan,
+        now,
+        freeze=freeze,
+        objective=objective,
+        method=method,
+        options=options.parse_method_options(option),
+        point=point,
+        cluster=cluster,
+        **asdict(effort),
+    )
+    search_and_deliver(prepared, output or [], file)

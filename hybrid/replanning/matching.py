@@ -1,0 +1,115 @@
+"""An earlier plan in terms of today's shop: its steps, its machines and its ticks."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from fractions import Fraction
+
+import numpy as np
+
+from blockshop.instances import limits
+from blockshop.instances.arrays import BoolArray, IntArray
+from blockshop.instances.buffers import buffer_stays, step_numbers
+from blockshop.instances.errors import InputError
+from blockshop.instances.instance import Instance
+from blockshop.instances.time_scale import SECONDS_PER_UNIT, TimeScale
+from blockshop.schedules.goal import Reference
+from blockshop.schedules.schedule import Operation
+
+_GONE = 0  # the step number of an operation that today's shop no longer has
+
+
+@dataclass(frozen=True, eq=False)
+class EarlierPlan:
+    """Per step of today's shop, what the plan said of it."""
+
+    is_planned: BoolArray
+    option: IntArray  # -1 if the step is new, or can no longer run on its planned machine
+    start: IntArray  # -1 if the step is new
+    machine_name: tuple[str | None, ...]
+
+    @classmethod
+    def of(cls, shop: Instance, operations: Iterable[Operation]) -> "EarlierPlan":
+        """Match operations, in the shop's numbering and unit, by job name and step."""
+        routes = {name: shop.steps_of(job) for job, name in enumerate(shop.jobs)}
+        option, start = np.full((2, shop.num_steps), -1)
+        names: list[str | None] = [None] * shop.num_steps
+        for job, number, machine, time, *_ in operations:
+            if not 1 <= number <= len(routes.get(job, ())):
+                continue
+            step = routes[job][number - 1]
+            if names[step] is not None:
+                raise InputError(f"{shop.step_name(step)} is planned twice")
+            if not abs(time) * shop.scale.ticks <= limits.MAX_HORIZON:
+                raise InputError(f"{shop.step_name(step)} starts at {time}, which is out of range")
+            names[step], start[step] = machine, round(time * shop.scale.ticks)
+            for each in shop.options_of(step):
+                if shop.machines[shop.machine[each]] == machine:
+                    option[step] = each
+        return cls(np.array([name is not None for name in names]), option, start, tuple(names))
+
+    @property
+    def reference(self) -> Reference:
+        return Reference(self.option, np.where(self.option < 0, -1, self.start))
+
+
+def renumbered(operations: Sequence[Operation], then: Instance, today: Instance) -> list[Operation]:
+    """A step's place in its job changes when finished steps are struck out or a buffer is added.
+
+    So steps are matched by the numbers that the planner gave them in the shop of `then`.
+    """
+    if not any(shop.own_number.any() or shop.is_buffer.any() for shop in (then, today)):
+        return list(operations)
+    places = {label: place for (_, place), label in _labels(today).items()}
+    labels = _labels(then)
+    return [each._replace(step=places.get(labels.get(each[:2]), _GONE)) for each in operations]
+
+
+def _labels(shop: Instance) -> dict[tuple[str, int], object]:
+    """By job and place: the job, the planner's number, and which stay after that step it is."""
+    numbers, stays = step_numbers(shop).tolist(), buffer_stays(shop).tolist()
+    labels: dict[tuple[str, int], object] = {}
+    for job, name in enumerate(shop.jobs):
+        seen: Counter[tuple[int, bool]] = Counter()
+        for place, step in enumerate(shop.steps_of(job), 1):
+            kind = numbers[step], stays[step]
+            labels[name, place] = (name, *kind, seen[kind])
+            seen[kind] += 1
+    return labels
+
+
+def with_clock_of(shop: Instance, then: TimeScale) -> Instance:
+    """A shop that states no unit or origin has those of its plan."""
+    unit = shop.scale.unit or then.unit
+    origin = shop.scale.origin or then.origin
+    return replace(shop, scale=replace(shop.scale, unit=unit, origin=origin))
+
+
+def converted(
+    operations: Sequence[Operation], then: TimeScale, today: TimeScale
+) -> list[Operation]:
+    """The same moments in today's unit, counted from today's origin."""
+    factor, shift = Fraction(1), Fraction(0)
+    if then.unit and today.unit:
+        factor = Fraction(SECONDS_PER_UNIT[then.unit], SECONDS_PER_UNIT[today.unit])
+        if then.origin and today.origin:
+            zone = then.origin.tzinfo or today.origin.tzinfo
+            old, new = (o.replace(tzinfo=o.tzinfo or zone) for o in (then.origin, today.origin))
+            shift = Fraction((old - new) // timedelta(seconds=1), SECONDS_PER_UNIT[today.unit])
+    if (factor, shift) == (1, 0):
+        return list(operations)
+
+    def convert(time: float) -> float:
+        exact = exact_time(time) * factor + shift
+        return int(exact) if exact.denominator == 1 else float(exact)
+
+    return [Operation(*each[:3], convert(each.start), convert(each.end)) for each in operations]
+
+
+def exact_time(time: float) -> Fraction:
+    """The simple fraction that a float stands for, such as a third of an hour."""
+    if not math.isfinite(time):
+        raise InputError(f"{time} is not a time")
+    return Fraction(time) if isinstance(time, int) else Fraction(time).limit_denominator(10**5)

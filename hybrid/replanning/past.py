@@ -1,0 +1,167 @@
+"""Deciding what has happened: the earlier plan's steps before `now`, corrected by today's shop.
+
+The shop's own fixed steps are facts. The plan's steps are only what was meant to happen, so they
+give way where today's durations, closed periods or facts contradict them. One that is pushed to
+`now` or later has not begun after all.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from blockshop.hybrid.replanning import messages
+from blockshop.hybrid.replanning.matching import EarlierPlan
+from blockshop.hybrid.replanning.relaxation import quickest_options, relaxed_shop
+from blockshop.hybrid.replanning.retiming import RetimingError, retime
+from blockshop.instances.arrays import BoolArray, IntArray
+from blockshop.instances.errors import InputError, NoScheduleError
+from blockshop.instances.instance import Instance
+from blockshop.schedules.arcs import handovers
+from blockshop.schedules.schedule import Schedule
+
+# A postponed step may leave room for those behind it, so they are released in rounds.
+_CAREFUL_ROUNDS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Past:
+    shop: Instance  # with every begun step fixed
+    notes: tuple[str, ...]
+
+
+def settle_past(shop: Instance, plan: EarlierPlan, *, keep_future: bool = False) -> Past:
+    """Fix what began before `shop.now`, moved as little as its order allows.
+
+    With `keep_future`, the past also leaves room for the rest of the plan in its old order. That
+    may move it further, as when a finished step's longest wait cannot be kept.
+
+    Raises:
+        InputError: The facts contradict each other, or too few of them are given.
+        NoScheduleError: With this past, a job is sure to miss its latest end.
+    """
+    settling = _Settling(shop, plan, keep_future)
+    outcomes, failures = [], []
+    for rank in settling.rankings():
+        try:
+            outcomes.append(settling.time_in_order(rank))
+        except RetimingError as error:
+            failures.append(error)
+    if not outcomes:
+        failure = min(failures, key=lambda each: each.late is None)
+        raise messages.contradiction(shop, plan, failure)
+    timed = min(outcomes, key=settling.distance)
+    has_begun = (settling.has_begun & (timed.start < shop.now)) | settling.is_pinned
+    if not keep_future:
+        _require_latest_ends(shop, timed)
+    fixed = replace(
+        shop,
+        fixed_option=np.where(has_begun, settling.option, shop.fixed_option),
+        fixed_start=np.where(has_begun, timed.start, -1),
+    )
+    return Past(fixed, tuple(messages.corrections(shop, plan, fixed)))
+
+
+class _Settling:
+    def __init__(self, shop: Instance, plan: EarlierPlan, keep_future: bool) -> None:
+        self._shop, self._plan, self._keep_future = shop, plan, keep_future
+        self.is_pinned = shop.fixed_start >= 0
+        self._is_certain = _with_predecessors(shop, self.is_pinned & (shop.fixed_start < shop.now))
+        was_due = plan.is_planned & (plan.start < shop.now)
+        self.has_begun = np.where(self.is_pinned, shop.fixed_start < shop.now, was_due)
+        self.has_begun |= self._is_certain
+        self.option = np.where(shop.fixed_option >= 0, shop.fixed_option, plan.option)
+        self._require_known(was_due & ~self.is_pinned)
+        is_usable = (self.option >= 0) & shop.usable[self.option]
+        self.option = np.where(is_usable, self.option, quickest_options(shop))
+        self._is_queued = plan.is_planned & is_usable
+        self.has_begun &= self._is_queued | self._is_certain
+        self._wanted = self._wanted_starts()
+
+    def _require_known(self, was_due: BoolArray) -> None:
+        for step in np.flatnonzero(was_due & (self.option < 0)).tolist():
+            raise InputError(messages.machine_gone(self._shop, self._plan, step))
+        for step in np.flatnonzero(was_due & (self._plan.start < 0)).tolist():
+            raise InputError(messages.before_origin(self._shop, step))
+
+    def _wanted_starts(self) -> IntArray:
+        """Planned or fixed starts. A step without one goes just before a fact that follows it."""
+        shop, plan = self._shop, self._plan
+        wanted = np.where(plan.is_planned, plan.start, shop.now)
+        wanted = np.where(self.is_pinned, shop.fixed_start, wanted)
+        lead = shop.duration[self.option] + shop.min_wait
+        for step in np.flatnonzero(self._is_certain & ~self.is_pinned)[::-1].tolist():
+            wanted[step] = min(wanted[step], shop.now - 1)
+            if shop.steps_left[step] and self._is_certain[step + 1]:
+                wanted[step] = max(0, min(wanted[step], wanted[step + 1] - lead[step]))
+        return wanted
+
+    def rankings(self) -> list[IntArray]:
+        """Orders to try: that of the plan, and that of the facts where they differ from it."""
+        shop, actual = self._shop, self._wanted.copy()
+        planned = np.where(self._is_queued, self._plan.start, self._wanted)
+        if np.array_equal(planned, actual):
+            return [planned]
+        lead = (shop.duration[self.option] + shop.min_wait).tolist()
+        is_late = actual > planned
+        for step in np.flatnonzero(shop.steps_left).tolist():
+            if is_late[step] and not self.is_pinned[step + 1]:
+                actual[step + 1] = max(actual[step + 1], actual[step] + lead[step])
+                is_late[step + 1] = actual[step + 1] > planned[step + 1]
+        return [planned, actual]
+
+    def time_in_order(self, rank: IntArray) -> Schedule:
+        """A schedule of the relaxed shop, in which begun steps start before `now`."""
+        shop, has_begun, rounds = self._shop, self.has_begun.copy(), 0
+        while True:
+            has_begun = _without_successors(shop, has_begun, self._is_certain)
+            competes = has_begun | self.is_pinned | (self._is_queued & self._keep_future)
+            relaxed = relaxed_shop(shop, np.where(competes, self.option, -1), has_begun)
+            wanted = np.where(has_begun | self.is_pinned, self._wanted, shop.now)
+            timed = retime(relaxed, wanted, self.is_pinned, rank)
+            is_postponed = has_begun & ~self._is_certain & (timed.start >= shop.now)
+            if not is_postponed.any():
+                return timed
+            rounds += 1
+            has_begun &= ~(
+                _first(timed, is_postponed) if rounds < _CAREFUL_ROUNDS else is_postponed
+            )
+
+    def distance(self, timed: Schedule) -> int:
+        """How far the begun steps have moved in all."""
+        start = np.minimum(timed.start, self._shop.now)
+        return int(np.abs(start - self._wanted)[self.has_begun].sum())
+
+
+def _with_predecessors(shop: Instance, steps: BoolArray) -> BoolArray:
+    """These steps, and all that must end before one of them starts."""
+    while True:
+        last = np.maximum.reduceat(np.where(steps, np.arange(len(steps)), -1), shop.first_step[:-1])
+        more = np.arange(len(steps)) <= last[shop.job_of]
+        before, after = shop.precedences.T
+        more[before[more[after]]] = True
+        if np.array_equal(more, steps):
+            return steps
+        steps = more
+
+
+def _without_successors(shop: Instance, has_begun: BoolArray, is_certain: BoolArray) -> BoolArray:
+    """A step has begun only if all before it in its job have."""
+    gaps = np.cumsum(~has_begun)
+    before_job = np.append(0, gaps)[shop.first_step[shop.job_of]]
+    return (gaps == before_job) | is_certain
+
+
+def _first(timed: Schedule, is_postponed: BoolArray) -> BoolArray:
+    """The postponed steps that do not merely queue behind another such step."""
+    first = is_postponed.copy()
+    for sequence in timed.sequences:
+        for holder, taker in handovers(timed, sequence):
+            first[taker] &= not is_postponed[holder]
+    follows = np.append(False, is_postponed[:-1] & (timed.instance.steps_left[:-1] > 0))
+    return first & ~follows if (first & ~follows).any() else is_postponed
+
+
+def _require_latest_ends(shop: Instance, timed: Schedule) -> None:
+    missed = np.flatnonzero(timed.completion > shop.latest_end).tolist()
+    if conflict := [messages.missed_end(shop, job, int(timed.completion[job])) for job in missed]:
+        raise NoScheduleError(messages.no_schedule(conflict), "infeasible", conflict)

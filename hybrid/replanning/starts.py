@@ -1,0 +1,61 @@
+"""First schedules for replanning, which stay close to the earlier plan."""
+
+from contextlib import AbstractContextManager
+
+import numpy as np
+
+from blockshop.hybrid.replanning.matching import EarlierPlan
+from blockshop.hybrid.replanning.relaxation import quickest_options
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
+from blockshop.schedules.checker import find_faults
+from blockshop.schedules.goal import Goal
+from blockshop.schedules.schedule import Schedule
+from blockshop.schedules.timing import earliest
+
+
+def as_planned(shop: Instance, plan: EarlierPlan) -> Schedule | None:
+    """The earlier plan at its very times, if that is still a schedule of the shop."""
+    if (plan.option < 0).any():
+        return None
+    schedule = Schedule(shop, plan.option, plan.start)
+    return None if find_faults(schedule) else schedule
+
+
+def in_old_order(shop: Instance, plan: EarlierPlan) -> Schedule | None:
+    """The earliest times for the old queues, with new work after all the old. It is not checked."""
+    option, rank = _old_places(shop, plan)
+    is_new = option < 0
+    option[is_new] = quickest_options(shop)[is_new]
+    # What follows a new step in its job goes to the end of the queues with it.
+    count = np.cumsum(is_new)
+    is_last = count > np.append(0, count)[shop.first_step[shop.job_of]]
+    is_last &= shop.fixed_start < 0
+    lengths = (shop.duration[option] + 1)[is_last]
+    rank[is_last] = max(shop.now, rank.max()) + np.cumsum(lengths)
+    return earliest(Schedule(shop, option, rank))
+
+
+def first_schedules(
+    shop: Instance, goal: Goal, plan: EarlierPlan, loading: AbstractContextManager[None]
+) -> tuple[Schedule, ...]:
+    """Checked schedules, the closest to the earlier plan first. `loading` times a slow import."""
+    if unchanged := as_planned(shop, plan):
+        return (unchanged,)
+    with loading:
+        from blockshop.heuristics.general.repair import repair
+
+    found = [in_old_order(shop, plan), repair(shop, goal, *_old_places(shop, plan))]
+    return tuple(each for each in found if each and not find_faults(each))
+
+
+def _old_places(shop: Instance, plan: EarlierPlan) -> tuple[IntArray, IntArray]:
+    """Each step's option and start, as fixed or else as planned; -1 if it has none."""
+    option = np.where(shop.fixed_option >= 0, shop.fixed_option, plan.option)
+    start = np.where(shop.fixed_start >= 0, shop.fixed_start, plan.start)
+    is_known = (option >= 0) & shop.usable[option] & (start >= 0)
+    # Work that is overdue goes after all that has begun, in its old order.
+    is_open = is_known & (shop.fixed_start < 0)
+    shift = max(0, shop.now - int(start[is_open].min(initial=shop.now)))
+    start = np.where(is_open | (start >= shop.now), start + shift, start)
+    return np.where(is_known, option, -1), np.where(is_known, start, -1)
