@@ -45,7 +45,11 @@ def first_schedules(
     with loading:
         from blockshop.heuristics.general.repair import repair
 
-    found = [in_old_order(shop, plan), repair(shop, goal, *_old_places(shop, plan))]
+    option, start = _old_places(shop, plan)
+    if timed := in_old_order(shop, plan):
+        # The same order, at times from which it is clear who hands a resource to whom.
+        start = np.where(option < 0, -1, timed.start)
+    found = [timed, repair(shop, goal, option, start)]
     return tuple(each for each in found if each and not find_faults(each))
 
 
