@@ -9,10 +9,10 @@ from typing import TypeAlias
 from blockshop.heuristics import clock
 from blockshop.hybrid.distributed.cluster import ClusterError
 from blockshop.hybrid.methods import choose_method
-from blockshop.hybrid.runtime.checking import StoppedEarlyError
+from blockshop.hybrid.runtime.checking import NoneFoundError
 from blockshop.hybrid.runtime.progress import Monitor, Progress, Snapshot
 from blockshop.hybrid.runtime.request import SolveRequest
-from blockshop.instances.errors import InputError, NoScheduleError
+from blockshop.instances.errors import InputError
 from blockshop.proofs.bounds import lower_bound
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
@@ -116,10 +116,9 @@ class _Stages:
 
         try:
             found = self._solver(stage, report)
-        except NoScheduleError as error:
+        except NoneFoundError:
             # The first schedule of a tight shop may need the time of the later objectives.
-            may_go_on = error.status == "unknown" and not isinstance(error, StoppedEarlyError)
-            if not may_go_on or best or share == 1 or not 0 < self._seconds_left < math.inf:
+            if best or share == 1 or not 0 < self._seconds_left < math.inf:
                 raise
             self._run_stage(rank, 1.0)
             return

@@ -61,6 +61,8 @@ def _graph_that_allows(orders: Schedule, wanted: IntArray, is_pinned: BoolArray)
         if not len(late):
             return graph
         first = int(late[np.argmin(wanted[late])])
+        if graph.own_earliest(first) > wanted[first]:
+            raise RetimingError(first)
         path = graph.critical_path(first)
         pairs = [(graph.holder(a), a.head) for a in path if a.kind in ("machine", "resource")]
         cause = pairs[0][0] if pairs else path[-1].tail if path else None
@@ -101,10 +103,14 @@ class _Graph:
         for arc in arcs_of(orders):
             self._into[arc.head].append(arc)
 
+    def own_earliest(self, step: int) -> int:
+        """The start that the step could have if it waited for no other."""
+        return self.pusher.fitted(step, self._own_least[step])
+
     def critical_path(self, step: int) -> list[Arc]:
         """The arcs that set the step's earliest start, from the step backwards."""
         start, path, seen = self.pusher.start, [], set()
-        while self.pusher.fitted(step, self._own_least[step]) < start[step]:
+        while self.own_earliest(step) < start[step]:
             seen.add(step)
             arcs = [arc for arc in self._into[step] if arc.tail not in seen]
             tight = [arc for arc in arcs if self._least_start(arc, start[arc.tail]) >= start[step]]

@@ -16,7 +16,7 @@ from blockshop.hybrid.replanning.matching import EarlierPlan
 from blockshop.hybrid.replanning.past import Past, settle_past
 from blockshop.hybrid.replanning.setups import keeping_setups
 from blockshop.hybrid.replanning.starts import first_schedules, in_old_order
-from blockshop.hybrid.runtime.checking import StoppedEarlyError, checked
+from blockshop.hybrid.runtime.checking import NoneFoundError, checked
 from blockshop.hybrid.runtime.progress import Monitor, Progress, Snapshot
 from blockshop.hybrid.runtime.request import SolveRequest
 from blockshop.hybrid.solving import solve_request
@@ -74,7 +74,7 @@ class _Replanning:
             try:
                 return self._search(attempt, starts, _DOUBTFUL_SHARE if fallback else 1.0)
             except NoScheduleError as failure:
-                if starts or isinstance(failure, StoppedEarlyError):
+                if failure.status != "infeasible" and not isinstance(failure, NoneFoundError):
                     raise
                 if error is None and attempt.shop is attempt.past.shop:
                     error = self._explained(failure, attempt.shop)

@@ -9,8 +9,8 @@ from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
 
 
-class StoppedEarlyError(NoScheduleError):
-    """Ctrl-C came before the first schedule."""
+class NoneFoundError(NoScheduleError):
+    """A search used up its effort without a schedule or a proof, so another may still succeed."""
 
 
 def checked(schedule: Schedule, method_name: str) -> Schedule:
@@ -42,8 +42,8 @@ def no_schedule(
             "infeasible",
         )
     if interrupted:
-        return StoppedEarlyError(f"{method_name} was stopped before it had a schedule")
-    return NoScheduleError(
+        return NoScheduleError(f"{method_name} was stopped before it had a schedule")
+    return NoneFoundError(
         f"{method_name} found no schedule in {seconds:.1f} s, and no proof that there is none; "
         "allow more time, or loosen the shop's hard limits"
     )

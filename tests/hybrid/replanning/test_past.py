@@ -132,6 +132,10 @@ def test_a_setup_under_way_goes_on_if_nothing_changed_or_the_job_cannot_wait(mor
             {"B1": {"fixed_start": 10}, "closed": [("M", 14, 40, "stop")]},
             "job 'B' step 1 is fixed at 10, but a closed period of 'M'",
         ),
+        (
+            {"B1": {"fixed_start": 10}, "closed": [("M", 0, 40, "stop")]},
+            "job 'B' step 1 is fixed at 10, but a closed period of 'M'",
+        ),
         ({"routes": {"A": "P 10, N 10"}}, "job 'A' step 1 began on 'M' at 0, but the shop no"),
     ],
 )
