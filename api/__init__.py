@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from blockshop.hybrid.runtime.progress import Progress
     from blockshop.instances.builder import Builder
     from blockshop.instances.errors import InputError, InputWarning, NoScheduleError
-    from blockshop.instances.formats.reading import read
+    from blockshop.instances.formats.inspection import Inspection
+    from blockshop.instances.formats.reading import inspect, read
     from blockshop.instances.formats.writing import write
     from blockshop.instances.generators import (
         mixed_flow_shop,
@@ -47,6 +48,7 @@ __all__ = [
     "Gain",
     "InputError",
     "InputWarning",
+    "Inspection",
     "Instance",
     "JobBuilder",
     "NoScheduleError",
@@ -60,6 +62,7 @@ __all__ = [
     "check",
     "compare",
     "critical_path",
+    "inspect",
     "load",
     "mixed_flow_shop",
     "pareto",
@@ -100,7 +103,8 @@ _HOMES = {
         "with_due_dates",
     ),
     "instances.instance": ("Instance",),
-    "instances.formats.reading": ("read",),
+    "instances.formats.reading": ("inspect", "read"),
+    "instances.formats.inspection": ("Inspection",),
     "instances.formats.writing": ("write",),
     "reports.plots": ("plot_front", "plot_gantt", "plot_progress"),
     "schedules.changes": ("Changes",),

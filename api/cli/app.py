@@ -15,6 +15,7 @@ from blockshop.cli.bench import bench
 from blockshop.cli.check import check
 from blockshop.cli.compare import compare
 from blockshop.cli.generate import generate
+from blockshop.cli.inspect import inspect
 from blockshop.cli.options import with_option_groups
 from blockshop.cli.replan import replan
 from blockshop.cli.report import report
@@ -33,7 +34,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-for command in (solve, replan, pareto, check, template, report, what_if, bench, compare):
+for command in (solve, replan, pareto, check, template, inspect, report, what_if, bench, compare):
     app.command()(with_option_groups(command))
 app.add_typer(generate, name="generate")
 

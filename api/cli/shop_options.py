@@ -2,9 +2,10 @@
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from blockshop.cli.options import option
+from blockshop.instances.errors import InputError
 
 if TYPE_CHECKING:
     from blockshop.instances.instance import Instance
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ShopOptions:
+    """One field for each option."""
+
     blocking: Annotated[
         str | None,
         option(
@@ -32,7 +35,9 @@ class ShopOptions:
         str | None,
         option("jobshop, fjs, taillard, table or json; else detected.", metavar="NAME"),
     ] = None
-    sheet: Annotated[str | None, option("The workbook's sheet.", metavar="NAME")] = None
+    sheet: Annotated[str | None, option("The sheet with the steps or orders.", metavar="NAME")] = (
+        None
+    )
     unit: Annotated[str | None, option("seconds, minutes, hours or days.", metavar="NAME")] = None
     origin: Annotated[str | None, option("The date and time of time 0.", metavar="DATE")] = None
     decimal: Annotated[
@@ -44,12 +49,42 @@ class ShopOptions:
     encoding: Annotated[
         str | None, option("Of a text file that is not Unicode, such as cp1250.", metavar="NAME")
     ] = None
+    column: Annotated[
+        list[str] | None,
+        option(
+            "Name the column for a role, as in job=Auftrag; repeatable.", metavar="ROLE=HEADING"
+        ),
+    ] = None
+    layout: Annotated[
+        str | None,
+        option("Such as job-rows or machine-rows, where a file fits both.", metavar="NAME"),
+    ] = None
+    per_piece: Annotated[
+        bool | None,
+        option("Multiply the times by the quantity, or do not.", "--per-piece/--no-per-piece"),
+    ] = None
+    instance: Annotated[
+        str | None, option("The shop's name or number in a file with several.", metavar="NAME")
+    ] = None
 
     @property
     def sets_rules(self) -> bool:
+        """Whether any of the three options for the rules is given."""
         return (self.blocking, self.swap, self.permutation) != (None, None, None)
 
     def read(self, path: Path) -> "Instance":
+        """The shop in this file or folder."""
         from blockshop.instances.formats.reading import read
 
-        return read(path, **asdict(self))
+        return read(path, **self.arguments())
+
+    def arguments(self) -> dict[str, Any]:
+        """The options as the keyword arguments of `read`."""
+        arguments = asdict(self)
+        columns: dict[str, list[str]] = {}
+        for pair in arguments.pop("column") or ():
+            role, _, heading = pair.partition("=")
+            if not heading.strip():
+                raise InputError(f"--column takes ROLE=HEADING, not {pair!r}")
+            columns.setdefault(role.strip(), []).append(heading.strip())
+        return arguments | {"columns": columns}

@@ -1,3 +1,5 @@
+"""The command `template`."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -10,12 +12,24 @@ from blockshop.instances.errors import InputError
 def template(
     file: Annotated[Path, typer.Argument(help="A new .xlsx or .csv file.", show_default=False)],
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+    plant: Annotated[
+        bool,
+        typer.Option("--plant", help="A workbook with shifts, changeovers and operators too."),
+    ] = False,
 ) -> None:
     """Write a filled-in shop table to start from."""
     from blockshop.instances.formats.files import replacing, require_writable
-    from blockshop.reports.workbook.template import write_csv_template, write_workbook_template
+    from blockshop.reports.workbook.template import (
+        write_csv_template,
+        write_plant_template,
+        write_workbook_template,
+    )
 
     write = {".csv": write_csv_template, ".xlsx": write_workbook_template}.get(file.suffix.lower())
+    if plant:
+        if write is not write_workbook_template:
+            raise InputError(f"{file}: a plant has several sheets, so end the name in .xlsx")
+        write = write_plant_template
     if write is None:
         raise InputError(f"{file}: end the name in .xlsx or .csv")
     require_writable(file)

@@ -1,50 +1,86 @@
 """The text formats of the public benchmark sets."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from blockshop.instances.errors import InputError
+from blockshop.instances.errors import InputError, located
+from blockshop.instances.formats.account import Account
+from blockshop.instances.formats.collection import one_shop
+from blockshop.instances.formats.matrices import (
+    AmbiguityError,
+    job_rows,
+    machine_rows,
+    matrix_form,
+    taillard,
+    two_matrices,
+    without_sizes,
+)
 from blockshop.instances.formats.numbers import (
     LineError,
     Numbers,
     Route,
     Row,
+    all_rows,
     build_routes,
     split_numbers,
 )
+from blockshop.instances.formats.tables.settings import Settings
 from blockshop.instances.instance import Instance
 
 _END = [-1, -1]
 
 
-def parse_benchmark(text: str, path: Path, format: str | None) -> Instance:
-    """Read the given format, or else the first that fits."""
-    errors = []
+def parse_benchmark(
+    text: str, path: Path, format: str | None, settings: Settings
+) -> tuple[Instance, Account]:
+    """Read the given format or layout, or else the first that fits."""
+    with located(path):
+        name, text = one_shop(text, path.stem, settings.instance)
+        if settings.layout not in (None, *_LAYOUTS):
+            raise InputError(f"rows of numbers can have the layouts {', '.join(_LAYOUTS)}")
+    wanted = settings.layout or format
+    errors: list[LineError] = []
+    for numbers, form in _readings(text, wanted, errors):
+        try:
+            form = matrix_form(numbers) if form == "matrices" else form
+            parse, words = _FORMS[form]
+            is_plain = numbers.size_fields > 0 and (form != "job-rows" or bool(wanted))
+            return parse(name, numbers), Account(words, is_plain=is_plain)
+        except LineError as error:
+            errors.append(error)
+    first = next((error for error in errors if isinstance(error, AmbiguityError)), errors[0])
+    raise InputError(f"{path}, line {first.line}: {first}")
+
+
+def _readings(
+    text: str, wanted: str | None, errors: list[LineError]
+) -> Iterator[tuple[Numbers, str]]:
+    """Each way to take the text, with a form to try. Adds to `errors` where there is none."""
     try:
         numbers = split_numbers(text)
+        yield from ((numbers, form) for form in ([wanted] if wanted else _likely_formats(numbers)))
     except LineError as error:
         errors.append(error)
-    else:
-        for name in [format] if format else _likely_formats(numbers):
-            try:
-                return PARSERS[name](path.stem, numbers)
-            except LineError as error:
-                errors.append(error)
-    raise InputError(f"{path}, line {errors[0].line}: {errors[0]}")
+    try:
+        if found := without_sizes(all_rows(text), wanted):
+            yield found
+    except LineError as error:
+        errors.append(error)
 
 
 def _likely_formats(numbers: Numbers) -> list[str]:
     """Most likely first, because that one's error is reported when none fits."""
-    if numbers.labelled or (numbers.size_fields > 3 and len(numbers.rows) != numbers.num_jobs):
-        return ["taillard"]
-    odd_rows = sum(len(row.values) % 2 for row in numbers.rows)
-    if numbers.size_fields == 3 or 3 * odd_rows > len(numbers.rows) + 2:
-        return ["fjs", "jobshop", "taillard"]
-    if all(_is_route(row, numbers.num_machines) for row in numbers.rows[:2]) and any(
-        len(row.values) == 2 * numbers.num_machines for row in numbers.rows[:1]
+    rows = numbers.rows[: numbers.num_jobs]
+    if numbers.labels or (numbers.size_fields > 3 and len(numbers.rows) != numbers.num_jobs):
+        return ["matrices"]
+    odd_rows = sum(len(row.values) % 2 for row in rows)
+    if numbers.size_fields == 3 or 3 * odd_rows > len(rows) + 2:
+        return ["fjs", "jobshop", "matrices"]
+    if all(_is_route(row, numbers.num_machines) for row in rows[:2]) and any(
+        len(row.values) == 2 * numbers.num_machines for row in rows[:1]
     ):
         return ["jobshop"]
-    return ["jobshop", "fjs", "taillard"]
+    return ["jobshop", "fjs", "matrices"]
 
 
 def _is_route(row: Row, num_machines: int) -> bool:
@@ -54,7 +90,7 @@ def _is_route(row: Row, num_machines: int) -> bool:
 
 def _jobshop(name: str, numbers: Numbers) -> Instance:
     routes = []
-    for line, values in numbers.rows:
+    for line, values in numbers.rows[: numbers.num_jobs]:
         if len(values) % 2:
             raise LineError(line, f"machine {values[-1]} has no duration; is the file truncated?")
         pairs = values[:-2] if values[-2:] == _END else values
@@ -100,35 +136,15 @@ def _flexible_route(row: Row) -> Route:
     return Route(line, steps)
 
 
-def _taillard(name: str, numbers: Numbers) -> Instance:
-    """A flow shop has a row of times per machine; a job shop has times, then machines, by job."""
-    rows, jobs, machines = numbers.rows, numbers.num_jobs, numbers.num_machines
-    if rows and len(rows[0].values) == jobs and (jobs != machines or len(rows) <= machines):
-        _require_matrix(numbers, machines, jobs)
-        routes = [
-            Route(rows[0].line, [[(k, row.values[job])] for k, row in enumerate(rows)])
-            for job in range(jobs)
-        ]
-        return build_routes(name, numbers, routes, base=0)
-    _require_matrix(numbers, 2 * jobs, machines)
-    routes = [
-        Route(order.line, [[pair] for pair in zip(order.values, times.values, strict=True)])
-        for times, order in zip(rows[:jobs], rows[jobs:], strict=True)
-    ]
-    return build_routes(name, numbers, routes, base=1)
-
-
-def _require_matrix(numbers: Numbers, height: int, width: int) -> None:
-    for line, values in numbers.rows:
-        if len(values) != width:
-            raise LineError(line, f"the row has {len(values)} numbers instead of {width}")
-        if min(values) < 0:
-            raise LineError(line, f"the number {min(values)} is negative")
-    numbers.require_rows(height, "matrix rows")
-
-
-PARSERS: dict[str, Callable[[str, Numbers], Instance]] = {
-    "jobshop": _jobshop,
-    "fjs": _flexible,
-    "taillard": _taillard,
+PARSERS = ("jobshop", "fjs", "taillard")
+_LAYOUTS = ("pairs", "job-rows", "machine-rows")
+_PAIRS = _jobshop, "a line per job, with a machine and a time for each step"
+_FORMS: dict[str, tuple[Callable[[str, Numbers], Instance], str]] = {
+    "jobshop": _PAIRS,
+    "pairs": _PAIRS,
+    "fjs": (_flexible, "a line per job, with the machines and times that each step may take"),
+    "taillard": (taillard, "Taillard's matrices"),
+    "job-rows": (job_rows, "a flow shop with a row of times per job"),
+    "machine-rows": (machine_rows, "a flow shop with a row of times per machine"),
+    "two-matrices": (two_matrices, "a matrix of times and one of machines"),
 }

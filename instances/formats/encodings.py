@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from blockshop.instances.errors import InputError, InputWarning
+from blockshop.instances.formats.eastern_pages import EASTERN_PAGES, likeliest_eastern_page
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -74,10 +75,20 @@ def _likeliest_page(data: bytes, path: Path) -> tuple[str, str]:
 
         matches = from_bytes(sample, cp_isolation=list(_OTHER_PAGES))
         pages[:0] = [*(match.encoding for match in matches), *_OTHER_PAGES]
+    if (eastern := likeliest_eastern_page(sample)) and (
+        eastern == "cp932" or codecs.lookup(pages[0]).name in EASTERN_PAGES or _is_in_pairs(sample)
+    ):
+        pages.insert(0, eastern)
     for page in pages:
         with suppress(UnicodeDecodeError):
             return page, data.decode(page)
     raise InputError(f"{path}: the file's encoding is unknown; give --encoding")
+
+
+def _is_in_pairs(sample: bytes) -> bool:
+    """Whether many runs of high bytes all have an even length, as those of letters rarely do."""
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    return len(runs) > 2 and not any(len(run) % 2 for run in runs)
 
 
 def _oddities(text: str) -> int:

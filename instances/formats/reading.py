@@ -1,31 +1,46 @@
-"""Reading an instance from a file of any format."""
+"""Reading an instance from a file of any format, a folder or data frames."""
 
-import re
+import logging
+import os
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from blockshop.instances.errors import InputError, located, unknown
+from blockshop.instances.formats.account import Account, some
 from blockshop.instances.formats.benchmarks import PARSERS, parse_benchmark
+from blockshop.instances.formats.collection import choose
+from blockshop.instances.formats.detection import bare_numbers, listed_numbers, text_format
 from blockshop.instances.formats.document import instance_from_document
 from blockshop.instances.formats.files import PathLike, decode, parse_json, read_bytes
+from blockshop.instances.formats.foreign_json import foreign_sheet, is_own_document, members
+from blockshop.instances.formats.inspection import Inspection
 from blockshop.instances.formats.tables.delimited import delimited_sheets
-from blockshop.instances.formats.tables.settings import Settings
+from blockshop.instances.formats.tables.records import warn
+from blockshop.instances.formats.tables.settings import ColumnChoices, Settings
 from blockshop.instances.formats.tables.shop import read_shop
-from blockshop.instances.formats.tables.workbooks import is_workbook, workbook_sheets
+from blockshop.instances.formats.tables.sources import frames
+from blockshop.instances.formats.tables.sources.folders import folder_sheets
+from blockshop.instances.formats.tables.workbooks import is_workbook, require_sheet, workbook_sheets
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Blocking
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Source: TypeAlias = "PathLike | DataFrame | Mapping[str, DataFrame]"
 
 FORMATS = (*PARSERS, "table", "json")
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 _BY_SUFFIX = {".fjs": "fjs", ".json": "json"} | dict.fromkeys(TABLE_SUFFIXES, "table")
-_HEADER_ROW = re.compile(r"^[ \t\"]*[^\W\d][^\n,;\t|]*[,;\t|][^\n,;\t|]*[,;\t|]", re.MULTILINE)
-_SIZE_LINE = re.compile(r"^[ \t]*\d+[ \t]+\d+([ \t]+[\d.,]+)*[ \t]*\r?$", re.MULTILINE)
+_LOG = logging.getLogger("blockshop")
 
 
 def read(
-    path: PathLike,
+    path: Source,
     *,
     format: str | None = None,
     blocking: Blocking | None = None,
@@ -37,57 +52,127 @@ def read(
     decimal: str | None = None,
     date_order: str | None = None,
     encoding: str | None = None,
+    columns: ColumnChoices | None = None,
+    layout: str | None = None,
+    per_piece: bool | None = None,
+    instance: str | int | None = None,
 ) -> Instance:
-    """Read a shop. The format is detected unless it is given.
+    """Read a shop. What was decided on the way goes to the logger "blockshop", at level INFO.
 
-    `blocking` is one rule, a list with a rule per machine, or rules by machine name. `unit` is
-    that of the file's times, and `origin` the date of time 0. `decimal` ("point" or "comma"),
-    `date_order` ("dmy" or "mdy") and `encoding` settle what the file leaves open.
+    Args:
+        path: A file, a folder of CSV files, a pandas DataFrame, or DataFrames by sheet name.
+        format: "table", "json", "jobshop", "fjs" or "taillard". By default it is detected.
+        blocking: One rule, a list with a rule per machine, or rules by machine name.
+        swap: Whether jobs may exchange machines at one instant.
+        permutation: Whether all machines must see the jobs in one order.
+        sheet: The sheet with the steps, or with the orders, where several could be meant.
+        unit: That of the file's times: "seconds", "minutes", "hours" or "days".
+        origin: The date and time of time 0.
+        decimal: "point" or "comma", to settle a number like 1,250.
+        date_order: "dmy" or "mdy", to settle a date like 03/04/2027.
+        encoding: That of a text file that is not Unicode, such as "cp1250".
+        columns: The heading for each role, as in `{"job": "Auftrag"}`. The role "ignore" takes a
+            list of headings.
+        layout: How the cells are arranged, such as "job-rows", where they fit several layouts.
+        per_piece: Whether the times are for one piece, and so are multiplied by the quantity.
+        instance: The name of a shop in a file with several, or its number from 1.
     """
-    path = Path(path)
+    shop, account = _read(**locals())
+    if not account.is_plain:
+        _LOG.info("%s: %s", _name_of(path), account.short_form())
+    return shop
+
+
+def inspect(path: Source, **options: Any) -> Inspection:
+    """Read a shop, and tell how it was understood. Print the result for a report.
+
+    Args:
+        path: As for `read`.
+        options: The other arguments of `read`.
+    """
+    shop, found = _read(path, **options)
+    return Inspection(shop, found.layout, found.roles, found.unused, found.left_out, found.notes)
+
+
+def _read(
+    path: Source,
+    format: str | None = None,
+    blocking: Blocking | None = None,
+    swap: bool | None = None,
+    permutation: bool | None = None,
+    encoding: str | None = None,
+    **options: Any,
+) -> tuple[Instance, Account]:
     if format is not None and format not in FORMATS:
         raise unknown("format", format, FORMATS)
-    settings = Settings.of(unit, origin, decimal, date_order)
+    settings = Settings.of(**options)
+    if isinstance(path, str | os.PathLike):
+        shop, account = _read_path(Path(path), format, encoding, settings)
+    elif isinstance(path, Mapping) or frames.is_frame(path):
+        sheets = frames.frame_sheets(path)
+        require_sheet(sheets, settings.sheet, frames.SOURCE)
+        shop, account = read_shop(sheets, frames.SOURCE, "shop", settings)
+    else:
+        raise InputError(
+            f"a shop is read from a path or a DataFrame, not from {type(path).__name__}"
+        )
+    with located(_name_of(path)):
+        shop = _with_calendar(shop, settings)
+        return shop.with_rules(blocking, swap=swap, permutation=permutation), account
+
+
+def _name_of(path: Source) -> object:
+    return Path(path) if isinstance(path, str | os.PathLike) else frames.SOURCE
+
+
+def _read_path(
+    path: Path, format: str | None, encoding: str | None, settings: Settings
+) -> tuple[Instance, Account]:
+    if os.path.isdir(path):  # noqa: PTH112 (it never raises)
+        sheets = folder_sheets(path, encoding)
+        require_sheet(sheets, settings.sheet, path)
+        return read_shop(sheets, path, path.resolve().name, settings)
     data = read_bytes(path)
     # The content decides, since exports often have the wrong suffix.
     if is_workbook(data):
-        instance = read_shop(workbook_sheets(data, path, sheet), path, settings)
-    else:
-        instance = _parse_text(decode(data, path, encoding), path, format, settings)
-    with located(path):
-        instance = _with_calendar(instance, settings)
-        return instance.with_rules(blocking, swap=swap, permutation=permutation)
-
-
-def _parse_text(text: str, path: Path, format: str | None, settings: Settings) -> Instance:
+        numbers, sheets = bare_numbers(workbook_sheets(data, path, settings.sheet))
+        if numbers and not settings.sheet:
+            return parse_benchmark(numbers, path, None, settings)
+        return read_shop(sheets, path, path.stem, settings)
+    text = decode(data, path, encoding)
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
-    format = format or _BY_SUFFIX.get(path.suffix.lower()) or _detect(text)
-    if format == "table":
-        return read_shop(delimited_sheets(text, path), path, settings)
+    format = format or _BY_SUFFIX.get(path.suffix.lower()) or text_format(text)
     if format == "json":
-        return _parse_document(text, path)
-    return parse_benchmark(text, path, format)
+        return _read_json(parse_json(text, path), path, settings)
+    if format != "table":
+        return parse_benchmark(text, path, format, settings)
+    if not settings.columns and (numbers := listed_numbers(text)):
+        return parse_benchmark(numbers, path, None, settings)
+    return read_shop(delimited_sheets(text, path), path, path.stem, settings)
 
 
-def _detect(text: str) -> str | None:
-    """None stands for one of the benchmark formats, which are told apart by their numbers."""
-    head = text[:4096].lstrip().replace("\r", "\n")
-    if head.startswith("{"):
-        return "json"
-    header = _HEADER_ROW.search(head)
-    if not header or re.search(r"(?i)(nb|number) of jobs", head):
-        return None
-    # A benchmark file's description may have commas, but then its sizes follow.
-    return None if "\t" not in header[0] and _SIZE_LINE.search(head) else "table"
-
-
-def _parse_document(text: str, path: Path) -> Instance:
-    document = parse_json(text, path)
-    if isinstance(document, dict) and "instance" in document:
+def _read_json(document: Any, path: Path, settings: Settings) -> tuple[Instance, Account]:
+    if isinstance(document, dict) and isinstance(document.get("instance"), dict):
         document = document["instance"]  # a result file carries its shop
     with located(path):
-        return instance_from_document(document, path.stem)
+        shops = members(document) or {path.stem: document}
+        name, document = [*shops.items()][choose([*shops], settings.instance)]
+        found = (
+            None
+            if is_own_document(document)
+            else foreign_sheet(document, str(path), settings.layout)
+        )
+        if found is None:
+            return instance_from_document(document, name), Account("blockshop's JSON")
+    sheet, unused = found
+    if unused := [key for key in unused if key != "metadata"]:
+        warn(
+            f"{path}: this is not blockshop's own JSON, and these keys are not used: {some(unused)}"
+        )
+    shop, account = read_shop([sheet], path, name, replace(settings, layout=None, instance=None))
+    account.layout, account.is_plain = "JSON with a machine and a time for each step", False
+    return shop, account
 
 
 def _with_calendar(instance: Instance, settings: Settings) -> Instance:
@@ -100,4 +185,4 @@ def _with_calendar(instance: Instance, settings: Settings) -> Instance:
             scale.clock_time(time)
     except OverflowError:
         raise InputError(f"in {scale.unit}, the times run off the calendar; check --unit") from None
-    return replace(instance, scale=scale)
+    return instance if scale == own else replace(instance, scale=scale)

@@ -1,9 +1,17 @@
-"""A filled-in shop table to start from."""
+"""Filled-in tables to start from: a simple shop, and a plant."""
 
+import csv
+from contextlib import suppress
+from datetime import datetime
+from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
+from openpyxl import Workbook
+from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
+from blockshop.instances.calendars import Closure
 from blockshop.instances.rules import Rule
 from blockshop.reports.tables import Value, write_rows
 from blockshop.reports.workbook.sheets import add_sheet, new_workbook
@@ -39,21 +47,82 @@ _ROWS: list[list[Value]] = [
     ["Biscuits", 2, "Oven", 20, "none", None, None, None],
     ["Biscuits", 3, "Packing", 25, None, None, None, None],
 ]
+_PLANT_SHEETS = {
+    "Steps": "The orders, with a row for each step.",
+    "Machines": "How many there are of each, their rules, and the places in their buffers.",
+    "Changeovers": "The time from the family on the left to that on top. No machine means all.",
+    "Shifts": "When machines are open. A row without a machine is for all, and others add.",
+    "Downtime": "Holidays, maintenance and breakdowns. A row without a machine is for all.",
+    "Resources": "People and tools, and how many there are.",
+    "Settings": "The date and time at which the plan begins, and the unit of plain numbers.",
+}
+_PLANT_COLUMNS = {
+    "due": "When the job should be done.",
+    "release": "The earliest start of the job, or of a later step.",
+    "family": "What changeovers depend on, such as the colour. If empty, the job's name.",
+    "min wait": "The least time between this step and the next.",
+    "needs": "Resources that the step takes while it runs, such as: 2 Operators, Crane",
+    "fixed start": "When the step really started, or must start.",
+    "fixed machine": "Optional. Which of several machines has the fixed start, such as Tank 2.",
+    "max wait": "Optional. The longest time between this step and the next.",
+    "setup": "Optional. A set-up time before the step, whatever ran before it.",
+    "after": "Optional. Jobs that must have ended before the step starts.",
+    "latest end": "Optional. A limit that the job may never pass, unlike its due date.",
+    "status": "Optional. Rows that say done or cancelled are left out.",
+}
+_KINDS = {
+    Closure.PAUSE: "A running step stops, and resumes afterwards. This is the default.",
+    Closure.STOP: "No step may run across the closed time.",
+    Closure.EMPTY: "Nor may a finished job stay on the machine.",
+}
+_CHOICES = {"blocking": [rule.label for rule in _RULES], "kind": [kind.value for kind in _KINDS]}
 
 
 def write_csv_template(path: Path) -> None:
+    """A small shop as CSV."""
     write_rows(path, list(_COLUMNS), iter(_ROWS))
 
 
 def write_workbook_template(path: Path) -> None:
+    """A small shop as a workbook, with a sheet of help."""
     book = new_workbook()
-    sheet = add_sheet(book, "Shop", list(_COLUMNS), _ROWS)
-    labels = ",".join(rule.label for rule in _RULES)
-    choices = DataValidation(type="list", formula1=f'"{labels}"', allow_blank=True)
-    choices.add("E2:E10000")
-    sheet.data_validations.append(choices)
-    # Each entry starts with its kind, so that no row here can pass for a header.
-    entries = [(f"column {name}", meaning) for name, meaning in _COLUMNS.items()]
-    entries += [(f"rule {rule.label}", meaning) for rule, meaning in _RULES.items()]
-    add_sheet(book, "Help", ["what", "meaning"], entries)
+    _add_table(book, "Shop", list(_COLUMNS), _ROWS)
+    _add_help(book, column=_COLUMNS)
     book.save(path)
+
+
+def write_plant_template(path: Path) -> None:
+    """The example of a paint plant as a workbook, with a sheet of help."""
+    book = new_workbook()
+    for name in _PLANT_SHEETS:
+        source = files("blockshop.instances") / "examples" / "paint_plant" / f"{name}.csv"
+        header, *rows = csv.reader(source.read_text(encoding="utf-8").splitlines())
+        _add_table(book, name, header, [[*map(_typed, row)] for row in rows])
+    _add_help(book, sheet=_PLANT_SHEETS, column=_COLUMNS | _PLANT_COLUMNS, kind=_KINDS)
+    book.save(path)
+
+
+def _typed(text: str) -> Value:
+    with suppress(ValueError):
+        return int(text) if text.isdigit() else datetime.strptime(text, "%Y-%m-%d %H:%M")
+    return text or None
+
+
+def _add_table(book: Workbook, name: str, header: list[str], rows: list[list[Value]]) -> None:
+    """Columns of rules and kinds get a list to pick from."""
+    sheet = add_sheet(book, name, header, rows)
+    for at, title in enumerate(header, 1):
+        if title in _CHOICES:
+            words = ",".join(_CHOICES[title])
+            choices = DataValidation(type="list", formula1=f'"{words}"', allow_blank=True)
+            choices.add(f"{get_column_letter(at)}2:{get_column_letter(at)}10000")
+            sheet.data_validations.append(choices)
+
+
+def _add_help(book: Workbook, **topics: dict[Any, str]) -> None:
+    topics["rule"] = {rule.label: meaning for rule, meaning in _RULES.items()}
+    # Each entry starts with its topic, so that no row here can pass for a header.
+    entries = [
+        (f"{topic} {name}", text) for topic, own in topics.items() for name, text in own.items()
+    ]
+    add_sheet(book, "Help", ["what", "meaning"], entries)

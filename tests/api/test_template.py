@@ -1,6 +1,9 @@
 import pytest
 
 from blockshop import read
+from blockshop.instances.features import Feature
+from blockshop.instances.formats.document import instance_to_document
+from support.shops import EXAMPLES
 from support.tables import routes
 
 pytestmark = pytest.mark.filterwarnings("error::blockshop.InputWarning")
@@ -29,3 +32,12 @@ def test_an_existing_file_is_replaced_only_on_request(cli, tmp_path):
 def test_other_suffixes_are_refused(cli, tmp_path):
     assert cli("template", tmp_path / "shop.ods").status == 2
     assert not any(tmp_path.iterdir())
+
+
+def test_the_plant_template_holds_the_example(cli, tmp_path):
+    path = tmp_path / "paint_plant.xlsx"
+    assert cli("template", path, "--plant").status == 0
+    workbook, folder = read(path), read(EXAMPLES / "paint_plant")
+    assert instance_to_document(workbook) == instance_to_document(folder)
+    assert {Feature.SETUPS, Feature.CALENDARS, Feature.RESOURCES} <= workbook.features
+    assert cli("template", tmp_path / "plant.csv", "--plant").status == 2

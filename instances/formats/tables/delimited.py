@@ -24,7 +24,10 @@ def delimited_sheets(text: str, path: Path) -> list[Sheet]:
     declared = _DECLARED.match(text)
     delimiters = declared[1] if declared and declared[1] not in '" \r' else _DELIMITERS
     present = [mark for mark in delimiters if mark in text] or [","]
-    return [Sheet(str(path), _rows(text, mark, path), delimiter=mark) for mark in present]
+    return [
+        Sheet(str(path), _rows(text, mark, path), delimiter=mark, file=str(path))
+        for mark in present
+    ]
 
 
 def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:

@@ -1,121 +1,83 @@
-"""Finding a shop's table among sheets, titles, notes and totals."""
+"""Finding a shop's table among titles, notes and totals."""
 
-import logging
 import re
-import warnings
 from collections.abc import Sequence
-from difflib import get_close_matches
-from pathlib import Path
+from enum import IntEnum
 
-from blockshop.instances.errors import InputError, InputWarning
 from blockshop.instances.formats.tables.grid import Sheet
-from blockshop.instances.formats.tables.header import (
-    Column,
-    Header,
-    Vocabulary,
-    heading_key,
-    unit_in,
-)
+from blockshop.instances.formats.tables.header import Column, Header, unit_in
 from blockshop.instances.formats.tables.names import text_of
-from blockshop.instances.formats.tables.table import Candidate, Table, find_headers, load_table
+from blockshop.instances.formats.tables.roles import (
+    JOB_HEADINGS,
+    MACHINE_HEADINGS,
+    REQUIRED,
+    STEP_HEADINGS,
+    ShopVocabulary,
+)
+from blockshop.instances.formats.tables.table import Candidate, Table, find_headers, load_rows
 
-JOB_HEADINGS = (
-    "job,jobs,job/machine,work order,production order,order,batch,lot,heat,wo,part,item,product,"
-    "auftrag,ordre,orden,commande,trabajo"
-)
-STEP_HEADINGS = (
-    "step,operation sequence,op seq,sequence,seq,operation,op,stage,task,schritt,arbeitsgang,"
-    "étape,paso"
-)
-MACHINE_HEADINGS = (
-    "machine,resource,work center,work centre,workstation,station,equipment,maschine,máquina,"
-    "macchina"
-)
-VOCABULARY = Vocabulary(
-    {
-        "job": JOB_HEADINGS,
-        "step": STEP_HEADINGS,
-        "machine": MACHINE_HEADINGS,
-        "duration": "duration,processing time,process time,proc time,run time,operation time,"
-        "cycle time,time,minutes,mins,hours,hrs,seconds,days,dauer,durée,duración,durata",
-        "blocking": "blocking,blocking rule,blocking type,rule",
-        "release": "release,release time,release date,released,earliest start,ready,ready time,"
-        "available,available from,arrival,arrival time,freigabe",
-        "due": "due,due date,due time,due by,deadline,delivery date,termin,liefertermin,échéance",
-        "weight": "weight,job weight,importance",
-    }
-)
+__all__ = [
+    "JOB_HEADINGS",
+    "MACHINE_HEADINGS",
+    "STEP_HEADINGS",
+    "Fit",
+    "drop_totals_and_notes",
+    "find_candidates",
+    "load_tidily",
+    "take_row_of_units",
+]
 
-_REQUIRED = ("job", "machine", "duration")
-_NO_HEADER, _WIDE, _INCOMPLETE, _LONG = range(4)
 _TOTAL = re.compile(r"(grand ?|sub-?)?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
-_LOG = logging.getLogger("blockshop")
+_MOST_FOOTNOTES = 20
 
 
-def find_shop_table(sheets: list[Sheet], path: Path) -> Table:
-    candidates = find_headers(sheets, VOCABULARY, _score)
-    if not candidates:
-        raise InputError(f"{path}: the table is empty")
-    usable = [each for each in candidates if each.score[0] in (_WIDE, _LONG)]
-    if sheets[0].name and usable:
-        best = max(usable, key=lambda each: each.score[0])
-        _warn_of_other_sheets(best, usable)
+class Fit(IntEnum):
+    """How much of a shop's header a row is."""
+
+    NONE = 0
+    MATRIX = 1  # the job or the machine, beside other columns
+    PARTIAL = 2
+    STEPS = 3  # job, machine and duration
+
+
+def find_candidates(sheets: list[Sheet], vocabulary: ShopVocabulary) -> list[Candidate]:
+    """The likeliest header of each sheet. The first number of its score is a `Fit`."""
+
+    def score(header: Header) -> tuple[int, ...]:
+        columns = header.columns
+        if all(role in header.fields for role in REQUIRED):
+            return Fit.STEPS, len(columns)
+        certain = vocabulary.certain(header).fields
+        found = [role for role in REQUIRED if role in certain]
+        if len(found) == 2 or (found and "step" in certain):
+            return Fit.PARTIAL, len(columns)
+        if found in (["job"], ["machine"]) and len(columns) > 1:
+            return Fit.MATRIX, len(columns)
+        # Then the first full row is the header, or the row to quote in an error.
+        return Fit.NONE, max((column.position for column in columns), default=0)
+
+    best: dict[str | None, Candidate] = {}
+    for candidate in find_headers(sheets, vocabulary, score):  # a text has one for each delimiter
+        if candidate.score > best.setdefault(candidate.sheet.name, candidate).score:
+            best[candidate.sheet.name] = candidate
+    return list(best.values())
+
+
+def load_tidily(candidate: Candidate, vocabulary: ShopVocabulary) -> Table:
+    """The candidate's table, without its row of units, its totals and its notes."""
+    table = load_rows(candidate)
+    if candidate.score[0] == Fit.STEPS:
+        used = list(table.header.fields.values())
     else:
-        best = max(candidates, key=lambda each: each.score)
-    if best not in usable:
-        raise _missing_columns(best)
-    table = load_table(best)
-    _take_row_of_units(table)
+        table.header = vocabulary.certain(table.header)
+        used = [Column(0, ""), *table.header.columns]
     fields, others = table.header
-    drop_totals_and_notes(table, [*fields.values(), *(others if is_wide(table.header) else ())])
-    if not table.rows:
-        raise InputError(f"{best.place}: there are no rows under the header")
+    take_row_of_units(table, [fields["duration"]] if "duration" in fields else others)
+    drop_totals_and_notes(table, used)
     return table
 
 
-def is_wide(header: Header) -> bool:
-    return _score(header)[0] == _WIDE
-
-
-def _score(header: Header) -> tuple[int, ...]:
-    found = [name for name in _REQUIRED if name in header.fields]
-    if len(found) == len(_REQUIRED):
-        kind = _LONG
-    elif len(found) == 2 or (found and "step" in header.fields):
-        kind = _INCOMPLETE
-    else:
-        kind = _WIDE if found == ["job"] and header.others else _NO_HEADER
-    columns = [*header.fields.values(), *header.others]
-    if kind == _NO_HEADER:  # then the first full row is the one to quote in the error
-        return kind, max((column.position for column in columns), default=0)
-    return kind, len(columns)
-
-
-def _missing_columns(candidate: Candidate) -> InputError:
-    missing = [repr(name) for name in _REQUIRED if name not in candidate.header.fields]
-    titles = [title for cell in candidate.row[1][:12] if (title := text_of(cell)[:40])]
-    return InputError(
-        f"{candidate.place}: no column {' or '.join(missing)} among {', '.join(map(repr, titles))}"
-        "; a table needs the headings job, machine and duration, or job and one for each machine"
-    )
-
-
-def _warn_of_other_sheets(best: Candidate, usable: list[Candidate]) -> None:
-    rivals = [
-        repr(each.sheet.name)
-        for each in usable
-        if each is not best and each.score[0] == best.score[0]
-    ]
-    if rivals:
-        warnings.warn(
-            f"{best.sheet.place} is read, but there is also a shop on {', '.join(rivals)}; "
-            "choose with --sheet",
-            InputWarning,
-            stacklevel=2,
-        )
-
-
-def _take_row_of_units(table: Table) -> None:
+def take_row_of_units(table: Table, timed: Sequence[Column]) -> None:
     """A row without numbers right under the header gives units, or describes the columns."""
     fields, others = table.header
     texts = dict(enumerate(map(text_of, table.rows[0]))) if table.rows else {}
@@ -125,11 +87,16 @@ def _take_row_of_units(table: Table) -> None:
     def with_unit(column: Column) -> Column:
         return column._replace(unit=unit_in(texts.get(column.position, "")) or column.unit)
 
-    timed = [fields["duration"]] if "duration" in fields else others
-    has_job = texts.get(fields["job"].position, "").strip("-")
-    if not has_job or any(unit_in(texts.get(column.position, "")) for column in timed):
+    def gives_unit(column: Column) -> bool:
+        """In a matrix of routes, 'M' is a machine, and no numbers follow it."""
+        has_numbers = any(text[0].isdigit() for text in table.texts(column))
+        return bool(unit_in(texts.get(column.position, ""))) and has_numbers
+
+    has_job = "job" not in fields or texts.get(fields["job"].position, "").strip("-")
+    if not has_job or any(map(gives_unit, timed)):
         named = {name: with_unit(column) for name, column in fields.items()}
         table.header = Header(named, [*map(with_unit, others)])
+        table.leave_out("it describes the columns", [0])
         table.drop([0])
 
 
@@ -137,17 +104,20 @@ def drop_totals_and_notes(table: Table, used: Sequence[Column]) -> None:
     """Only a row that names no machine can be either, so a job may be called 'Total'."""
     machines = table.cells(table.header.fields.get("machine"))
     unnamed = {cell for cell in set(machines) if _TOTAL.fullmatch(text_of(cell) or "total")}
-    dropped = []
+    positions = {column.position for column in used}
+    totals, notes = [], []
     for row in (row for row, cell in enumerate(machines) if cell in unnamed):
         texts = {k: text for k, cell in enumerate(table.rows[row]) if (text := text_of(cell))}
-        if not any(column.position in texts for column in used) or _TOTAL.fullmatch(
-            next(iter(texts.values()))
-        ):
-            dropped.append(row)
+        if positions.isdisjoint(texts):
+            notes.append(row)
+        elif _TOTAL.fullmatch(next(iter(texts.values()))):
+            totals.append(row)
         elif len(texts) == 1 and _is_footnote(table, row):
             table.warn(row, None, f"{texts.popitem()[1][:40]!r} is taken for a note, and ignored")
-            dropped.append(row)
-    table.drop(dropped)
+            notes.append(row)
+    table.leave_out("a total", totals)
+    table.leave_out("a note", notes)
+    table.drop(totals + notes)
 
 
 def _is_footnote(table: Table, row: int) -> bool:
@@ -156,37 +126,10 @@ def _is_footnote(table: Table, row: int) -> bool:
     def is_lone(at: int) -> bool:
         return sum(bool(text_of(cell)) for cell in table.rows[at]) <= 1
 
-    if len(table.rows) - row > 20 or not all(map(is_lone, range(row, len(table.rows)))):
+    if len(table) - row > _MOST_FOOTNOTES or not all(map(is_lone, range(row, len(table)))):
         return False
     while row > 0 and is_lone(row):
         if table.numbers[row] > table.numbers[row - 1] + 1:
             return True
         row -= 1
     return False
-
-
-def report_columns(table: Table, machines: Sequence[Column]) -> None:
-    """Say which columns are ignored, and warn of those that look misspelt."""
-    place, used = table.sheet.place, set(machines)
-    ignored = [column.title for column in table.header.others if column not in used]
-    absent = [name for name in VOCABULARY.fields if name not in table.header.fields]
-    for column in table.header.others:
-        key = heading_key(column.title)
-        close = get_close_matches(key, absent, 1, 0.8) or [n for n in absent if key.startswith(n)]
-        if close and (not machines or close[0] not in ("machine", "duration", "step")):
-            fate = "read as a machine" if column in used else "ignored"
-            warnings.warn(
-                f"{place}: the column {column.title!r} is {fate}; did you mean {close[0]!r}?",
-                InputWarning,
-                stacklevel=2,
-            )
-    if machines:
-        _LOG.info(
-            "%s: one row per job, with the route %s", place, _some([c.title for c in machines])
-        )
-    if ignored:
-        _LOG.info("%s: columns not used: %s", place, _some(ignored))
-
-
-def _some(titles: list[str]) -> str:
-    return ", ".join(titles[:12]) + (", ..." if len(titles) > 12 else "")

@@ -17,11 +17,20 @@ class Sheet(NamedTuple):
 
     place: str
     rows: Iterator[Row]
-    name: str | None = None  # in a workbook
+    name: str | None = None  # in a workbook or a folder
     delimiter: str | None = None  # in a text file
+    file: str | None = None  # what a command line would call its source
+    row_word: str = "row"  # unless it is a text, which has lines
+
+    def is_called(self, name: str | None) -> bool:
+        """Whether `--sheet` names this sheet."""
+        return name is not None and (self.name or "").strip().casefold() == name.strip().casefold()
 
     def row_label(self, number: int) -> str:
-        return f"{'line' if self.delimiter else 'row'} {number}"
+        """Such as 'line 7' or 'row 7'."""
+        if number < 0:  # a data frame's header is no row
+            return "header"
+        return f"{'line' if self.delimiter else self.row_word} {number}"
 
 
 def column_letters(index: int) -> str:

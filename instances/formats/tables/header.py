@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from blockshop.instances.formats.tables.grid import Cell
@@ -11,18 +11,29 @@ from blockshop.instances.time_scale import UNIT_WORDS
 
 _REMARK = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
 _LAST_WORD = re.compile(r"[\s_/,]+(?:in[\s_]+)?([a-z]+)\.?$", re.IGNORECASE)
+_WORD = re.compile(r"[^\W\d_]+|\d+")
+_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _SUFFIXES = ("", "id", "no", "nr", "number", "name", "code")
 
 
 class Column(NamedTuple):
+    """A column of a table, counted from 0."""
+
     position: int
     title: str  # without its unit
     unit: str | None = None
 
 
 class Header(NamedTuple):
+    """The columns by the field that they hold, and those that hold none."""
+
     fields: dict[str, Column]
     others: list[Column]
+
+    @property
+    def columns(self) -> list[Column]:
+        """All that have a heading, from left to right."""
+        return sorted([*self.fields.values(), *self.others])
 
 
 def heading_key(title: str) -> str:
@@ -30,11 +41,22 @@ def heading_key(title: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", title).casefold()))
 
 
+def heading_words(title: str) -> list[str]:
+    """The words and numbers of a heading, in lower case. 'OrderQty2' has three."""
+    return [heading_key(word) for word in _WORD.findall(_HUMP.sub(" ", title))]
+
+
+def without_remark(title: str) -> str:
+    """The heading without what it has in brackets at its end."""
+    return _REMARK.sub("", title)
+
+
 class Vocabulary:
     """Each field's headings, the best first: of 'job' and 'product', 'job' names the job."""
 
-    def __init__(self, headings: Mapping[str, str]) -> None:
-        self.fields = tuple(headings)
+    def __init__(self, headings: Mapping[str, str], timed: Collection[str] = ()) -> None:
+        """The headings of the `timed` fields may end in a unit."""
+        self.fields, self._timed = tuple(headings), timed
         self._meaning = {
             heading_key(word) + suffix: (rank * len(_SUFFIXES) + nuance, field)
             for nuance, suffix in reversed(list(enumerate(_SUFFIXES)))
@@ -45,11 +67,20 @@ class Vocabulary:
     def meaning(self, title: str) -> tuple[int, str] | None:
         """The heading's rank and field."""
         return self._meaning.get(heading_key(title)) or self._meaning.get(
-            heading_key(_REMARK.sub("", title))
+            heading_key(without_remark(title))
         )
 
+    def field(self, title: str) -> str | None:
+        """The field that the heading names."""
+        meant = self.meaning(title)
+        return meant[1] if meant else None
+
     def read(self, cells: list[Cell]) -> Header:
-        columns = [self._column(position, text_of(cell)) for position, cell in enumerate(cells)]
+        """A row of cells as a header."""
+        return self.assign([self.column(at, text_of(cell)) for at, cell in enumerate(cells)])
+
+    def assign(self, columns: list[Column]) -> Header:
+        """Give each field the column with its best heading."""
         known = [(meant, column) for column in columns if (meant := self.meaning(column.title))]
         fields: dict[str, Column] = {}
         for (_, field), column in sorted(known):
@@ -57,7 +88,8 @@ class Vocabulary:
         taken = {column.position for column in fields.values()}
         return Header(fields, [c for c in columns if c.title and c.position not in taken])
 
-    def _column(self, position: int, title: str) -> Column:
+    def column(self, position: int, title: str) -> Column:
+        """A heading, with its unit split off."""
         if len(title) > 200:
             return Column(position, title[:200])
         # 'Duration [H]' and 'Mixer (h)' name a unit, but 'Mixer (H)' and 'Machine H' do not.
@@ -69,8 +101,7 @@ class Vocabulary:
         return Column(position, title, unit_in(title) if self._is_time(title) else None)
 
     def _is_time(self, title: str) -> bool:
-        meant = self.meaning(title)
-        return meant is not None and meant[1] in ("duration", "release", "due")
+        return self.field(title) in self._timed
 
 
 def unit_in(text: str) -> str | None:

@@ -8,8 +8,9 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from blockshop.instances.errors import InputError
+from blockshop.instances.formats.tables.dates import is_date
 from blockshop.instances.formats.tables.grid import Cell
-from blockshop.instances.formats.tables.names import text_of, value_text
+from blockshop.instances.formats.tables.names import is_blank, text_of, value_text
 from blockshop.instances.time_scale import SECONDS_PER_UNIT, UNIT_WORDS
 
 Exact: TypeAlias = int | Fraction
@@ -134,3 +135,30 @@ def _without_noise(value: Fraction) -> Exact:
         if simple and abs(simple - value) * 10**9 < 1 + abs(value):
             value = simple
     return value.numerator if value.denominator == 1 else value
+
+
+def number_reader(cells: set[Cell], mark: str | None, delimiter: str | None) -> NumberReader:
+    """A reader with the given decimal `mark`, or else with the one that the `cells` show."""
+    if mark:
+        return NumberReader(mark, certain=True)
+    shown = decimal_mark_shown(cells)
+    if not shown and delimiter == ",":
+        # Where commas part the cells, 1.250 has a decimal point; "1,250" stays in doubt.
+        shown = set() if any("," in str(cell) for cell in cells if not is_date(cell)) else {"."}
+    return NumberReader(shown.pop() if len(shown) == 1 else None)
+
+
+def whole(cell: Cell, what: str, least: int = 0) -> int | None:
+    """A count, such as that of machines. None if the cell says nothing."""
+    if is_blank(cell):
+        return None
+    number = NumberReader().number(cell)
+    if number.denominator != 1 or number < least:
+        raise InputError(f"the {what} must be a whole number from {least}, not {text_of(cell)}")
+    return int(number)
+
+
+def looks_numeric(cell: Cell) -> bool:
+    """Whether the cell starts as a number or a time does. A spreadsheet's error counts too."""
+    first = text_of(cell).lstrip("-.,")[:1]
+    return not isinstance(cell, datetime) and first != "" and first in "#0123456789"

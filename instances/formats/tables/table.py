@@ -1,33 +1,30 @@
-"""The rows under a header, and the faults found in them."""
+"""A sheet's own rows: finding the header among them, and loading those below it."""
 
-import warnings
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
 from itertools import chain, islice
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from blockshop.instances import limits
-from blockshop.instances.errors import InputError, InputWarning
+from blockshop.instances.errors import InputError
 from blockshop.instances.formats.tables.grid import Cell, Row, Sheet, column_letters
 from blockshop.instances.formats.tables.header import Column, Header, Vocabulary, heading_key
 from blockshop.instances.formats.tables.names import text_of
-
-T = TypeVar("T")
+from blockshop.instances.formats.tables.records import Place, Records
 
 _MOST_TITLE_ROWS = 50
-_MOST_FAULTS = 20
 
 
-@dataclass
-class Table:
-    """Cells are read column by column. Faults are collected, to be reported together."""
+class Table(Records):
+    """The rows under a header, as the file has them."""
 
-    sheet: Sheet
-    header_row: int
-    header: Header
-    numbers: list[int]  # of the rows, as the user sees them
-    rows: list[list[Cell]]
-    _faults: dict[tuple[int, int], str] = field(default_factory=dict)
+    def __init__(self, sheet: Sheet, heading_row: Row, header: Header) -> None:
+        super().__init__(sheet, header)
+        self.header_row, self.headings = heading_row
+        self.numbers: list[int] = []  # of the rows, as the user sees them
+        self.rows: list[list[Cell]] = []
+
+    def __len__(self) -> int:
+        return len(self.rows)
 
     def cells(self, column: Column | None) -> list[Cell]:
         if column is None:
@@ -35,56 +32,18 @@ class Table:
         at = column.position
         return [row[at] if at < len(row) else "" for row in self.rows]
 
-    def parse(self, column: Column | None, parser: Callable[[Cell], T]) -> list[T | None]:
-        """Each row's value; None where the cell is empty or at fault."""
-        return list(map(self.meanings(column, parser).get, self.cells(column)))
+    def place(self, row: int, column: Column | None = None) -> Place:
+        return Place(self.sheet, self.numbers[row], column)
 
-    def meanings(self, column: Column | None, parser: Callable[[Cell], T | None]) -> dict[Cell, T]:
-        """The value of each distinct cell that has one, in the order of the rows."""
-        cells = self.cells(column)
-        values: dict[Cell, T] = {}
-        causes: dict[Cell, str] = {}
-        for cell in dict.fromkeys(cells):
-            try:
-                if text_of(cell) and (value := parser(cell)) is not None:
-                    values[cell] = value
-            except InputError as error:
-                causes[cell] = str(error)
-        for row, cell in enumerate(cells if causes else ()):
-            if cell in causes:
-                self.fault(row, column, causes[cell])
-        return values
+    def header_place(self, column: Column | None = None) -> Place:
+        """Where the header, or one heading, stands in the file."""
+        return Place(self.sheet, self.header_row, column)
 
     def drop(self, rows: Iterable[int]) -> None:
+        """Remove rows. No view may have been made of the table yet."""
         if dropped := set(rows):
             self.numbers = [n for row, n in enumerate(self.numbers) if row not in dropped]
             self.rows = [cells for row, cells in enumerate(self.rows) if row not in dropped]
-
-    def row_label(self, row: int) -> str:
-        return self.sheet.row_label(self.numbers[row])
-
-    def fault(self, row: int, column: Column | None, cause: str) -> None:
-        """Note a fault. Of several in one cell, the first is the real one."""
-        cell = self.numbers[row], column.position if column else -1
-        self._faults.setdefault(cell, f"{self._place(row, column)}: {cause}")
-
-    def warn(self, row: int, column: Column | None, cause: str) -> None:
-        warnings.warn(f"{self._place(row, column)}: {cause}", InputWarning, stacklevel=2)
-
-    def raise_faults(self) -> None:
-        faults = [self._faults[cell] for cell in sorted(self._faults)]
-        if len(faults) > _MOST_FAULTS:
-            faults[_MOST_FAULTS:] = [f"... and {len(faults) - _MOST_FAULTS} more"]
-        if len(faults) > 1:
-            faults.insert(0, f"the table has {len(self._faults)} faults")
-        if faults:
-            raise InputError("\n  ".join(faults))
-
-    def _place(self, row: int, column: Column | None) -> str:
-        place = f"{self.sheet.place}, {self.row_label(row)}"
-        if column is None:
-            return place
-        return f"{place}, column {column_letters(column.position)} ({column.title})"
 
 
 class Candidate(NamedTuple):
@@ -126,9 +85,15 @@ def find_headers(
 
 
 def load_table(candidate: Candidate) -> Table:
-    _, sheet, header, (header_row, headings), below = candidate
-    _require_distinct(candidate)
-    table = Table(sheet, header_row, header, [], [])
+    """Read the rest of the candidate's sheet. No column with a role may have a namesake."""
+    require_distinct(candidate.place, candidate.header, candidate.header.fields)
+    return load_rows(candidate)
+
+
+def load_rows(candidate: Candidate) -> Table:
+    """Read the rest of the candidate's sheet, whatever its headings."""
+    _, sheet, header, (_, headings), below = candidate
+    table = Table(sheet, candidate.row, header)
     for number, cells in chain(below, sheet.rows):
         if cells != headings:  # printed reports repeat the header on every page
             table.numbers.append(number)
@@ -144,11 +109,13 @@ def load_table(candidate: Candidate) -> Table:
     return table
 
 
-def _require_distinct(candidate: Candidate) -> None:
-    taken = {heading_key(column.title): column for column in candidate.header.fields.values()}
-    for column in candidate.header.others:
+def require_distinct(place: object, header: Header, roles: Iterable[str]) -> None:
+    """Refuse a second column with the heading of one that plays any of the `roles`."""
+    columns = [header.fields[role] for role in roles if role in header.fields]
+    taken = {heading_key(column.title): column for column in columns}
+    for column in header.others:
         if twin := taken.get(heading_key(column.title)):
             raise InputError(
-                f"{candidate.place}: columns {column_letters(twin.position)} and "
+                f"{place}: columns {column_letters(twin.position)} and "
                 f"{column_letters(column.position)} are both called {column.title!r}; rename one"
             )

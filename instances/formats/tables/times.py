@@ -1,10 +1,13 @@
-"""A shop table's durations, release times and due dates, brought to one integer scale."""
+"""All the times of a shop's tables, brought to one integer scale."""
 
 import math
-from collections.abc import Iterator, Sequence
-from datetime import datetime, time
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, time, timedelta
+from fractions import Fraction
 from functools import partial
-from typing import TypeAlias
+from itertools import repeat
+from typing import Literal, TypeAlias
 
 from blockshop.instances import limits
 from blockshop.instances.errors import InputError
@@ -18,89 +21,136 @@ from blockshop.instances.formats.tables.dates import (
 )
 from blockshop.instances.formats.tables.grid import Cell
 from blockshop.instances.formats.tables.header import Column
-from blockshop.instances.formats.tables.names import text_of
+from blockshop.instances.formats.tables.names import is_blank, text_of
 from blockshop.instances.formats.tables.numbers import (
+    Exact,
     NumberReader,
     Span,
-    decimal_mark_shown,
     is_short_clock,
     span_of,
 )
+from blockshop.instances.formats.tables.records import Records
 from blockshop.instances.formats.tables.settings import Settings
-from blockshop.instances.formats.tables.table import Table
 from blockshop.instances.time_scale import SECONDS_PER_UNIT, TimeScale
 
 Ticks: TypeAlias = list[int | None]
+# A length of time; a moment that counts as 0 if it is before the origin; any moment.
+Kind: TypeAlias = Literal["length", "release", "moment"]
+_Entry: TypeAlias = tuple[Cell, str | None, Exact]  # a cell, with its row's unit and factor
 
 _FINEST_EXACT = 10**7  # ticks per unit
 _ROUNDED = 10**4
-_NOTHING = frozenset(("-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null"))
+_SURELY_MINUTES = 10  # under a heading in minutes, 12:30 is no length in hours
 
 
-def says_nothing(cell: Cell) -> bool:
-    return text_of(cell).lower() in _NOTHING
+@dataclass(eq=False)
+class TimeColumn:
+    """A column of times. `Times` fills in its `ticks`."""
+
+    table: Records
+    column: Column
+    kind: Kind = "length"
+    what: str = "duration"  # for messages
+    units: Sequence[str | None] | None = None  # per row; they win over the heading's
+    factors: Sequence[Exact] | None = None  # per row
+    is_rate: bool = False  # a cell divides its row's factor
+    ticks: Ticks = field(default_factory=list)
 
 
 class Times:
-    """Reads all time columns together, because one cell may settle how to read another."""
+    """Reads all time columns together, because one cell may settle how to read another.
 
-    def __init__(self, table: Table, durations: Sequence[Column], settings: Settings) -> None:
-        self._table = table
-        self._origin = settings.origin
-        self._release, self._due = map(table.header.fields.get, ("release", "due"))
-        moments = [column for column in (self._release, self._due) if column]
-        columns = [*durations, *moments]
-        self._unit = settings.unit or next((c.unit for c in durations if c.unit), None)
-        self.numbers = self._number_reader(columns, settings.decimal_mark)
-        self._order = settings.date_order or date_order_shown(self._distinct(moments))
-        self._spans = {c: table.meanings(c, partial(self._duration, c)) for c in durations}
-        self._spans |= {c: table.meanings(c, partial(self._moment, c)) for c in moments}
+    The first column holds the durations. The scale is also fine enough for the `exact` spans.
+    """
+
+    def __init__(
+        self,
+        columns: Sequence[TimeColumn],
+        numbers: NumberReader,
+        settings: Settings,
+        exact: Iterable[Span] = (),
+    ) -> None:
+        self._numbers, self._origin = numbers, settings.origin
+        self._unit = settings.unit or columns[0].column.unit
+        moments = [each for each in columns if each.kind != "length"]
+        dates = {cell for each in moments for cell in each.table.cells(each.column)}
+        self._order = settings.date_order or date_order_shown(dates)
+        self._entries = {each: _entries(each) for each in columns}
+        self._spans = {each: self._read(each) for each in columns}
         if self._origin:
-            for column in moments:
-                self._warn_of_doubtful_dates(column, self._origin)
+            for each in moments:
+                self._warn_of_doubtful_dates(each, self._origin)
         unit = self._unit or self._unit_of_cells()
-        self.scale = TimeScale(self._ticks_per(unit), unit, self._origin if unit else None)
+        self.scale = TimeScale(self._ticks_per(unit, exact), unit, self._origin if unit else None)
+        for each in columns:
+            each.ticks = self._ticks(each)
 
-    def ticks(self, column: Column | None) -> Ticks:
-        if column is None:
-            return [None] * len(self._table.rows)
-        scale, cells = self.scale, self._table.cells(column)
-        spans = self._spans[column].items()
-        ticks = {cell: round(span.to(scale.unit) * scale.ticks) for cell, span in spans}
-        if huge := {cell for cell, value in ticks.items() if abs(value) > limits.MAX_TIME}:
-            most = scale.to_user(limits.MAX_TIME)
+    def to_ticks(self, span: Span) -> int:
+        """A span on the shop's scale."""
+        return round(span.to(self.scale.unit) * self.scale.ticks)
+
+    def _read(self, times: TimeColumn) -> dict[_Entry, Span]:
+        entries = self._entries[times]
+        if times.kind != "length":
+            return times.table.interpret(times.column, entries, partial(self._moment, times))
+        clocks = self._clocks_in_minutes(times)
+        return times.table.interpret(times.column, entries, partial(self._length, times, clocks))
+
+    def _ticks(self, times: TimeColumn) -> Ticks:
+        entries = self._entries[times]
+        ticks = {entry: self.to_ticks(span) for entry, span in self._spans[times].items()}
+        if huge := {entry for entry, value in ticks.items() if abs(value) > limits.MAX_TIME}:
+            most = self.scale.to_user(limits.MAX_TIME)
             cause = f"the time is over the limit of {most:,.0f}, so times would overflow"
-            for row in (row for row, cell in enumerate(cells) if cell in huge):
-                self._table.fault(row, column, cause)
-        return list(map(ticks.get, cells))
+            for row in (row for row, entry in enumerate(entries) if entry in huge):
+                times.table.fault(row, times.column, cause)
+        return list(map(ticks.get, entries))
 
-    def _distinct(self, columns: Sequence[Column]) -> set[Cell]:
-        return {cell for column in columns for cell in self._table.cells(column)}
+    def _clocks_in_minutes(self, times: TimeColumn) -> set[Cell]:
+        """The cells such as 45:00 that are minutes and seconds, as their heading says."""
+        entries = dict.fromkeys(self._entries[times])
+        cells = [cell for cell, unit, _ in entries if unit == "minutes"]
+        texts = {c: text_of(c).partition(":") for c in cells if is_short_clock(c)}
+        is_sure = all(seconds == "00" for *_, seconds in texts.values()) or any(
+            len(minutes) > 1 and minutes[0] != "0" for minutes, *_ in texts.values()
+        )
+        # A spreadsheet takes a typed 45:00 for 45 hours.
+        typed = [cell for cell in cells if isinstance(cell, timedelta) and cell]
+        if typed and not (
+            timedelta(hours=1) <= min(typed)
+            and timedelta(hours=_SURELY_MINUTES) <= max(typed)
+            and not any(cell.seconds % 60 for cell in typed)
+        ):
+            typed = []
+        clocks = [*typed, *texts]
+        if typed or not (is_sure or "ss" in times.column.title.lower().split(":")[-1][:2]):
+            times.table.warn(
+                times.table.cells(times.column).index(clocks[0]),
+                times.column,
+                "the heading says minutes, so times with a colon are read as minutes and seconds; "
+                "if they are hours and minutes, take the unit out of the heading",
+            )
+        return set(clocks)
 
-    def _number_reader(self, columns: Sequence[Column], mark: str | None) -> NumberReader:
-        if mark:
-            return NumberReader(mark, certain=True)
-        cells = self._distinct(columns)
-        shown = decimal_mark_shown(cells)
-        if not shown and self._table.sheet.delimiter == ",":
-            # Where commas part the cells, 1.250 has a decimal point; "1,250" stays in doubt.
-            shown = set() if any("," in str(cell) for cell in cells if not is_date(cell)) else {"."}
-        return NumberReader(shown.pop() if len(shown) == 1 else None)
-
-    def _span(self, column: Column, cell: Cell) -> Span:
-        span = self.numbers.span(cell)
-        if is_short_clock(cell) and (column.unit or self._unit) == "seconds":
+    def _length(self, times: TimeColumn, clocks: set[Cell], entry: _Entry) -> Span | None:
+        cell, unit, factor = entry
+        if is_blank(cell):
+            return None
+        if times.is_rate:
+            if (rate := self._numbers.number(cell)) <= 0:
+                raise InputError(f"the rate {text_of(cell)} must be above 0")
+            return Span(Fraction(factor) / rate, unit)
+        span = self._numbers.span(cell)
+        if cell in clocks and unit == "minutes":
+            span = Span(span.amount, unit)
+        elif is_short_clock(cell) and (unit or self._unit) == "seconds":
             raise InputError(f"{cell!r} could be hours or minutes; write it as h:mm:ss")
-        if span.amount < 0 and column != self._due:
-            what = "release time" if column == self._release else "duration"
-            raise InputError(f"the {what} {text_of(cell)} is negative")
-        return Span(span.amount, span.unit or column.unit)
+        if span.amount < 0 and times.kind != "moment":
+            raise InputError(f"the {times.what} {text_of(cell)} is negative")
+        return Span(span.amount * factor, span.unit or unit)
 
-    def _duration(self, column: Column, cell: Cell) -> Span | None:
-        return None if says_nothing(cell) else self._span(column, cell)
-
-    def _moment(self, column: Column, cell: Cell) -> Span | None:
-        origin = self._origin
+    def _moment(self, times: TimeColumn, entry: _Entry) -> Span | None:
+        origin, cell = self._origin, entry[0]
         if is_date(cell):
             if origin is None:
                 raise InputError(
@@ -111,53 +161,57 @@ class Times:
         elif origin and (clock := time_of_day(cell)) is not None:
             moment = datetime.combine(origin, time()) + clock
         else:
-            return self._duration(column, cell)
+            return self._length(times, set(), entry)
         span = span_of(since(origin, moment))
         # A job that came in before the plan begins is simply there.
-        return Span(0, span.unit) if column == self._release and span.amount < 0 else span
+        return Span(0, span.unit) if times.kind == "release" and span.amount < 0 else span
 
-    def _warn_of_doubtful_dates(self, column: Column, origin: datetime) -> None:
-        spans = self._spans[column]
-        clocks = [cell for cell in spans if time_of_day(cell) is not None]
+    def _warn_of_doubtful_dates(self, times: TimeColumn, origin: datetime) -> None:
+        spans = self._spans[times]
+        clocks = [entry for entry in spans if time_of_day(entry[0]) is not None]
         if clocks and origin.time() != time():
             cause = f"a time without a date is read as a time of day on {origin.date()}"
-            self._table.warn(self._row_of(column, clocks[0]), column, cause)
-        plain = [cell for cell, span in spans.items() if not span.unit]
-        if plain and all(from_serial(float(spans[cell].amount), origin) for cell in plain):
-            self._table.warn(
-                self._row_of(column, plain[0]),
-                column,
-                f"{text_of(plain[0])} is read as a time after the origin, but looks like a date "
+            times.table.warn(self._entries[times].index(clocks[0]), times.column, cause)
+        plain = [entry for entry, span in spans.items() if not span.unit]
+        if plain and all(from_serial(float(spans[entry].amount), origin) for entry in plain):
+            times.table.warn(
+                self._entries[times].index(plain[0]),
+                times.column,
+                f"{text_of(plain[0][0])} is read as a time after the origin, but looks like a date "
                 "that lost its format; if so, format the column as dates",
             )
 
-    def _row_of(self, column: Column, cell: Cell) -> int:
-        return self._table.cells(column).index(cell)
-
-    def _entries(self) -> Iterator[tuple[Column, Cell, Span]]:
-        for column, spans in self._spans.items():
-            yield from ((column, cell, span) for cell, span in spans.items())
+    def _all_spans(self) -> Iterator[tuple[TimeColumn, _Entry, Span]]:
+        for times, spans in self._spans.items():
+            yield from ((times, entry, span) for entry, span in spans.items())
 
     def _unit_of_cells(self) -> str | None:
         """The finest unit that the cells name. Plain numbers beside them could be in any."""
-        units = {span.unit for *_, span in self._entries() if span.unit}
-        for column, cell, span in self._entries() if units else ():
+        units = {span.unit for *_, span in self._all_spans() if span.unit}
+        for times, entry, span in self._all_spans() if units else ():
             if span.amount and not span.unit:
-                self._table.fault(
-                    self._row_of(column, cell),
-                    column,
-                    f"{text_of(cell)} has no unit, while other times have; "
+                times.table.fault(
+                    self._entries[times].index(entry),
+                    times.column,
+                    f"{text_of(entry[0])} has no unit, while other times have; "
                     "give --unit seconds, minutes, hours or days",
                 )
                 break
         return min(units, key=SECONDS_PER_UNIT.__getitem__, default=None)
 
-    def _ticks_per(self, unit: str | None) -> int:
-        ticks = 1
-        for column, cell, span in self._entries():
+    def _ticks_per(self, unit: str | None, exact: Iterable[Span]) -> int:
+        least = ticks = math.lcm(*(span.to(unit).denominator for span in exact))
+        for times, entry, span in self._all_spans():
             ticks = math.lcm(ticks, span.to(unit).denominator)
             if ticks > _FINEST_EXACT:
                 cause = f"times have too many decimals, and are rounded to {1 / _ROUNDED}"
-                self._table.warn(self._row_of(column, cell), column, cause)
-                return _ROUNDED
+                times.table.warn(self._entries[times].index(entry), times.column, cause)
+                return math.lcm(least, _ROUNDED)
         return ticks
+
+
+def _entries(times: TimeColumn) -> list[_Entry]:
+    own = times.column.unit
+    units = [unit or own for unit in times.units] if times.units else repeat(own)
+    cells = times.table.cells(times.column)
+    return list(zip(cells, units, times.factors or repeat(1), strict=False))

@@ -48,9 +48,9 @@ def test_the_wide_layout(tmp_path):
 
 
 def test_unused_columns_are_named(cli, tmp_path):
-    (tmp_path / "shop.csv").write_text("job,machine,duration,Quantity\nA,X,1,500\n")
+    (tmp_path / "shop.csv").write_text("job,machine,duration,Customer\nA,X,1,ACME\n")
     assert (
-        "columns not used: Quantity" in cli("solve", tmp_path / "shop.csv", "--time-limit", 0).err
+        "columns not used: Customer" in cli("solve", tmp_path / "shop.csv", "--time-limit", 0).err
     )
 
 
@@ -73,9 +73,9 @@ def test_likely_slips_get_a_warning(tmp_path, text, message):
     ("text", "message"),
     [
         ("job,step,duration\nA,1,1", "line 1: no column 'machine'"),
-        (",X,Y\nA,2,3", "line 1: no column 'job' or 'machine' or 'duration'"),
+        (",X,Y\nA,2,3", "line 1: the rows may be jobs or machines; give --layout"),
         ("job,machine,duration,Duration\nA,X,1,2", "columns C and D are both called"),
-        ("job,remark\nA,late", "no column of times"),
+        ("job,remark\nA,late", "no column 'machine' or 'duration' among 'job', 'remark'"),
         ("job,X,Y\nA,1,2\nA,3,4", "line 3.*job 'A' is also in line 2"),
         ("job,X,Y\nA,1,soon\nB,1,2", r"line 2, column C \(Y\): 'soon' is not a number"),
         ("job,machine,duration\nA,X,1,5", "line 2: there are more cells than headings"),
@@ -85,9 +85,10 @@ def test_likely_slips_get_a_warning(tmp_path, text, message):
         (HEADER + ",1,X,1", "line 2, column A.*the job is missing"),
         (HEADER + "A,1,X,1\nB", "line 3.*job 'B' has no steps"),
         (HEADER + "A,1,X,1\nA,,Y,1", "line 3.*the step is missing"),
-        (HEADER + "A,1.5,X,1", "neither a whole number nor the name"),
+        (HEADER + "A,?,X,1", "neither a number nor the name"),
+        (HEADER + "A,1,X,1\nA,n/a,Y,1\nA,2,Z,1", "line 3.*the step is missing"),
         (HEADER + "A,1,X,1\nA,1,X,2", "line 3.*line 2 already gives 'X'"),
-        (HEADER + "A,1,X,1,,5\nA,2,X,1,,6", r"line 3, column F \(due\).*another value in line 2"),
+        (HEADER + "A,1,X,1,,5\nA,1,Y,1,,6", r"line 3, column F \(due\).*another value in line 2"),
     ],
 )
 def test_faults_name_their_place_and_cause(tmp_path, text, message):

@@ -145,7 +145,7 @@ def test_workbooks_that_cannot_be_read(tmp_path, monkeypatch):
         (path.read_bytes()[:-200], "damaged"),
         (rewritten(path, "sheet1", lambda xml: xml[:-150]), "damaged"),
         (rewritten(path, "sheet1", lambda xml: xml + b" " * 2**20), "unpacked.*over the limit"),
-        (b"\xd0\xcf\x11\xe0" + bytes(500), r"old \.xls"),
+        (b"\xd0\xcf\x11\xe0" + bytes(500), "damaged, has a password"),
         (open_document.getvalue(), r"\.ods"),
         (b"<html><table></table></html>", "HTML"),
         (bytes(range(256)), "not a text file"),

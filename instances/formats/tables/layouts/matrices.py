@@ -1,0 +1,210 @@
+"""A matrix of times: jobs by machines, machines by jobs, or steps by machines."""
+
+from collections.abc import Iterator, Sequence
+
+from blockshop.instances.errors import InputError
+from blockshop.instances.formats.account import some
+from blockshop.instances.formats.tables.grid import Cell
+from blockshop.instances.formats.tables.header import Column, heading_key
+from blockshop.instances.formats.tables.layouts.labels import (
+    is_all_numbers,
+    is_commercial,
+    label_column,
+    may_hold_times,
+    side_shown,
+    small_numbers,
+    time_columns,
+)
+from blockshop.instances.formats.tables.layouts.unfolding import (
+    Entry,
+    Source,
+    StepTable,
+    derived_from,
+    no_steps,
+    require_one_row_per_job,
+    unfold,
+    with_jobs,
+)
+from blockshop.instances.formats.tables.names import is_blank, parse_name, text_of
+from blockshop.instances.formats.tables.records import Records, warn
+from blockshop.instances.formats.tables.roles import CERTAIN, JOB_ROLES
+from blockshop.instances.formats.tables.table import Table
+
+_LEAST_POSITIONS = 8  # fewer cells may count from 1 by chance
+_CANNOT = frozenset(("0", "0.0", "0,0", "x", "inf", "\u221e", "no"))
+
+
+def flow_matrix(table: Table, layout: str | None) -> StepTable | None:
+    """Applies to labels down the side and numbers under the headings.
+
+    The corner and the wording of the labels show which of the two edges has the jobs.
+    """
+    fields = table.header.fields
+    labels = fields.get("job") or label_column(table)
+    if any(fields.get(role, labels) != labels for role in ("machine", "step")):
+        return None
+    if not fields and _holds_times(table, labels):
+        labels = None
+    columns = time_columns(table, labels)
+    if "duration" in fields or not columns:
+        return None
+    if not layout and "job" not in fields and not _is_matrix(table, labels, columns):
+        return None
+    if (layout or _orientation(table, labels, columns)) == "machine-rows":
+        return _machine_rows(table, labels, columns)
+    if not layout:
+        _require_times(table, columns)
+    return _job_rows(with_jobs(table, labels), columns)
+
+
+def choice_matrix(table: Table, layout: str | None) -> StepTable | None:
+    """Applies to a job and a step beside columns of numbers, with no machine or duration."""
+    fields, columns = table.header.fields, time_columns(table)
+    if not columns or fields.keys() & {"job", "step", "machine", "duration"} != {"job", "step"}:
+        return None
+    texts = (column for column in table.header.others if column not in columns)
+    if not layout and (len(columns) < 2 or not _has_gaps(table, columns)) and any(texts):
+        return None  # more likely a row per step, under unknown headings
+    cells = [table.cells(column) for column in columns]
+
+    def entries() -> Iterator[Entry]:
+        for row, own in enumerate(zip(*cells, strict=True)):
+            able = ["" if text_of(cell).lower() in _CANNOT else cell for cell in own]
+            found = _row_entries(table, row, columns, able if any(able) else own)
+            yield from (entry._replace(step=None) for entry in found)
+
+    if any(text_of(cell).lower() in _CANNOT for own in cells for cell in set(own)):
+        table.account.note("a 0 or an x among a step's times means that the machine cannot run it")
+    words = "a row per step and a column per machine that can run it"
+    return StepTable(
+        unfold(table, entries(), columns), words, _machines(columns), _first_unit(columns)
+    )
+
+
+def _has_gaps(table: Table, columns: list[Column]) -> bool:
+    return any(is_blank(cell) for column in columns for cell in table.cells(column))
+
+
+def _holds_times(table: Table, column: Column | None) -> bool:
+    """Whether the leftmost column is one more of times, so that the rows have no labels."""
+    if not column or not column.title or not is_all_numbers(table, column):
+        return False
+    return (
+        may_hold_times(column.title) and side_shown([column.title]) != 0
+    ) or column.title in "01"
+
+
+def _is_matrix(table: Table, labels: Column | None, columns: list[Column]) -> bool:
+    """Without the heading 'job', nothing but distinct labels and numbers will do."""
+    numbers = small_numbers([column.title for column in columns])
+    if numbers and numbers != list(range(numbers[0], numbers[0] + len(numbers))):
+        return False  # the first row is data, not a header
+    others = [column for column in table.header.others if column != labels]
+    return (
+        len(columns) > 1
+        and (labels is None or len(table.texts(labels)) == len(table))
+        and all(is_all_numbers(table, column) for column in others)
+    )
+
+
+def _orientation(table: Table, labels: Column | None, columns: list[Column]) -> str:
+    down, across = side_shown(table.texts(labels)), side_shown([c.title for c in columns])
+    title = labels.title if labels else ""
+    is_across = CERTAIN.field(title) in ("machine", "step") or heading_key(title).startswith(
+        "machine"
+    )
+    corner = 1 if table.column("job") else -is_across
+    if votes := (corner + down - across) or corner:
+        return "job-rows" if votes > 0 else "machine-rows"
+    options = "give --layout job-rows or --layout machine-rows"
+    if len(table) <= len(columns):
+        raise InputError(f"{table.header_place()}: the rows may be jobs or machines; {options}")
+    warn(
+        f"{table.header_place()}: the rows outnumber the columns, so are read as jobs; or {options}"
+    )
+    return "job-rows"
+
+
+def _require_times(table: Table, columns: list[Column]) -> None:
+    """Refuse numbers that are more likely something else."""
+    place, names = table.header_place(), some(repr(column.title) for column in columns)
+    remedy = "If they are times, give --layout job-rows"
+    if any(is_commercial(column.title) for column in table.header.others):
+        cause = (
+            "this looks like a list of orders, which needs a routing with machines and durations"
+        )
+        if len(columns) == 1:
+            raise InputError(f"{place}: {cause}; the only other numbers are {names}. {remedy}")
+        warn(f"{place}: {names} are read as machines, but {cause}")
+    filled = 0
+    for cells in zip(*map(table.cells, columns), strict=True):
+        numbers = sorted(filter(None, small_numbers(cells) or ()))
+        if not numbers or numbers != list(range(1, len(numbers) + 1)):
+            return
+        filled += len(numbers) * (len(numbers) > 1)
+    if filled >= _LEAST_POSITIONS:
+        raise InputError(
+            f"{place}: each row counts 1, 2, 3 and so on, so these look like positions in the "
+            f"route or machine numbers, and the durations are missing. {remedy}"
+        )
+
+
+def _job_rows(table: Records, columns: list[Column]) -> StepTable:
+    require_one_row_per_job(table)
+    rows = enumerate(zip(*map(table.cells, columns), strict=True))
+    entries = (entry for row, cells in rows for entry in _row_entries(table, row, columns, cells))
+    machines = _machines(columns)
+    words = f"one row per job, with the route {some(machines)}"
+    return StepTable(unfold(table, entries, columns), words, machines, _first_unit(columns))
+
+
+def _row_entries(
+    table: Records, row: int, columns: list[Column], cells: Sequence[Cell]
+) -> list[Entry]:
+    """An empty cell skips its machine."""
+    entries = [
+        Entry(row, step, Source(column.title, table, row, column), Source(cell, table, row, column))
+        for step, (column, cell) in enumerate(zip(columns, cells, strict=True), 1)
+        if not is_blank(cell)
+    ]
+    return entries or [no_steps(table, row, columns[0])]
+
+
+def _first_unit(columns: list[Column]) -> str | None:
+    return next((column.unit for column in columns if column.unit), None)
+
+
+def _machines(columns: list[Column]) -> tuple[str, ...]:
+    return tuple(parse_name(column.title) for column in columns)
+
+
+def _machine_rows(table: Table, labels: Column | None, columns: list[Column]) -> StepTable:
+    """Rows with a label such as 'due' hold the jobs' own values."""
+    numbered: list[Cell] = [f"M{row + 1}" for row in range(len(table))]
+    names = table.cells(labels) if labels else numbered
+    meant = [CERTAIN.field(text_of(name)) for name in names]
+    own = {role: row for row, role in enumerate(meant) if role in JOB_ROLES}
+    rows = [row for row, name in enumerate(names) if row not in own.values()]
+    table.leave_out("no machine", [row for row in rows if not may_hold_times(text_of(names[row]))])
+    rows = [row for row in rows if may_hold_times(text_of(names[row]))]
+    cells = {column: table.cells(column) for column in columns}
+    if len({column.title for column in columns}) < len(columns):
+        raise InputError(f"{table.header_place()}: two columns have the name of one job")
+    entries = [
+        Entry(row, step, Source(names[row], table, row, labels), Source(cell, table, row, column))
+        for column in columns
+        for step, row in enumerate(rows, 1)
+        if not is_blank(cell := cells[column][row])
+    ]
+    jobs = [entry.duration for entry in entries]
+    added = {
+        "job": derived_from([job._replace(value=job.column.title) for job in jobs if job.column])
+    }
+    for role, row in own.items():
+        values = [
+            Source(cells[job.column][row], table, row, job.column) for job in jobs if job.column
+        ]
+        added[role] = derived_from(values)._replace(title=text_of(names[row]))
+    machines = tuple(parse_name(names[row]) for row in rows)
+    steps = unfold(table, entries, filter(None, [labels, *columns]), added)
+    return StepTable(steps, f"one column per job, with the route {some(machines)}", machines)

@@ -1,0 +1,202 @@
+"""A job's route written out in cells: 'Saw > Lathe' beside '5, 9', or 'Saw (5) > Lathe (9)'."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+from blockshop.instances.formats.tables.grid import Cell
+from blockshop.instances.formats.tables.header import Column, heading_words
+from blockshop.instances.formats.tables.layouts.labels import label_column, time_columns
+from blockshop.instances.formats.tables.layouts.pairs import numbered_columns
+from blockshop.instances.formats.tables.layouts.unfolding import (
+    Entry,
+    Source,
+    StepTable,
+    no_steps,
+    require_one_row_per_job,
+    unfold,
+    with_jobs,
+)
+from blockshop.instances.formats.tables.lists import split_numbers, unbracketed
+from blockshop.instances.formats.tables.names import NameIndex, is_blank, text_of
+from blockshop.instances.formats.tables.records import Records
+from blockshop.instances.formats.tables.roles import ShopVocabulary
+from blockshop.instances.formats.tables.table import Table
+
+_Steps: TypeAlias = list[tuple[Source, Source]]  # a job's machines and durations
+
+_ROUTE_WORDS = frozenset(
+    ("route", "routing", "sequence", "machines", "operations", "steps", "path", "flow", "stations")
+)
+_ARROW = r"-+>|=>|[>\u2192\u21d2\u279c]"
+# The first that a column has parts its steps, so 'CNC-1, CNC-2' keeps its hyphens.
+_SEPARATORS = [re.compile(each) for each in (_ARROW, ";", ",", r"\s[-\u2013]\s", r"\|", "/")]
+_LAST_SEPARATORS = [re.compile(each) for each in (r"[-\u2013]", r"\s+")]
+_TIME = r"\d[\d.,:]{0,20}(?: ?[a-z]{1,7})?"
+_TIMED_STEP = re.compile(
+    rf"[\s,;|]*(?:{_ARROW}|-)?\s*(?:"
+    rf"[(\[]\s*([^(),;\[\]]{{1,80}}?)\s*[,;]\s*({_TIME})\s*[)\]]"
+    rf"|([^(),;:=|>\[\]]{{1,80}}?)\s*(?:[(\[]\s*({_TIME})\s*[)\]]|[:=/]\s*(\d+(?:\.\d+)?)))"
+)
+_VOCABULARY = ShopVocabulary({})
+_SAMPLE = 50
+
+
+def route_cells(table: Table, layout: str | None) -> StepTable | None:
+    """Applies to one row per job, with cells that list machines or give each its time."""
+    labels = table.column("job") or label_column(table)
+    if not layout and len(table.texts(labels)) < len(table):
+        return None
+    columns = [column for column in table.header.columns if column != labels]
+    records = with_jobs(table, labels)
+    timed = [column for column in columns if _has_timed_steps(table, column)]
+    if timed and not ("machine" in table.header.fields and "duration" in table.header.fields):
+        used, steps_of = timed, _timed_steps(records, timed)
+    elif found := _route_and_times(table, columns, layout):
+        used, steps_of = found
+    else:
+        return None
+    require_one_row_per_job(records)
+
+    def entries() -> Iterator[Entry]:
+        for row in range(len(records)):
+            steps = [Entry(row, k, *step) for k, step in enumerate(steps_of(row), 1)]
+            yield from steps or [no_steps(records, row, used[0])]
+
+    words = f"one row per job, with its route under {', '.join(c.title for c in timed or used[:1])}"
+    return StepTable(unfold(records, entries(), used), words)
+
+
+def _split_timed(cell: Cell) -> list[tuple[str, str]] | None:
+    text, steps, at = text_of(cell), [], 0
+    if text.startswith(("[(", "[[")):
+        text = text[1:-1]
+    while at < len(text):
+        if not (match := _TIMED_STEP.match(text, at)):
+            return None
+        machine, time = filter(None, match.groups())
+        steps.append((machine.strip("'\" "), time))
+        at = match.end()
+    return steps
+
+
+def _has_timed_steps(table: Table, column: Column) -> bool:
+    """Clock times and dates have digits before their colon or slash, and are no steps."""
+    texts = [text for text in table.texts(column)[:_SAMPLE] if not is_blank(text)]
+    words = set(heading_words(column.title))
+    is_named = _ROUTE_WORDS & words or any(map(str.isdigit, words))
+    fitting = [text for text in texts if not text[0].isdigit() or text.endswith(")")]
+    return bool(is_named) and 2 * sum(bool(_split_timed(text)) for text in fitting) > len(texts)
+
+
+def _timed_steps(table: Records, columns: list[Column]) -> Callable[[int], _Steps]:
+    cells = {column: table.cells(column) for column in columns}
+
+    def steps_of(row: int) -> _Steps:
+        steps = []
+        for column in (column for column in columns if not is_blank(cells[column][row])):
+            found = _split_timed(cells[column][row])
+            if found is None:
+                table.fault(row, column, "write each step as a machine and its time: Saw (5)")
+            steps += [
+                (Source(machine, table, row, column), Source(time, table, row, column))
+                for machine, time in found or ()
+            ]
+        return steps
+
+    return steps_of
+
+
+def _route_and_times(
+    table: Table, columns: list[Column], layout: str | None
+) -> tuple[list[Column], Callable[[int], _Steps]] | None:
+    """The times are a list in one cell, or have a column for each step or for each machine."""
+    listed = next((c for c in columns if _lists_times(table, c)), None)
+    named = [c for c in columns if c != listed and _ROUTE_WORDS & set(heading_words(c.title))]
+    route = next(iter(named), None) or (table.column("machine") if listed else None)
+    if route is None or (not layout and listed and _lists_choices(table, route)):
+        return None
+    routes = table.cells(route)
+    lists = [split_numbers(text_of(cell)) for cell in table.cells(listed)]
+    separator = _separator(routes, [*map(len, lists)] if listed else None)
+    if separator is None:
+        return None
+    machines = [_split(cell, separator) for cell in routes]
+    if listed:
+        times: list[_Steps] | None = [
+            _paired(table, row, route, own, [Source(t, table, row, listed) for t in lists[row]])
+            for row, own in enumerate(machines)
+        ]
+        used = [route, listed]
+    else:
+        used, times = _from_columns(table, route, machines)
+    return None if times is None else (used, times.__getitem__)
+
+
+def _lists_times(table: Table, column: Column) -> bool:
+    """'1,5' is one number, so some cell must have more than that."""
+    if _VOCABULARY.field(column.title) != "duration":
+        return False
+    lists = [split_numbers(text) for text in table.texts(column)[:_SAMPLE]]
+    is_plural = column.title.lower().endswith("s") and column.unit is None
+    return any(len(own) > 2 or (len(own) == 2 and is_plural) for own in lists) or any(
+        len(split_numbers(text.replace(",", "."))) > 1 for text in table.texts(column)[:_SAMPLE]
+    )
+
+
+def _lists_choices(table: Table, route: Column) -> bool:
+    if route != table.column("machine"):
+        return False
+    return "step" in table.header.fields or any("|" in text for text in table.texts(route))
+
+
+def _split(cell: Cell, separator: re.Pattern[str]) -> list[str]:
+    parts = separator.split(unbracketed(text_of(cell)))
+    return [name for part in parts if (name := part.strip("'\" "))]
+
+
+def _separator(routes: list[Cell], counts: list[int] | None) -> re.Pattern[str] | None:
+    """The mark that gives the most routes as many machines as they have times."""
+    sample = routes[:_SAMPLE]
+    present = [
+        mark
+        for mark in (*_SEPARATORS, *_LAST_SEPARATORS)
+        if any(len(_split(cell, mark)) > 1 for cell in sample)
+    ]
+
+    def agreement(mark: re.Pattern[str]) -> int:
+        return sum(len(_split(c, mark)) == n for c, n in zip(sample, counts or (), strict=False))
+
+    return max(present, key=agreement, default=None)
+
+
+def _paired(
+    table: Table, row: int, route: Column, machines: list[str], times: list[Source]
+) -> _Steps:
+    if len(machines) != len(times):
+        table.fault(row, route, f"the route has {len(machines)} steps, but {len(times)} times")
+    sources = (Source(machine, table, row, route) for machine in machines)
+    return list(zip(sources, times, strict=False))
+
+
+def _from_columns(
+    table: Table, route: Column, machines: list[list[str]]
+) -> tuple[list[Column], list[_Steps] | None]:
+    by_step = numbered_columns(table, "duration")
+    columns = by_step if len(by_step) > 1 else time_columns(table, route)
+    cells = {column: table.cells(column) for column in columns}
+    by_title, titles = {c.title: c for c in columns}, NameIndex(c.title for c in columns)
+    if len(by_step) < 2 and not any(titles.find(name) for own in machines for name in own):
+        return [], None
+    steps = []
+    for row, own in enumerate(machines):
+        if len(by_step) > 1:
+            taken = [column for column in columns if not is_blank(cells[column][row])]
+        else:
+            for name in (name for name in own if not titles.find(name)):
+                table.fault(row, route, f"no column has the times of {name!r}{titles.hint(name)}")
+            taken = [by_title[title] for name in own if (title := titles.find(name))]
+            own = [column.title for column in taken]
+        times = [Source(cells[column][row], table, row, column) for column in taken]
+        steps.append(_paired(table, row, route, own, times))
+    return [route, *columns], steps

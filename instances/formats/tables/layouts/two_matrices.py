@@ -1,0 +1,190 @@
+"""A matrix of times and a matrix of routes, on two sheets or one below the other."""
+
+import re
+from collections.abc import Iterator
+from itertools import permutations
+from typing import NamedTuple
+
+from blockshop.instances.errors import InputError
+from blockshop.instances.formats.tables.grid import Cell
+from blockshop.instances.formats.tables.header import Column
+from blockshop.instances.formats.tables.layouts.labels import (
+    is_all_numbers,
+    label_column,
+    may_hold_times,
+    name_steps,
+    small_numbers,
+)
+from blockshop.instances.formats.tables.layouts.unfolding import (
+    Entry,
+    Source,
+    StepTable,
+    no_steps,
+    require_one_row_per_job,
+    unfold,
+    with_jobs,
+)
+from blockshop.instances.formats.tables.names import NameIndex, is_blank, text_of
+from blockshop.instances.formats.tables.records import Records, View
+from blockshop.instances.formats.tables.table import Table
+
+_ROUTE_SHEET = re.compile(r"machine|rout|sequence|maschine|reihenfolge", re.IGNORECASE)
+_TIME_SHEET = re.compile(r"time|duration|zeit|dauer", re.IGNORECASE)
+_NUMBERED_MACHINE = re.compile(r"(m|mc|machine)[ _-]?\d+", re.IGNORECASE)
+_MOST_SHEETS = 12
+
+
+class Matrix(NamedTuple):
+    """Rows of cells, each that of a job."""
+
+    table: Records
+    columns: list[Column]
+    jobs: list[str | None]
+    rows: list[tuple[Cell, ...]]
+    source: Table
+
+
+def two_matrices(tables: list[Table], layout: str | None) -> tuple[StepTable, list[Table]] | None:
+    """Applies to two matrices of the same jobs, if the name or the cells of one show routes.
+
+    Returns the steps, and the tables that they come from.
+    """
+    matrices = [matrix for table in tables[:_MOST_SHEETS] for matrix in _matrices(table)]
+    for times, routes in permutations(matrices, 2):
+        if _belong_together(times, routes):
+            if routes.source is not times.source:
+                routes.table.report_with(times.table)
+            require_one_row_per_job(times.table)
+            require_one_row_per_job(routes.table)
+            steps = unfold(times.table, _entries(times, routes, layout), times.columns)
+            names = times.table.sheet.name, routes.table.sheet.name
+            where = f", on {names[0]!r} and {names[1]!r}" if names[0] != names[1] else ""
+            words = f"a matrix of times and one of routes{where}"
+            return StepTable(steps, words), [times.source, routes.source]
+    return None
+
+
+def _matrices(table: Table) -> list[Matrix]:
+    """The table, or its two halves if the second repeats the jobs of the first."""
+    labels = table.column("job") or label_column(table)
+    if labels and labels.title and name_steps([labels.title]):
+        labels = None
+    columns = [c for c in table.header.others if c != labels and may_hold_times(c.title)]
+    columns = [column for column in columns if table.texts(column)]
+    if len(columns) < 2 or table.header.fields.keys() & {"step", "duration"}:
+        return []
+    records = with_jobs(table, labels)
+    jobs = records.names(records.column("job"))
+    cells = list(zip(*map(table.cells, columns), strict=True))
+    first = [row for row, own in enumerate(cells) if any(map(text_of, own))]
+    halves = [range(len(table))]
+    if first and jobs.count(jobs[first[0]]) == 2:
+        second = jobs.index(jobs[first[0]], first[0] + 1)
+        halves = [range(first[0], first[0] + len(table) - second), range(second, len(table))]
+    return [
+        Matrix(
+            View(records, rows), columns, [jobs[k] for k in rows], [cells[k] for k in rows], table
+        )
+        for rows in halves
+    ]
+
+
+def _belong_together(times: Matrix, routes: Matrix) -> bool:
+    shared = set(times.jobs) & set(routes.jobs)
+    if 2 * len(shared) <= len(times.jobs):
+        return False
+    if not all(is_all_numbers(times.table, column) for column in times.columns):
+        return False
+    if not any(is_all_numbers(routes.table, column) for column in routes.columns):
+        return name_steps([column.title for column in routes.columns]) or _is_named_routes(routes)
+    if len(times.columns) != len(routes.columns):
+        return False
+    if _is_named_routes(routes) != _is_named_routes(times):
+        return _is_named_routes(routes) and _holds_numbers_of_machines(routes)
+    return len(routes.rows) > 1 and _holds_orders(routes) and not _holds_orders(times)
+
+
+def _is_named_routes(matrix: Matrix) -> bool:
+    name = matrix.table.sheet.name or ""
+    return bool(_ROUTE_SHEET.search(name)) and not _TIME_SHEET.search(name)
+
+
+def _holds_numbers_of_machines(matrix: Matrix) -> bool:
+    return all(small_numbers(row) is not None for row in matrix.rows)
+
+
+def _holds_orders(matrix: Matrix) -> bool:
+    """Whether each row has distinct numbers, none above the count of columns."""
+    return all(
+        (numbers := small_numbers(row))
+        and len(set(numbers)) == len(numbers)
+        and max(numbers) <= len(matrix.columns)
+        for row in matrix.rows
+    )
+
+
+def _are_positions(times: Matrix, routes: Matrix, layout: str | None) -> bool:
+    """Under the names of machines, a number tells when the job goes there."""
+    titles = [column.title for column in routes.columns]
+    if layout or name_steps(titles) or not _holds_numbers_of_machines(routes):
+        return layout == "positions"
+    if all(_NUMBERED_MACHINE.fullmatch(title) for title in titles) and _holds_orders(routes):
+        raise InputError(
+            f"{routes.source.header_place()}: a row may list a job's machines in the order of its "
+            "visits (give --layout two-sheets), or each machine's position in the route "
+            "(give --layout positions)"
+        )
+    return titles == [column.title for column in times.columns] and not any(
+        _NUMBERED_MACHINE.fullmatch(title) for title in titles
+    )
+
+
+def _entries(times: Matrix, routes: Matrix, layout: str | None) -> Iterator[Entry]:
+    are_positions = _are_positions(times, routes, layout)
+    titles = [column.title for column in times.columns]
+    by_machine = (
+        None
+        if are_positions or layout or name_steps(titles)
+        else _columns_by_machine(times, routes)
+    )
+    route_rows = {job: row for row, job in enumerate(routes.jobs)}
+    for job in route_rows.keys() - set(times.jobs):
+        routes.table.fault(route_rows[job], None, f"job {job!r} has a route, but no times")
+    for row, job in enumerate(times.jobs):
+        if job not in route_rows:
+            times.table.fault(row, None, f"job {job!r} has times, but no route")
+            continue
+        at = route_rows[job]
+        entries = []
+        for k, (column, cell) in enumerate(zip(routes.columns, routes.rows[at], strict=True)):
+            own = by_machine.get(text_of(cell)) if by_machine else k
+            has_time = own is not None and own < len(titles)
+            duration = Source("", routes.table, at, column)
+            if own is not None and has_time:
+                duration = Source(times.rows[row][own], times.table, row, times.columns[own])
+            machine = Source("" if is_blank(cell) else cell, routes.table, at, column)
+            if machine.value == "" and text_of(duration.value) in ("", "0", "-"):
+                continue
+            if are_positions and (position := small_numbers([cell])):
+                if position[0] or text_of(duration.value) not in ("", "0", "-"):
+                    named = machine._replace(value=column.title)
+                    entries.append(Entry(row, position[0] + 1, named, duration))
+            else:
+                entries.append(Entry(row, k + 1, machine, duration))
+        if len({entry.step for entry in entries}) < len(entries):
+            routes.table.fault(at, None, "two machines have one position in the route")
+        yield from entries or [no_steps(times.table, row, times.columns[0])]
+
+
+def _columns_by_machine(times: Matrix, routes: Matrix) -> dict[str, int] | None:
+    """Where the times stand under the machines that the routes name, each name's column."""
+    titles = [column.title for column in times.columns]
+    index = NameIndex(titles)
+    names = {text_of(cell) for row in routes.rows for cell in row if not is_blank(cell)}
+    found = {name: titles.index(title) for name in names if (title := index.find(name))}
+    if found or not name_steps([column.title for column in routes.columns]):
+        return found or None
+    numbered = {title.lstrip("MACHINEmachine _-"): k for k, title in enumerate(titles)}
+    if names <= numbered.keys():  # the routes say 2 where the times say M2
+        return numbered
+    return None

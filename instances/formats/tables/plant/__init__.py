@@ -1,0 +1,1 @@
+"""The sheets that describe a plant: machines, changeovers, shifts, downtime and resources."""

@@ -1,0 +1,75 @@
+"""All of a plant's sheets together."""
+
+from collections.abc import Iterable, Sequence
+
+from blockshop.instances.builder import Builder
+from blockshop.instances.errors import InputError
+from blockshop.instances.formats.account import some
+from blockshop.instances.formats.tables.numbers import Span
+from blockshop.instances.formats.tables.plant.changeovers import Changeovers, add_changeovers
+from blockshop.instances.formats.tables.plant.downtime import Downtime
+from blockshop.instances.formats.tables.plant.machines import Machines
+from blockshop.instances.formats.tables.plant.resources import Resources
+from blockshop.instances.formats.tables.plant.shifts import Shifts
+from blockshop.instances.formats.tables.records import Records
+from blockshop.instances.formats.tables.settings import Settings
+from blockshop.instances.formats.tables.table import Table
+from blockshop.instances.formats.tables.times import Times
+
+
+class Plant:
+    """Read in two rounds, since its `times` are scaled together with those of the steps."""
+
+    def __init__(
+        self,
+        steps: Records,
+        machine_order: Sequence[str],
+        tables: dict[str, list[Table]],
+        settings: Settings,
+    ) -> None:
+        self._tables = tables
+        everything = [table for own in tables.values() for table in own]
+        for table in everything:
+            table.report_with(steps)
+            if table not in tables["changeovers"] or "time" in table.header.fields:
+                steps.account.unused += [
+                    f"{c.title} ({table.sheet.name})" for c in table.header.others
+                ]
+        if everything:
+            steps.account.note(f"the plant from {some(str(t.sheet.name) for t in everything)}")
+        named = filter(None, dict.fromkeys([*machine_order, *steps.names(steps.column("machine"))]))
+        self.machines = machines = Machines(steps, named, tables["machines"])
+        self.resources = Resources(steps, tables["resources"], machines)
+        self._changeovers = [
+            Changeovers(table, machines) for table in tables["changeovers"] if len(table)
+        ]
+        self._shifts = Shifts(tables["shifts"], machines, settings.origin)
+        self._downtime = [Downtime(t, machines, settings.date_order) for t in tables["downtime"]]
+        self.times = [each.times for each in self._changeovers]
+        self.times += [column for each in self._downtime for column in each.times]
+
+    def exact_times(self) -> set[Span]:
+        """The times, other than `times`, that the shop's scale must be able to hold."""
+        return self._shifts.exact_times()
+
+    def families(self) -> set[str]:
+        """The families that the changeovers name."""
+        return {name for each in self._changeovers for name in each.families()}
+
+    def require_unit(self, times: Times) -> None:
+        """Shifts are in clock time, so the durations must have a unit."""
+        if self.exact_times() and times.scale.unit is None:
+            raise InputError(
+                f"{self._tables['shifts'][0].sheet.place}: shifts need the unit of the durations; "
+                "give --unit seconds, minutes, hours or days"
+            )
+
+    def add_to(self, shop: Builder, times: Times, families: Iterable[str]) -> None:
+        """Add everything but the jobs. `families` are those of the steps."""
+        self.machines.add_to(shop)
+        self.resources.add_to(shop)
+        self._shifts.add_to(shop, times)
+        for each in self._downtime:
+            each.add_to(shop)
+        if self._changeovers:
+            add_changeovers(shop, self._changeovers, families)

@@ -1,0 +1,1 @@
+"""Where sheets come from, besides CSV text: workbooks, folders and data frames."""
