@@ -1,7 +1,8 @@
 """From the arguments that all searching functions share to a validated request."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from blockshop.checkpoint import Checkpoint
 from blockshop.hybrid.runtime.effort import Effort
@@ -11,8 +12,20 @@ from blockshop.instances.errors import InputError
 from blockshop.instances.formats.files import PathLike
 from blockshop.instances.instance import Instance
 from blockshop.schedules.goal import Goal
-from blockshop.schedules.objectives import parse_objective
+from blockshop.schedules.objectives import Objective, parse_objective
 from blockshop.sources import Source, starts_of
+
+
+class ObjectiveCount(NamedTuple):
+    """How many different objectives a function takes, and the words for an error."""
+
+    allowed: range
+    demand: str
+
+
+PRIORITIES = ObjectiveCount(
+    range(1, len(Objective) + 1), "name one objective or several different ones"
+)
 
 
 def prepare_request(
@@ -23,14 +36,15 @@ def prepare_request(
     options: Mapping[str, object] | None,
     start: Source | None = None,
     point: int | None = None,
+    count: ObjectiveCount = PRIORITIES,
 ) -> SolveRequest:
     """The request's goal has all the objectives that are named, in their order."""
     require_instance(instance)
-    names = objectives if isinstance(objectives, Sequence) else [objectives]
+    names = objectives if isinstance(objectives, Iterable) else [objectives]
     names = names.split(",") if isinstance(names, str) else names
     parsed = [parse_objective(name, instance) for name in names]
-    if not parsed or len(set(parsed)) < len(parsed):
-        raise InputError(f"name one objective or several different ones, not {objectives!r}")
+    if len(parsed) not in count.allowed or len(set(parsed)) < len(parsed):
+        raise InputError(f"{count.demand}, not {objectives!r}")
     starts = tuple(starts_of(start, instance, point))
     return SolveRequest(instance, Goal.of(*parsed), method, effort, dict(options or {}), starts)
 

@@ -85,8 +85,9 @@ def bench(
 
 
 def _name(file: Path) -> str:
-    """The file's stem, as one line of valid text."""
-    return plain(file.stem).replace("\n", r"\n").encode(errors="backslashreplace").decode()
+    """The file's stem or the folder's name, as one line of valid text."""
+    name = file.resolve().name if file.is_dir() else file.stem
+    return plain(name).replace("\n", r"\n").encode(errors="backslashreplace").decode()
 
 
 def _say_summary(finished: "Benchmark") -> None:

@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 from blockshop.hybrid.fronts import solve_front
 from blockshop.hybrid.runtime.effort import Effort
 from blockshop.hybrid.runtime.progress import Watcher
-from blockshop.instances.errors import InputError
 from blockshop.instances.formats.files import PathLike
 from blockshop.instances.instance import Instance
-from blockshop.preparing import prepare_monitor, prepare_request
+from blockshop.preparing import ObjectiveCount, prepare_monitor, prepare_request
 from blockshop.schedules.results import Front
 from blockshop.sources import Source
+
+_COUNT = ObjectiveCount(range(2, 4), "a front needs two or three different objectives")
 
 
 def pareto(
@@ -43,7 +44,5 @@ def pareto(
         NoScheduleError: The shop has no schedule, or none was found in the time.
     """
     effort = Effort.of(time_limit, iterations, workers, seed)
-    request = prepare_request(instance, objectives, method, effort, options, start, point)
-    if len(request.goal.objectives) not in (2, 3):
-        raise InputError(f"a front needs two or three different objectives, not {objectives!r}")
+    request = prepare_request(instance, objectives, method, effort, options, start, point, _COUNT)
     return solve_front(request, prepare_monitor(progress, checkpoint))

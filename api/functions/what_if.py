@@ -6,10 +6,11 @@ from blockshop.heuristics import clock
 from blockshop.hybrid.runtime.effort import Effort
 from blockshop.hybrid.runtime.progress import Watcher
 from blockshop.hybrid.what_if import WhatIf, compare_changes
-from blockshop.instances.errors import InputError
 from blockshop.instances.instance import Instance
-from blockshop.preparing import prepare_request
+from blockshop.preparing import ObjectiveCount, prepare_request
 from blockshop.sources import Source
+
+_COUNT = ObjectiveCount(range(1, 2), "what-if takes one objective")
 
 
 def what_if(
@@ -38,9 +39,7 @@ def what_if(
         method, workers, seed, start, point, options, progress: As in `solve`.
     """
     effort = Effort.of(time_limit, iterations, workers, seed)
-    request = prepare_request(instance, objective, method, effort, options, start, point)
-    if len(request.goal.objectives) > 1:
-        raise InputError(f"what-if measures gains in one objective, not in {objective!r}")
+    request = prepare_request(instance, objective, method, effort, options, start, point, _COUNT)
     with clock.for_run():
         return compare_changes(
             instance, request.objective, method, effort, request.start, options, progress

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from blockshop.heuristics import clock
-from blockshop.hybrid.methods import METHODS
+from blockshop.hybrid.methods import METHODS, choose_method
 from blockshop.hybrid.priorities import Solver
 from blockshop.hybrid.replanning import messages
 from blockshop.hybrid.replanning.freezing import frozen_until
@@ -61,15 +61,14 @@ class _Replanning:
         self._plan = EarlierPlan.of(request.instance, earlier)
         self._request = replace(request, goal=replace(request.goal, reference=self._plan.reference))
         self._earlier, self._solver, self._monitor = earlier, solver, monitor
+        self._is_interrupted = False
 
     def solve(self, freeze: int) -> Result:
         """Try the closest shop first. Each later one gives up more of the earlier plan."""
         attempts, error = self._attempts(freeze), None
         attempt: _Attempt | None = next(attempts)
         while attempt:
-            first = replace(Goal.of(self._request.objective), reference=self._plan.reference)
-            loading = clock.loading(self._began, self._began + self._request.effort.seconds)
-            starts = first_schedules(attempt.shop, first, self._plan, loading)
+            starts = self._starts(attempt.shop)
             fallback = None if starts else next(attempts, None)
             try:
                 return self._search(attempt, starts, _DOUBTFUL_SHARE if fallback else 1.0)
@@ -95,6 +94,19 @@ class _Replanning:
             moved = settle_past(shop, plan, keep_future=True)
             if not np.array_equal(moved.shop.fixed_start, past.shop.fixed_start):
                 yield _Attempt(Past(moved.shop, remarks + moved.notes), moved.shop)
+
+    def _starts(self, shop: Instance) -> tuple[Schedule, ...]:
+        goal = replace(Goal.of(self._request.objective), reference=self._plan.reference)
+        choose_method(self._request.method, shop, goal)  # refuse it before anything compiles
+        loading = clock.loading(self._began, self._began + self._request.effort.seconds)
+        starts: list[Schedule] = []
+        try:
+            starts.extend(first_schedules(shop, goal, self._plan, loading))
+        except KeyboardInterrupt:
+            if not starts:
+                raise
+            self._is_interrupted = True  # the search then ends at its first report
+        return tuple(starts)
 
     def _search(self, attempt: _Attempt, starts: tuple[Schedule, ...], share: float) -> Result:
         effort = self._request.effort
@@ -141,6 +153,8 @@ class _Replanning:
 
             overall = replace(progress, seconds=self._seconds, seconds_left=self._seconds_left)
             self._monitor(overall, best)
+            if self._is_interrupted:
+                raise KeyboardInterrupt
 
         return report
 

@@ -1,5 +1,6 @@
 """First schedules for replanning, which stay close to the earlier plan."""
 
+from collections.abc import Iterator
 from contextlib import AbstractContextManager
 
 import numpy as np
@@ -38,19 +39,22 @@ def in_old_order(shop: Instance, plan: EarlierPlan) -> Schedule | None:
 
 def first_schedules(
     shop: Instance, goal: Goal, plan: EarlierPlan, loading: AbstractContextManager[None]
-) -> tuple[Schedule, ...]:
+) -> Iterator[Schedule]:
     """Checked schedules, the closest to the earlier plan first. `loading` times a slow import."""
     if unchanged := as_planned(shop, plan):
-        return (unchanged,)
-    with loading:
-        from blockshop.heuristics.general.repair import repair
-
+        yield unchanged
+        return
     option, start = _old_places(shop, plan)
     if timed := in_old_order(shop, plan):
         # The same order, at times from which it is clear who hands a resource to whom.
         start = np.where(option < 0, -1, timed.start)
-    found = [timed, repair(shop, goal, option, start)]
-    return tuple(each for each in found if each and not find_faults(each))
+        if not find_faults(timed):
+            yield timed
+    with loading:
+        from blockshop.heuristics.general.repair import repair
+
+    if repaired := repair(shop, goal, option, start):
+        yield repaired
 
 
 def _old_places(shop: Instance, plan: EarlierPlan) -> tuple[IntArray, IntArray]:

@@ -1,13 +1,18 @@
 """`replan` from end to end."""
 
 import json
+import random
 from datetime import datetime, timedelta
 
 import pytest
 
 import blockshop
 from blockshop import InputError, NoScheduleError
+from blockshop.schedules.changes import count_moves
+from blockshop.schedules.goal import Reference
+from support.brute_force import all_schedules
 from support.replanning import plan_of, plant
+from support.shops import random_shop
 
 ROUTES = {"A": "M 10, N 10", "B": "M 10, N 10", "C": "M 10, N 10"}
 PLAN = plan_of(A="M 0 10, N 10 20", B="M 10 20, N 20 30", C="M 20 30, N 30 40")
@@ -44,6 +49,34 @@ def test_a_rush_order_goes_first_and_nothing_else_moves():
         True,
     )
     assert len(result.changes.moved) == 2
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_of_the_best_plans_it_takes_one_with_the_fewest_moves(seed):
+    draw, shop = random.Random(seed), random_shop(seed, jobs=4, steps=2, zeros=False)
+    schedules = list(all_schedules(shop))
+    old, objective = draw.choice(schedules), draw.choice(["makespan", "tardy-jobs"])
+    reference = Reference(old.option, old.start)
+    best = min((each.objectives[objective], count_moves(each, reference)) for each in schedules)
+    result = blockshop.replan(shop, old, 0, objective=objective, iterations=300, workers=1)
+    assert (result.value, len(result.changes.moved)) == best
+
+
+def test_ctrl_c_during_the_repair_keeps_the_old_order(monkeypatch):
+    def press(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("blockshop.heuristics.general.repair.repair", press)
+    result = blockshop.replan(plant(ROUTES | {"New": "M 1"}), PLAN, 5, time_limit=3600)
+    assert (result.interrupted, result.changes.added) == (True, ("New",))
+
+
+def test_a_checkpoint_of_a_frozen_plan_can_be_loaded(monkeypatch, tmp_path):
+    monkeypatch.setattr("blockshop.checkpoint.INTERVAL_SECONDS", 0)
+    shop, file = plant(ROUTES | {"New": "M 1"}), tmp_path / "best.json"
+    settings = {"objective": "makespan,total-completion", "freeze": 50, "iterations": 20}
+    blockshop.replan(shop, PLAN, 5, checkpoint=file, **settings)
+    assert blockshop.load(file).changes.added == ("New",)
 
 
 def test_a_freeze_keeps_machine_and_order_and_claims_no_proof():
