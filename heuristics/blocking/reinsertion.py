@@ -66,7 +66,9 @@ def _anneal_whole(worker: Worker, shop: Shop) -> None:
     model = window_costs(worker, whole, timing)
     annealer = Annealer(shop, whole, cell, random, model, cost_model(instance, worker.goal))
     unit, first_slice = unit_cost(worker, instance.num_jobs), 100_000 // (instance.num_steps + 20)
-    run_annealing(worker, annealer, _cooling(instance), unit, first_slice)
+    # Classic shops did not gain from this reliably.
+    follows = not instance.is_classic
+    run_annealing(worker, annealer, _cooling(instance), unit, first_slice, follows_lateness=follows)
 
 
 def _anneal_windows(worker: Worker, shop: Shop, size: int) -> None:

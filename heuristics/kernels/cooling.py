@@ -8,6 +8,7 @@ from blockshop.schedules.objectives import Objective
 
 _DELAYED_SHARE = 0.4  # the share of the jobs that a typical move delays
 _TARDY_UNIT = 0.4  # the number of jobs that a typical move makes late
+_LEAST_LATENESS_SCALE = 0.2
 _PROBE_SHARE = 0.02  # of the budget, for a first run at the last temperature
 # A start that this run improves by a smaller share is worth keeping. The first cooling then
 # begins part of the way down.
@@ -29,6 +30,19 @@ def unit_cost(worker: Worker, jobs: int) -> float:
         else:
             units.append(factor * weight * duration * max(1.0, jobs * _DELAYED_SHARE))
     return max(sum(units) / len(units), 1e-9)
+
+
+def lateness_scale(worker: Worker) -> float:
+    """A factor for `unit_cost` that follows the best schedule of `worker`.
+
+    A delay adds tardiness only to jobs that are late. So the factor is below 1 where fewer jobs
+    are late than a move delays, and 1 for all other goals.
+    """
+    best = worker.best
+    if worker.goal.objectives != (Objective.TOTAL_TARDINESS,) or best is None:
+        return 1.0
+    late_share = best.scores[Objective.TARDY_JOBS] / max(1, worker.instance.total_weight)
+    return min(1.0, max(late_share / _DELAYED_SHARE, _LEAST_LATENESS_SCALE))
 
 
 @dataclass(frozen=True)

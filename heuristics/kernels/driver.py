@@ -3,7 +3,7 @@
 from math import inf
 from typing import Protocol
 
-from blockshop.heuristics.kernels.cooling import Cooling
+from blockshop.heuristics.kernels.cooling import Cooling, lateness_scale
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.instance import IntArray
 from blockshop.schedules.schedule import Schedule
@@ -31,16 +31,23 @@ class Annealing(Protocol):
 
 
 def run_annealing(
-    worker: Worker, search: Annealing, cooling: Cooling, unit: float, first_slice: int
+    worker: Worker,
+    search: Annealing,
+    cooling: Cooling,
+    unit: float,
+    first_slice: int,
+    *,
+    follows_lateness: bool = False,
 ) -> None:
     """Spend the budget of `worker` on `search`.
 
-    Temperatures are those of `cooling` times `unit`. `first_slice` estimates how many iterations
-    fit in one slice of time.
+    Temperatures are those of `cooling` times `unit`, and times `lateness_scale` if the search
+    `follows_lateness`. `first_slice` estimates how many iterations fit in one slice of time.
     """
     offered = inf
     for temperature, iterations in cooling.slices(worker, first_slice):
-        while iterations and (left := search.run(unit * temperature, iterations, worker.front)):
+        scaled = unit * temperature * (lateness_scale(worker) if follows_lateness else 1)
+        while iterations and (left := search.run(scaled, iterations, worker.front)):
             _offer(worker, search.current_schedule())
             iterations = left - 1
         if search.best_cost < offered:

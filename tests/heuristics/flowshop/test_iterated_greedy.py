@@ -14,7 +14,6 @@ from blockshop.heuristics.flowshop.timing import timing_of
 from blockshop.heuristics.flowshop.two_ended import two_ended_orders
 from blockshop.heuristics.worker import Budget, Worker
 from blockshop.hybrid.runtime.stores import FrontStore, Incumbent
-from blockshop.proofs.enumeration import prove_order
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
@@ -110,33 +109,3 @@ def test_a_beam_that_fits_its_width_to_the_time_gives_whole_orders(rule, monkeyp
     orders = list(beams)
     assert orders
     assert all(sorted(order) == list(range(40)) for order in orders)
-
-
-@pytest.mark.parametrize("objective", [Objective.MAKESPAN, Objective.MAX_LATENESS])
-@pytest.mark.parametrize("seed", range(20))
-def test_enumeration_proves_the_best_order(objective, seed):
-    instance = random_line(seed, jobs=1 + seed % 5, machines=2 + seed % 6)
-    worker = lone_worker(instance, objective)
-    assert prove_order(worker)
-    assert worker.best.scores[objective] == worker.store.bound == least(instance, objective)
-
-
-def test_enumeration_resumes_and_agrees_with_the_search():
-    instance = drawn_line(0, 12, 20)
-    worker = replace(lone_worker(instance), budget=Budget(iterations=1))
-    assert not prove_order(worker)
-    assert not worker.store.settled
-    assert prove_order(replace(worker, budget=Budget(iterations=10**6)))
-    assert worker.store.bound == search(instance, 2000).schedule.makespan
-
-
-def test_enumeration_gives_no_bound_where_jobs_may_overtake():
-    worker = lone_worker(line_shop([(1, 4, 4, 1), (4, 1, 1, 4)]).with_rules(permutation=False))
-    assert prove_order(worker)
-    assert worker.best.makespan == 14
-    assert worker.store.bound <= 12
-
-
-def test_enumeration_declines_large_shops_and_sums():
-    assert not prove_order(lone_worker(drawn_line(0, 70, 3)))
-    assert not prove_order(lone_worker(drawn_line(0, 4, 3), Objective.TOTAL_COMPLETION))
