@@ -12,7 +12,7 @@ import numpy as np
 from blockshop.hybrid.replanning import messages
 from blockshop.hybrid.replanning.matching import EarlierPlan
 from blockshop.hybrid.replanning.relaxation import quickest_options, relaxed_shop
-from blockshop.hybrid.replanning.retiming import RetimingError, retime
+from blockshop.hybrid.replanning.retiming import RetimingError, require_sound, retime
 from blockshop.instances.arrays import BoolArray, IntArray
 from blockshop.instances.errors import InputError, NoScheduleError
 from blockshop.instances.instance import Instance
@@ -20,7 +20,8 @@ from blockshop.schedules.arcs import handovers
 from blockshop.schedules.schedule import Schedule
 
 # A postponed step may leave room for those behind it, so they are released in rounds.
-_CAREFUL_ROUNDS = 20
+# A large shop gets fewer, since each round times all its steps.
+_MOST_ROUNDS, _MOST_ROUNDS_TIMES_STEPS = 20, 6000
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +112,8 @@ class _Settling:
 
     def time_in_order(self, rank: IntArray) -> Schedule:
         """A schedule of the relaxed shop, in which begun steps start before `now`."""
-        shop, has_begun, rounds = self._shop, self.has_begun.copy(), 0
+        shop, has_begun = self._shop, self.has_begun.copy()
+        rounds = min(_MOST_ROUNDS, 2 + _MOST_ROUNDS_TIMES_STEPS // shop.num_steps)
         while True:
             has_begun = _without_successors(shop, has_begun, self._is_certain)
             competes = has_begun | self.is_pinned | (self._is_queued & self._keep_future)
@@ -120,10 +122,11 @@ class _Settling:
             timed = retime(relaxed, wanted, self.is_pinned, rank)
             is_postponed = has_begun & ~self._is_certain & (timed.start >= shop.now)
             if not is_postponed.any():
+                require_sound(timed)
                 return timed
-            rounds += 1
+            rounds -= 1
             has_begun &= ~(
-                _first(timed, is_postponed) if rounds < _CAREFUL_ROUNDS else is_postponed
+                _first(timed, is_postponed) if rounds > 0 else is_postponed
             )
 
     def distance(self, timed: Schedule) -> int:

@@ -37,10 +37,15 @@ def retime(shop: Instance, wanted: IntArray, is_pinned: BoolArray, rank: IntArra
         timed = _pushed(graph.orders, np.minimum(wanted, latest))
         for late in np.flatnonzero(is_pinned & (timed.start > wanted)).tolist():
             raise RetimingError(late)
-    fixed = np.where(shop.fixed_start >= 0, timed.start, -1)
-    for fault in find_faults(Schedule(replace(shop, fixed_start=fixed), timed.option, timed.start)):
-        raise RetimingError(fault=str(fault))
     return timed
+
+
+def require_sound(timed: Schedule) -> None:
+    """Pushing cannot see every fault, such as jobs that swap machines."""
+    fixed = np.where(timed.instance.fixed_start >= 0, timed.start, -1)
+    shop = replace(timed.instance, fixed_start=fixed)
+    if faults := find_faults(Schedule(shop, timed.option, timed.start)):
+        raise RetimingError(fault=str(faults[0]))
 
 
 def _pushed(orders: Schedule, not_before: IntArray) -> Schedule:
