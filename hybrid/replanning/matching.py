@@ -28,6 +28,7 @@ class EarlierPlan:
     is_planned: BoolArray
     option: IntArray  # -1 if the step is new, or can no longer run on its planned machine
     start: IntArray  # -1 if the step is new
+    length: IntArray  # from its start to its end, pauses included; 0 if the step is new
     machine_name: tuple[str | None, ...]
 
     @classmethod
@@ -35,20 +36,23 @@ class EarlierPlan:
         """Match operations, in the shop's numbering and unit, by job name and step."""
         routes = {name: shop.steps_of(job) for job, name in enumerate(shop.jobs)}
         option, start = np.full((2, shop.num_steps), -1)
+        length = np.zeros(shop.num_steps, np.int64)
         names: list[str | None] = [None] * shop.num_steps
-        for job, number, machine, time, *_ in operations:
+        for job, number, machine, time, end, *_ in operations:
             if not 1 <= number <= len(routes.get(job, ())):
                 continue
             step = routes[job][number - 1]
             if names[step] is not None:
                 raise InputError(f"{shop.step_name(step)} is planned twice")
-            if not abs(time) * shop.scale.ticks <= limits.MAX_HORIZON:
+            if not (abs(time) + abs(end)) * shop.scale.ticks <= limits.MAX_HORIZON:
                 raise InputError(f"{shop.step_name(step)} starts at {time}, which is out of range")
             names[step], start[step] = machine, round(time * shop.scale.ticks)
+            length[step] = max(0, round(end * shop.scale.ticks) - start[step])
             for each in shop.options_of(step):
                 if shop.machines[shop.machine[each]] == machine:
                     option[step] = each
-        return cls(np.array([name is not None for name in names]), option, start, tuple(names))
+        is_planned = np.array([name is not None for name in names])
+        return cls(is_planned, option, start, length, tuple(names))
 
     @property
     def reference(self) -> Reference:

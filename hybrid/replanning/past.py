@@ -5,13 +5,14 @@ give way where today's durations, closed periods or facts contradict them. One t
 `now` or later has not begun after all.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from blockshop.hybrid.replanning import messages
 from blockshop.hybrid.replanning.matching import EarlierPlan
-from blockshop.hybrid.replanning.relaxation import quickest_options, relaxed_shop
+from blockshop.hybrid.replanning.relaxation import quickest_options, relaxed_shop, with_handovers
 from blockshop.hybrid.replanning.retiming import RetimingError, require_sound, retime
 from blockshop.instances.arrays import BoolArray, IntArray
 from blockshop.instances.errors import InputError, NoScheduleError
@@ -41,10 +42,13 @@ def settle_past(shop: Instance, plan: EarlierPlan, *, keep_future: bool = False)
         NoScheduleError: With this past, a job is sure to miss its latest end.
     """
     settling = _Settling(shop, plan, keep_future)
-    outcomes, failures = [], []
-    for rank in settling.rankings():
+    outcomes: list[Schedule] = []
+    failures = []
+    for rank, keeps_handovers in settling.orders():
+        if keeps_handovers and outcomes:
+            break
         try:
-            outcomes.append(settling.time_in_order(rank))
+            outcomes.append(settling.time_in_order(rank, keeps_handovers))
         except RetimingError as error:
             failures.append(error)
     if not outcomes:
@@ -96,21 +100,26 @@ class _Settling:
                 wanted[step] = max(0, min(wanted[step], wanted[step + 1] - lead[step]))
         return wanted
 
-    def rankings(self) -> list[IntArray]:
-        """Orders to try: that of the plan, and that of the facts where they differ from it."""
-        shop, actual = self._shop, self._wanted.copy()
+    def orders(self) -> Iterator[tuple[IntArray, bool]]:
+        """Times that rank the steps, and whether resources must change hands as planned."""
         planned = np.where(self._is_queued, self._plan.start, self._wanted)
-        if np.array_equal(planned, actual):
-            return [planned]
+        yield planned, False
+        if not np.array_equal(planned, self._wanted):
+            yield self._order_of_facts(planned), False
+        if len(self._shop.needs):
+            yield planned, True
+
+    def _order_of_facts(self, planned: IntArray) -> IntArray:
+        shop, actual = self._shop, self._wanted.copy()
         lead = (shop.duration[self.option] + shop.min_wait).tolist()
         is_late = actual > planned
         for step in np.flatnonzero(shop.steps_left).tolist():
             if is_late[step] and not self.is_pinned[step + 1]:
                 actual[step + 1] = max(actual[step + 1], actual[step] + lead[step])
                 is_late[step + 1] = actual[step + 1] > planned[step + 1]
-        return [planned, actual]
+        return actual
 
-    def time_in_order(self, rank: IntArray) -> Schedule:
+    def time_in_order(self, rank: IntArray, keeps_handovers: bool) -> Schedule:
         """A schedule of the relaxed shop, in which begun steps start before `now`."""
         shop, has_begun = self._shop, self.has_begun.copy()
         rounds = min(_MOST_ROUNDS, 2 + _MOST_ROUNDS_TIMES_STEPS // shop.num_steps)
@@ -119,15 +128,16 @@ class _Settling:
             competes = has_begun | self.is_pinned | (self._is_queued & self._keep_future)
             relaxed = relaxed_shop(shop, np.where(competes, self.option, -1), has_begun)
             wanted = np.where(has_begun | self.is_pinned, self._wanted, shop.now)
-            timed = retime(relaxed, wanted, self.is_pinned, rank)
+            orders = Schedule(relaxed, np.arange(shop.num_steps), rank)
+            if keeps_handovers:
+                orders = with_handovers(orders, self._plan.length)
+            timed = retime(orders, wanted, self.is_pinned)
             is_postponed = has_begun & ~self._is_certain & (timed.start >= shop.now)
             if not is_postponed.any():
                 require_sound(timed)
                 return timed
             rounds -= 1
-            has_begun &= ~(
-                _first(timed, is_postponed) if rounds > 0 else is_postponed
-            )
+            has_begun &= ~(_first(timed, is_postponed) if rounds > 0 else is_postponed)
 
     def distance(self, timed: Schedule) -> int:
         """How far the begun steps have moved in all."""

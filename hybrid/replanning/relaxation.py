@@ -9,17 +9,36 @@ from dataclasses import replace
 
 import numpy as np
 
-from blockshop.instances.arrays import NEVER, BoolArray, IntArray
+from blockshop.instances.arrays import NEVER, BoolArray, IntArray, integer_rows
 from blockshop.instances.calendars import ALWAYS_OPEN
 from blockshop.instances.features import PLANT, require_supported
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
+from blockshop.schedules.arcs import resource_handovers
+from blockshop.schedules.schedule import Schedule
 
 
 def quickest_options(shop: Instance) -> IntArray:
     """Per step, the usable option with the least duration."""
     order = np.lexsort((np.where(shop.usable, shop.duration, NEVER), shop.step_of))
     return order[shop.first_option[:-1]]
+
+
+def with_handovers(orders: Schedule, length: IntArray) -> Schedule:
+    """The orders in a shop whose resources have become precedences, as if steps took `length`.
+
+    Under today's durations and calendars, an earlier plan's steps may overlap on a resource. The
+    order of handovers that such times suggest can contradict a longest wait; the plan's own cannot.
+    """
+    shop = orders.instance
+    if not len(shop.needs):
+        return orders
+    duration = shop.duration.copy()
+    duration[orders.option] = np.where(duration[orders.option], np.maximum(length, 1), 0)
+    then = replace(orders, instance=replace(shop, duration=duration, calendars=()))
+    pairs = [pair for k in range(len(shop.resources)) for pair in resource_handovers(then, k)]
+    frozen = np.concatenate([shop.frozen, integer_rows(pairs, 2)])
+    return replace(orders, instance=replace(shop, needs=shop.needs[:0], frozen=frozen))
 
 
 def relaxed_shop(shop: Instance, option: IntArray, has_begun: BoolArray) -> Instance:

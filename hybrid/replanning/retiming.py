@@ -11,7 +11,6 @@ from dataclasses import replace
 import numpy as np
 
 from blockshop.instances.arrays import BoolArray, IntArray
-from blockshop.instances.instance import Instance
 from blockshop.schedules.arcs import BACKWARD, Arc, arcs_of
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.schedule import Schedule
@@ -27,9 +26,8 @@ class RetimingError(Exception):
         self.late, self.cause, self.fault = late, cause, fault
 
 
-def retime(shop: Instance, wanted: IntArray, is_pinned: BoolArray, rank: IntArray) -> Schedule:
-    """Every queue starts in the order of `rank`, which is a time for each step."""
-    orders = Schedule(shop, np.arange(shop.num_steps), rank)
+def retime(orders: Schedule, wanted: IntArray, is_pinned: BoolArray) -> Schedule:
+    """Every queue is at first in the order of the starts of `orders`."""
     timed = _pushed(orders, wanted)
     if (timed.start > wanted)[is_pinned].any():
         graph = _graph_that_allows(orders, wanted, is_pinned)

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 import numpy as np
 
 from blockshop.hybrid.replanning.matching import EarlierPlan
-from blockshop.hybrid.replanning.relaxation import quickest_options
+from blockshop.hybrid.replanning.relaxation import quickest_options, with_handovers
 from blockshop.instances.arrays import IntArray
 from blockshop.instances.instance import Instance
 from blockshop.schedules.checker import find_faults
@@ -32,9 +32,13 @@ def in_old_order(shop: Instance, plan: EarlierPlan) -> Schedule | None:
     count = np.cumsum(is_new)
     is_last = count > np.append(0, count)[shop.first_step[shop.job_of]]
     is_last &= shop.fixed_start < 0
-    lengths = (shop.duration[option] + 1)[is_last]
-    rank[is_last] = max(shop.now, rank.max()) + np.cumsum(lengths)
-    return earliest(Schedule(shop, option, rank))
+    length = np.where(plan.is_planned & ~is_last, plan.length, shop.duration[option])
+    spans = length[is_last] + 1
+    rank[is_last] = max(shop.now, (rank + length).max()) + np.cumsum(spans) - spans + 1
+    is_fixed = shop.fixed_start >= 0
+    length[is_fixed] = (Schedule(shop, option, shop.not_before).end - shop.not_before)[is_fixed]
+    timed = earliest(with_handovers(Schedule(shop, option, rank), length))
+    return timed and Schedule(shop, option, timed.start)
 
 
 def first_schedules(
@@ -62,8 +66,9 @@ def _old_places(shop: Instance, plan: EarlierPlan) -> tuple[IntArray, IntArray]:
     option = np.where(shop.fixed_option >= 0, shop.fixed_option, plan.option)
     start = np.where(shop.fixed_start >= 0, shop.fixed_start, plan.start)
     is_known = (option >= 0) & shop.usable[option] & (start >= 0)
-    # Work that is overdue goes after all that has begun, in its old order.
-    is_open = is_known & (shop.fixed_start < 0)
-    shift = max(0, shop.now - int(start[is_open].min(initial=shop.now)))
-    start = np.where(is_open | (start >= shop.now), start + shift, start)
+    # The rest of the plan, overdue work included, goes as a whole after all that has begun.
+    is_ahead = is_known & ((shop.fixed_start < 0) | (start >= shop.now))
+    begun = Schedule(shop, np.maximum(option, shop.first_option[:-1]), shop.not_before)
+    ended = int(begun.end[is_known & ~is_ahead].max(initial=shop.now))
+    start[is_ahead] += ended + 1 - int(start[is_ahead].min(initial=ended))
     return np.where(is_known, option, -1), np.where(is_known, start, -1)
