@@ -1,21 +1,19 @@
 """`exact`: CP-SAT on the whole shop, for one objective or for a front."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from blockshop.heuristics import clock
 from blockshop.heuristics.worker import Worker
+from blockshop.hybrid.feasibility import decide_feasibility, limits_of
 from blockshop.hybrid.runtime.effort import DEFAULT_SECONDS
 from blockshop.hybrid.runtime.stores import FrontStore
-from blockshop.instances.instance import Instance
-from blockshop.models.objectives import capped_horizon
-from blockshop.models.shop_model import ShopModel
-from blockshop.models.solver import Limits, Model, Outcome, minimise
+from blockshop.models.optimising import optimise
+from blockshop.models.scaling import Scaling
+from blockshop.models.solver import Outcome
 from blockshop.schedules.fronts.zones import UNBOUNDED, open_zones
-from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
 from blockshop.schedules.timing import tighten
 
@@ -24,6 +22,7 @@ _FIRST_ZONE_SHARE = 0.1
 
 
 def exact(worker: Worker) -> None:
+    """Prove the optimum or the front, or that the shop has no schedule."""
     if worker.repeatable:  # CP-SAT has no iterations, so it runs by the clock
         deadline = worker.budget.deadline
         deadline = deadline if math.isfinite(deadline) else clock.now() + DEFAULT_SECONDS
@@ -34,29 +33,26 @@ def exact(worker: Worker) -> None:
         prove_optimum(worker, warm=True)
 
 
-def limits_of(worker: Worker) -> Limits:
-    return Limits(lambda: worker.stopped, int(worker.rng.integers(2**31)), worker.cores)
-
-
-def whole_model(instance: Instance, caps: Mapping[Objective, int]) -> Model:
-    return ShopModel(instance, capped_horizon(instance, caps))
-
-
 def prove_optimum(worker: Worker, *, warm: bool) -> None:
-    """Search from the incumbent if `warm`, or else only among strictly better schedules."""
+    """Search from the incumbent if `warm`, or else only among strictly better schedules.
+
+    Without an incumbent, it first looks for any schedule, or for a proof that there is none.
+    """
+    decide_feasibility(worker)
     (objective,), best = worker.goal.objectives, worker.best
-    assert best is not None
+    if best is None or worker.stopped:
+        return
     best = tighten(best)
     worker.offer(best)
     value = best.scores[objective]
-    caps = {objective: value if warm else value - 1}
+    caps = dict(worker.goal.caps) | {objective: value if warm else value - 1}
 
     def raise_bound(bound: float) -> None:
         if bound > -math.inf:
             worker.store.raise_bound(int(min(bound, value)))
 
-    outcome = minimise(
-        whole_model(worker.instance, caps),
+    outcome = optimise(
+        Scaling(worker.instance, caps),
         objective,
         caps,
         limits_of(worker),
@@ -70,6 +66,9 @@ def prove_optimum(worker: Worker, *, warm: bool) -> None:
 def prove_front(worker: Worker, store: FrontStore) -> None:
     """The epsilon-constraint method: in each open zone of the archive, minimise the first
     objective under bounds on the others, until every zone is proven empty."""
+    decide_feasibility(worker)
+    if not store.archive.points:
+        return
     objectives = store.archive.objectives
     empty = worker.shared(_empty_boxes)
     seconds = _FIRST_ZONE_SHARE * worker.budget.seconds_left
@@ -106,5 +105,7 @@ def _search_zone(worker: Worker, store: FrontStore, zone: tuple[int, ...]) -> Ou
     def keep(schedule: Schedule) -> None:
         store.offer(tighten(schedule))
 
-    model = whole_model(worker.instance, caps)
-    return minimise(model, objectives[0], caps, limits_of(worker), on_schedule=keep)
+    for objective, cap in worker.goal.caps:
+        caps[objective] = min(cap, caps.get(objective, cap))
+    scaling = Scaling(worker.instance, [*objectives, *caps])
+    return optimise(scaling, objectives[0], caps, limits_of(worker), on_schedule=keep)

@@ -1,16 +1,15 @@
 """The constraints that keep jobs apart on the machines, and out of swap rings."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from itertools import combinations
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from blockshop.instances.instance import IntArray
 from blockshop.models.scope import Role
-from blockshop.models.variables import Expression, Variables
-from blockshop.schedules.timing import handovers
+from blockshop.models.setup_times import SetupTimes
+from blockshop.models.variables import Expression, Literal, Variables
+from blockshop.schedules.arcs import handovers
 
 # Holds of unknown length give `no_overlap` little to reason with. On machines with this few steps,
 # order literals prove several times faster, and with fewer still they are faster alone.
@@ -19,31 +18,33 @@ _MOST_PAIRED, _MOST_PAIRED_ALONE = 20, 12
 
 class MachineConstraints:
     """A `no_overlap` per machine, and an order literal for a pair of holds where that is faster
-    or cannot do: to rule out swaps, for a job's own overlaps, and for one job order."""
+    or cannot do: to rule out swaps, for a job's own overlaps, for set-ups and for one job order."""
 
-    def __init__(self, variables: Variables) -> None:
-        self.variables, self.cp = variables, variables.cp
+    def __init__(self, variables: Variables, setups: Mapping[int, SetupTimes]) -> None:
+        self.variables, self.cp, self._setups = variables, variables.cp, setups
         instance = self.instance = variables.instance
         self._step_of: list[int] = instance.step_of.tolist()
         # Ranks rise across every hand-over, which no ring can do. One job order has no rings.
         ranked = variables.movable if instance.forbids_rings and not instance.permutation else []
         self._ranks = {step: self.cp.new_int_var(0, len(ranked), "") for step in ranked}
+        # On machines with set-ups, the literal that puts one option before another
+        self.orders: dict[tuple[int, int], Literal] = {}
         self._job_orders: dict[tuple[int, int], cp_model.IntVar] = {}
 
     def add(self) -> None:
-        variables = self.variables
-        on_machine = defaultdict(list)
-        for step in variables.movable:
-            for option in variables.options(step):
-                on_machine[int(self.instance.machine[option])].append(option)
-        for options in on_machine.values():
-            is_short = len(options) <= _MOST_PAIRED and not self.instance.is_buffered
+        """Add the constraints of all machines."""
+        variables, instance, setups = self.variables, self.instance, self._setups
+        on_machine = variables.options_by_machine
+        for machine, options in on_machine.items():
+            is_loose = not instance.is_buffered or machine in setups
+            is_short = len(options) <= _MOST_PAIRED and is_loose
             if not is_short or len(options) > _MOST_PAIRED_ALONE:
                 self.cp.add_no_overlap([self._interval(option) for option in options])
-            self._order_pairs(options, is_short or bool(self._ranks) or self.instance.permutation)
+            every_pair = is_short or bool(self._ranks) or instance.permutation
+            self._order_pairs(options, every_pair, setups.get(machine))
         if variables.scope:
             for machine, sequence in enumerate(variables.scope.base.sequences):
-                self._keep_order(sequence, on_machine[machine])
+                self._keep_order(sequence, on_machine.get(machine, []))
 
     def _overlaps_itself(self, option: int) -> bool:
         """Whether the job's next step may use the machine while this one still holds it."""
@@ -53,42 +54,55 @@ class MachineConstraints:
         return any(machine[each] == machine[option] for each in self.variables.options(step + 1))
 
     def _interval(self, option: int) -> cp_model.IntervalVar:
-        variables, step = self.variables, self._step_of[option]
-        start, size = variables.start(step), int(self.instance.duration[option])
-        present: cp_model.LiteralT = next(iter(variables.presence(option)), True)
-        if variables.frees.ref[option] == step:
-            return self.cp.new_optional_fixed_size_interval_var(start, size, present, "")
+        """The option's hold, and the part of its set-up that it needs whatever ran before."""
+        variables, instance, step = self.variables, self.instance, self._step_of[option]
+        setups = self._setups.get(int(instance.machine[option]))
+        setup = setups.least_before(option) if setups else 0
+        start, size = variables.start(step) - setup, int(instance.duration[option]) + setup
+        taken = variables.is_taken(option)
+        if variables.frees.ref[option] == step and not variables.may_pause(option):
+            return self.cp.new_optional_fixed_size_interval_var(start, size, taken, "")
         if self._overlaps_itself(option):
             end = variables.start(step + 1)
         else:
             end = variables.freed(option)
-            size += int(self.instance.shortest[step + 1 : self._last_covered(option) + 1].sum())
-        length = self.cp.new_int_var(size, max(size, variables.horizon), "")
-        return self.cp.new_optional_interval_var(start, length, end, present, "")
+            size += int(instance.shortest[step + 1 : self._last_covered(option) + 1].sum())
+            size += int(instance.min_wait[step : variables.frees.ref[option]].sum())
+        length = self.cp.new_int_var(size, max(size, variables.horizon + setup), "")
+        return self.cp.new_optional_interval_var(start, length, end, taken, "")
 
     def _last_covered(self, option: int) -> int:
         """The last step that runs wholly within the option's hold."""
         frees = self.variables.frees
         return int(frees.ref[option] + frees.at_end[option]) - 1
 
-    def _order_pairs(self, options: Sequence[int], every_pair: bool) -> None:
+    def _order_pairs(
+        self, options: Sequence[int], every_pair: bool, setups: SetupTimes | None
+    ) -> None:
         special = {option for option in options if self._overlaps_itself(option)}
-        if not every_pair and not special:
+        by_setups = setups if setups and setups.is_pairwise else None
+        if not (every_pair or special or by_setups):
             return
         job = {option: int(self.instance.job_of[self._step_of[option]]) for option in options}
         free = {o for o in options if self.variables.role[self._step_of[o]] == Role.FREE}
-        for one, other in combinations(options, 2):
-            wanted = every_pair or one in special or other in special
-            if wanted and job[one] != job[other] and (one in free or other in free):
-                self._order_pair(one, other, (job[one], job[other]))
+        for place, one in enumerate(options, 1):
+            self.variables.check_time()
+            for other in options[place:]:
+                if job[one] == job[other] or not (one in free or other in free):
+                    continue
+                wanted = every_pair or one in special or other in special
+                if wanted or (by_setups and by_setups.depends_on_order(one, other)):
+                    first = self._order_pair(one, other, (job[one], job[other]))
+                    if setups:
+                        self.orders[one, other], self.orders[other, one] = first, ~first
 
-    def _order_pair(self, one: int, other: int, jobs: tuple[int, int]) -> None:
+    def _order_pair(self, one: int, other: int, jobs: tuple[int, int]) -> cp_model.IntVar:
         when = self.variables.presence(one, other)
         if not self.instance.permutation:
             first = self.cp.new_bool_var("")
         else:
             first = self._job_order(*jobs)
-        conditions: list[cp_model.LiteralT] = [*when]
+        conditions: list[Literal] = [*when]
         if self._ranks and not self.instance.duration[one] and not self.instance.duration[other]:
             # Two holds of length 0 at one instant have no order, so neither hands over.
             coincide = self.cp.new_bool_var("")
@@ -97,6 +111,7 @@ class MachineConstraints:
             conditions.append(~coincide)
         self._precede(one, other, [first, *conditions])
         self._precede(other, one, [~first, *conditions])
+        return first
 
     def _job_order(self, one: int, other: int) -> cp_model.IntVar:
         """Whether `one` goes first. Jobs whose order some machine keeps must keep it on all."""
@@ -114,15 +129,17 @@ class MachineConstraints:
     def _start(self, option: int) -> Expression:
         return self.variables.start(self._step_of[option])
 
-    def _precede(self, holder: int, taker: int, when: Sequence[cp_model.LiteralT] = ()) -> None:
-        self.cp.add(self._start(taker) >= self.variables.freed(holder)).only_enforce_if(when)
+    def _precede(self, holder: int, taker: int, when: Sequence[Literal] = ()) -> None:
+        setups = self._setups.get(int(self.instance.machine[holder]))
+        gap = setups.least_between(holder, taker) if setups else 0
+        self.cp.add(self._start(taker) >= self.variables.freed(holder) + gap).only_enforce_if(when)
         frees, ranks = self.variables.frees, self._ranks
         giver, step = int(frees.ref[holder]), self._step_of[taker]
         if frees.at_end[holder] or step not in ranks:
             return
         if giver in ranks:
             self.cp.add(ranks[step] > ranks[giver]).only_enforce_if(when)
-        elif self.variables.role[giver] == Role.SHIFTED:
+        elif self.variables.role[giver] == Role.SHIFTED and not gap:
             # Shifted steps have no rank, so no ring may run through them.
             self.cp.add(self._start(taker) > self.variables.freed(holder)).only_enforce_if(when)
 

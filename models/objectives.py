@@ -1,31 +1,22 @@
-"""The objectives as CP-SAT variables over the jobs' completions."""
-
-from collections.abc import Mapping, Sequence
+"""The objectives as CP-SAT variables."""
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from blockshop.instances.instance import Instance
+from blockshop.models.shop_model import ShopModel
 from blockshop.models.variables import Expression
 from blockshop.schedules.objectives import Objective, score
 
 
-def capped_horizon(instance: Instance, caps: Mapping[Objective, int]) -> int:
-    """A time by which some best schedule within the caps has ended."""
-    horizon = min(instance.horizon, caps.get(Objective.MAKESPAN, instance.horizon))
-    if Objective.MAX_LATENESS in caps and instance.has_due.all():
-        horizon = min(horizon, int(instance.due.max()) + caps[Objective.MAX_LATENESS])
-    return max(horizon, int(instance.release.max()))
-
-
-def objective_variable(
-    cp: cp_model.CpModel,
-    instance: Instance,
-    objective: Objective,
-    completions: Sequence[Expression],
-    horizon: int,
-) -> cp_model.IntVar:
+def objective_variable(model: ShopModel, objective: Objective) -> cp_model.IntVar:
     """A variable that is at least the objective's value."""
+    cp, instance, horizon = model.cp, model.instance, model.horizon
+    if objective is Objective.TOTAL_SETUP:
+        longest = int(instance.changeover_table.times.max() + instance.own_setup.max())
+        value = cp.new_int_var(0, longest * instance.num_steps, objective)
+        cp.add(value == model.total_setup())
+        return value
+    completions = model.completions()
     least = score(instance, np.zeros(instance.num_jobs, np.int64))[objective]
     most = score(instance, np.full(instance.num_jobs, horizon))[objective]
     value = cp.new_int_var(least, most, objective)

@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import NEVER, IntArray
+from blockshop.instances.features import Feature
 from blockshop.schedules.schedule import Schedule
 
 
 class Role(IntEnum):
+    """What a model may do with a step."""
+
     FIXED = 0  # keeps its time, and precedes all others on its machine
     ORDERED = 1  # keeps its machine, and its order among the steps that are not free
     FREE = 2
@@ -33,3 +37,37 @@ class Scope:
         role[base.start < starts[begin]] = Role.FIXED
         role[base.start > starts[end - 1]] = Role.SHIFTED
         return cls(base, role)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether nothing is kept, so that the model's bound holds for the shop."""
+        return bool((self.role == Role.FREE).all())
+
+    @cached_property
+    def shifts_exactly(self) -> bool:
+        """Whether the shifted steps stay feasible wherever they move together.
+
+        If not, the model's shift only measures the room that a solution makes for them. They keep
+        their times in its schedule, which must be timed again and checked.
+        """
+        instance, shifted = self.base.instance, self.role == Role.SHIFTED
+        is_tied = bool(instance.features & {Feature.CALENDARS, Feature.RESOURCES})
+        return not shifted.any() or not (is_tied or (instance.fixed_start[shifted] >= 0).any())
+
+    @cached_property
+    def window(self) -> tuple[int, int]:
+        """The times between which the other steps stay, so that the model needs no closed period
+        and no use of a resource outside them."""
+        base, role = self.base, self.role
+        if not base.instance.features & {Feature.CALENDARS, Feature.RESOURCES}:
+            return 0, NEVER
+        inside = (role == Role.ORDERED) | (role == Role.FREE)
+        begin = base.start[inside].min() if (role == Role.FIXED).any() else 0
+        return int(begin), int(base.end[inside].max() if (role == Role.SHIFTED).any() else NEVER)
+
+    @property
+    def most_advance(self) -> int:
+        """How much earlier the shifted steps may move."""
+        instance, start = self.base.instance, self.base.start
+        least = np.where(instance.fixed_start >= 0, 0, instance.not_before)
+        return int((start - np.maximum(least, self.window[0]))[self.role == Role.SHIFTED].min())

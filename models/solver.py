@@ -4,13 +4,12 @@ import math
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from blockshop.instances.instance import Instance
 from blockshop.models.objectives import objective_variable
-from blockshop.models.variables import Expression
+from blockshop.models.shop_model import ShopModel
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
 
@@ -19,21 +18,10 @@ _POLL_SECONDS = 0.02
 _FULL_PORTFOLIO = 6
 
 
-class Model(Protocol):
-    cp: cp_model.CpModel
-    instance: Instance
-    horizon: int
-
-    def completions(self) -> list[Expression]: ...
-
-    def hint(self, schedule: Schedule) -> None:
-        """Hint the decisions; the solver works out the other variables."""
-
-    def schedule(self, value: Callable[[Expression], int]) -> Schedule: ...
-
-
 @dataclass(frozen=True)
 class Limits:
+    """When a solve must stop, and what it may use."""
+
     should_stop: Callable[[], bool]
     seed: int
     threads: int = 1
@@ -49,18 +37,28 @@ class Outcome(NamedTuple):
 
 
 def minimise(
-    model: Model,
-    objective: Objective,
+    model: ShopModel,
+    objective: Objective | None,
     caps: Mapping[Objective, int],
     limits: Limits,
     start: Schedule | None = None,
     on_schedule: Callable[[Schedule], object] | None = None,
     on_bound: Callable[[int], object] | None = None,
 ) -> Outcome:
-    """Minimise one objective while each objective in `caps` is at most its cap."""
-    cp, completions = model.cp, model.completions()
-    for each in dict.fromkeys([objective, *caps]):
-        value = objective_variable(cp, model.instance, each, completions, model.horizon)
+    """Minimise one objective while each objective in `caps` is at most its cap.
+
+    Args:
+        model: The shop's constraints, to which this adds the objectives.
+        objective: What to minimise, or None to stop at the first schedule.
+        caps: The most that some objectives may be.
+        limits: When to stop.
+        start: A schedule to search from.
+        on_schedule: Is called with each better schedule.
+        on_bound: Is called with each better lower bound.
+    """
+    cp = model.cp
+    for each in dict.fromkeys(filter(None, [objective, *caps])):
+        value = objective_variable(model, each)
         if each in caps:
             cp.add(value <= caps[each])
         if each is objective:
@@ -78,7 +76,7 @@ def minimise(
         return Outcome(None, math.inf, True)
     if status == cp_model.UNKNOWN:
         return Outcome(None, -math.inf, False)  # its bound is 0 if it never got to set one
-    bound = _whole(solver.best_objective_bound)
+    bound = _whole(solver.best_objective_bound) if objective else -math.inf
     return Outcome(model.schedule(solver.value), bound, status == cp_model.OPTIMAL)
 
 
@@ -129,7 +127,7 @@ def _run(
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
-    def __init__(self, model: Model, on_schedule: Callable[[Schedule], object]) -> None:
+    def __init__(self, model: ShopModel, on_schedule: Callable[[Schedule], object]) -> None:
         super().__init__()
         self._model, self._on_schedule = model, on_schedule
 

@@ -1,62 +1,141 @@
 """The variables of the interval model: a start per step and a literal per choice of machine."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from blockshop.instances.arcs import freeing
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.calendars import Closure
 from blockshop.instances.instance import Instance
 from blockshop.models.scope import Role, Scope
 from blockshop.schedules.schedule import Schedule
 
-Expression: TypeAlias = cp_model.LinearExprT
+Expression: TypeAlias = cp_model.LinearExpr | int
+Literal: TypeAlias = cp_model.LiteralT
+
+
+class ModelAbandonedError(Exception):
+    """The model was not built, because time ran out or because it would be too large."""
 
 
 class Variables:
+    """What all constraints share.
+
+    Args:
+        instance: The shop.
+        deadlines: Per job, a time that none of its steps needs to pass.
+        scope: The part of a schedule that may change, or None for the whole shop.
+        should_stop: Says when building must be given up.
+    """
+
     def __init__(
-        self, cp: cp_model.CpModel, instance: Instance, horizon: int, scope: Scope | None
+        self,
+        instance: Instance,
+        deadlines: IntArray,
+        scope: Scope | None,
+        should_stop: Callable[[], bool],
     ) -> None:
-        self.cp, self.instance, self.horizon, self.scope = cp, instance, horizon, scope
+        self.cp, self.instance, self.scope = cp_model.CpModel(), instance, scope
+        self._should_stop = should_stop
         self.role = scope.role if scope else np.full(instance.num_steps, Role.FREE)
         self.frees = freeing(instance)
-        self.movable: list[int] = np.flatnonzero(
-            (self.role == Role.ORDERED) | (self.role == Role.FREE)
-        ).tolist()
-        release = instance.release[instance.job_of].tolist()
-        self._starts = {s: cp.new_int_var(release[s], horizon, "") for s in self.movable}
-        self._shift = None
-        if scope and (shifted := self.role == Role.SHIFTED).any():
-            slack = (scope.base.start - instance.release[instance.job_of])[shifted].min()
-            self._shift = cp.new_int_var(-int(slack), horizon, "")
+        is_movable = (self.role == Role.ORDERED) | (self.role == Role.FREE)
+        self.movable: list[int] = np.flatnonzero(is_movable).tolist()
+        self.earliest, self.latest = self._windows(deadlines)
+        self.horizon = int(max(deadlines.max(), self.latest.max()))
+        self._pauses = [bool(each.of_kind(Closure.PAUSE)) for each in instance.calendars]
+        self._options: dict[int, list[int]] = {}
+        self._starts: dict[int, cp_model.IntVar] = {}
         self._chosen: dict[int, cp_model.IntVar] = {}
+        self._runs: dict[int, cp_model.IntervalVar] = {}
+        self._lengths: dict[int, cp_model.IntVar] = {}
         self._ends: dict[int, cp_model.IntVar] = {}
+        self._shift = self._new_shift()
         for step in self.movable:
-            if len(options := self.options(step)) > 1:
-                self._add_choice(step, options)
+            self._add_step(step)
 
-    def _add_choice(self, step: int, options: range) -> None:
-        literals = [self.cp.new_bool_var("") for _ in options]
-        self._chosen.update(zip(options, literals, strict=True))
-        self.cp.add_exactly_one(literals)
-        durations = self.instance.duration[options.start : options.stop].tolist()
-        if len(set(durations)) > 1:
-            length = self.cp.new_int_var_from_domain(cp_model.Domain.from_values(durations), "")
-            self._ends[step] = self.cp.new_int_var(0, self.horizon, "")
-            self.cp.new_interval_var(self._starts[step], length, self._ends[step], "")
-            for literal, duration in zip(literals, durations, strict=True):
-                self.cp.add(length == duration).only_enforce_if(literal)
+    def _windows(self, deadlines: IntArray) -> tuple[IntArray, IntArray]:
+        """Per step, its least start and a time by which it has ended."""
+        earliest, latest = self.instance.not_before, deadlines[self.instance.job_of]
+        if self.scope:
+            begin, end = self.scope.window
+            earliest, latest = np.maximum(earliest, begin), np.minimum(latest, end)
+        # A deadline below the least start is left to the constraints, since no domain may be empty.
+        return earliest, np.maximum(latest, earliest)
 
-    def options(self, step: int) -> range:
-        if self.scope and self.role[step] != Role.FREE:
-            kept = self.scope.base.option[step]
-            return range(kept, kept + 1)
-        return self.instance.options_of(step)
+    def _new_shift(self) -> cp_model.IntVar | None:
+        if not self.scope or not (self.role == Role.SHIFTED).any():
+            return None
+        most = self.horizon if self.scope.shifts_exactly else 0
+        return self.cp.new_int_var(-self.scope.most_advance, most, "")
 
-    def presence(self, *options: int) -> list[cp_model.IntVar]:
+    def _add_step(self, step: int) -> None:
+        cp, options = self.cp, self.options(step)
+        self.check_time()
+        earliest, latest = int(self.earliest[step]), int(self.latest[step])
+        start = self._starts[step] = cp.new_int_var(earliest, latest, "")
+        if self.instance.fixed_start[step] >= 0:
+            cp.add(start == int(self.instance.fixed_start[step]))
+        if len(options) > 1:
+            self._chosen.update((option, cp.new_bool_var("")) for option in options)
+            cp.add_exactly_one(self.presence(*options))
+        durations = self.instance.duration[options].tolist()
+        if any(map(self.may_pause, options)):
+            lengths = cp_model.Domain(min(durations), max(*durations, latest - earliest))
+        elif len(set(durations)) > 1:
+            lengths = cp_model.Domain.from_values(durations)
+        else:
+            return
+        length = self._lengths[step] = cp.new_int_var_from_domain(lengths, "")
+        self._ends[step] = cp.new_int_var(earliest, latest, "")
+        self._runs[step] = cp.new_interval_var(start, length, self._ends[step], "")
+        for option, duration in zip(options, durations, strict=True):
+            fits = length >= duration if self.may_pause(option) else length == duration
+            cp.add(fits).only_enforce_if(self.presence(option))
+
+    def check_time(self) -> None:
+        """Give up building if the caller has to stop."""
+        if self._should_stop():
+            raise ModelAbandonedError
+
+    def is_movable(self, step: int) -> bool:
+        """Whether the step has a start of its own."""
+        return step in self._starts
+
+    def may_pause(self, option: int) -> bool:
+        """Whether the option can take longer on the clock than its duration."""
+        return self._pauses[self.instance.machine[option]] and self.instance.duration[option] > 0
+
+    def options(self, step: int) -> list[int]:
+        """The options that the step may take."""
+        if step not in self._options:
+            if self.scope and self.role[step] != Role.FREE:
+                self._options[step] = [int(self.scope.base.option[step])]
+            else:
+                usable = self.instance.usable
+                self._options[step] = [o for o in self.instance.options_of(step) if usable[o]]
+        return self._options[step]
+
+    @cached_property
+    def options_by_machine(self) -> dict[int, list[int]]:
+        """The options of the movable steps, for each machine that has any."""
+        on_machine: dict[int, list[int]] = {}
+        for step in self.movable:
+            for option in self.options(step):
+                on_machine.setdefault(int(self.instance.machine[option]), []).append(option)
+        return on_machine
+
+    def presence(self, *options: int) -> list[Literal]:
         """The literals that say that these options are taken; none where there is no choice."""
         return [self._chosen[option] for option in options if option in self._chosen]
+
+    def is_taken(self, option: int) -> Literal:
+        """`presence` as one literal."""
+        return self._chosen.get(option, True)
 
     def start(self, step: int) -> Expression:
         if step in self._starts:
@@ -65,16 +144,41 @@ class Variables:
         time = int(self.scope.base.start[step])
         return time if self._shift is None or self.role[step] == Role.FIXED else self._shift + time
 
+    def length(self, step: int) -> Expression:
+        """The time from the step's start to its end, pauses included."""
+        if step in self._lengths:
+            return self._lengths[step]
+        if self.scope and step not in self._starts:
+            return int(self.scope.base.end[step] - self.scope.base.start[step])
+        return int(self.instance.duration[self.options(step)[0]])
+
     def end(self, step: int) -> Expression:
-        if step in self._ends:
-            return self._ends[step]
-        return self.start(step) + int(self.instance.duration[self.options(step)[0]])
+        return self._ends[step] if step in self._ends else self.start(step) + self.length(step)
 
     def freed(self, option: int) -> Expression:
+        """When the option's machine is freed, if the option is taken."""
         ref = int(self.frees.ref[option])
         return self.end(ref) if self.frees.at_end[option] else self.start(ref)
 
+    def run(self, step: int) -> cp_model.IntervalVar:
+        """The interval from the step's start to its end."""
+        if step not in self._runs:
+            start, length = self.start(step), self.length(step)
+            self._runs[step] = self.cp.new_interval_var(start, length, start + length, "")
+        return self._runs[step]
+
+    def run_of(self, option: int) -> cp_model.IntervalVar:
+        """The same interval, present only if the option is taken."""
+        step, taken = int(self.instance.step_of[option]), self.is_taken(option)
+        start, duration = self.start(step), int(self.instance.duration[option])
+        if self.may_pause(option):
+            return self.cp.new_optional_interval_var(
+                start, self.length(step), self.end(step), taken, ""
+            )
+        return self.cp.new_optional_fixed_size_interval_var(start, duration, taken, "")
+
     def hint(self, schedule: Schedule) -> None:
+        """Hint the starts and the machines of a schedule."""
         for step, variable in self._starts.items():
             self.cp.add_hint(variable, int(schedule.start[step]))
         for option, literal in self._chosen.items():
@@ -85,12 +189,14 @@ class Variables:
             self.cp.add_hint(self._shift, 0)
 
     def schedule(self, value: Callable[[Expression], int]) -> Schedule:
-        option, start = self.instance.first_option[:-1].copy(), np.zeros_like(self.role)
+        """The schedule that a solution stands for, given the values of its variables."""
+        option, start = np.zeros((2, self.instance.num_steps), np.int64)
         if self.scope:
             option, start = self.scope.base.option.copy(), self.scope.base.start.copy()
-        if self._shift is not None:
-            start[self.role == Role.SHIFTED] += value(self._shift)
+            if self._shift is not None and self.scope.shifts_exactly:
+                start[self.role == Role.SHIFTED] += value(self._shift)
         start[self.movable] = [value(variable) for variable in self._starts.values()]
+        option[self.movable] = [self._options[step][0] for step in self.movable]
         for each, literal in self._chosen.items():
             if value(literal):
                 option[self.instance.step_of[each]] = each

@@ -12,7 +12,7 @@ class Fault:
     The kinds, by what is wrong:
 
     - the list of operations: `missing`, `extra`, `machine`, `time`;
-    - a stated value: `duration`, `freed`, `objective`;
+    - a stated value: `duration`, `freed`, `recorded-setup`, `objective`;
     - a job's route: `release`, `order`, `no-wait`, `min-wait`, `max-wait`, `after`, `frozen`;
     - a machine: `overlap`, `swap`, `permutation`, `setup`, `closed`, `stop`, `empty`;
     - people and tools: `resource`;

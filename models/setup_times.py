@@ -1,0 +1,116 @@
+"""The set-up times between the options that a model may put on one machine."""
+
+from functools import cached_property
+
+import numpy as np
+
+from blockshop.instances.arrays import IntArray
+from blockshop.models.scope import Role
+from blockshop.models.variables import Variables
+
+NO_OPTION = -1  # stands before a machine's first step
+
+
+class SetupTimes:
+    """The direct set-ups of one machine, and bounds that hold whatever runs in between.
+
+    Attributes:
+        head: The option that the sequence follows: the last fixed one, or else `NO_OPTION`.
+        tail: The first shifted option, if there is one. It ends the sequence.
+        options: The options of the movable steps, and then the tail.
+        kept: The options that keep their order, from the head to the tail.
+        step: The step of each option.
+        holders: Per option, its job's earlier options that would still hold the machine.
+    """
+
+    def __init__(self, variables: Variables, machine: int) -> None:
+        instance = self._instance = variables.instance
+        self._variables, self.machine = variables, machine
+        self.head, self.tail, self.kept = NO_OPTION, list[int](), list[int]()
+        if scope := variables.scope:
+            sequence = scope.base.sequences[machine]
+            option, role = scope.base.option[sequence], scope.role[sequence]
+            self.head = int([NO_OPTION, *option[role == Role.FIXED][-1:]][-1])
+            self.tail = option[role == Role.SHIFTED][:1].tolist()
+            self.kept = [self.head, *option[role == Role.ORDERED].tolist(), *self.tail]
+        self.options = variables.options_by_machine[machine] + self.tail
+        nodes = [self.head, *self.options]
+        self.step = {each: int(instance.step_of[each]) for each in nodes if each != NO_OPTION}
+        self.holders = {option: self._holders_of(option) for option in self.step}
+
+        # The head has row 0, and the options have the other rows and the columns from 1.
+        self.place = {option: place for place, option in enumerate(nodes)}
+        table, options = instance.changeover_table, self.options
+        first = table.first_row[machine] if self.head == NO_OPTION else table.row[self.head]
+        rows = np.append(first, table.row[options])
+        changeovers = table.times[rows[:, None] + table.column[options]]
+        self._direct = np.pad(changeovers + instance.own_setup[options], ((0, 0), (1, 0)))
+        self._may_be_held = np.array([False, *(bool(self.holders[each]) for each in options)])
+        self._instants = {option for option in self.step if not instance.duration[option]}
+
+    @property
+    def is_needed(self) -> bool:
+        """Whether some order of the steps needs a set-up."""
+        return bool(self._direct.any())
+
+    def direct(self, previous: int, option: int) -> int:
+        """The set-up of an option that comes directly after another, unless its job holds on."""
+        return int(self._direct[self.place[previous], self.place[option]])
+
+    def may_tie(self, one: int, other: int) -> bool:
+        """Whether both holds may have length 0, so that their times do not show their order."""
+        return one in self._instants and other in self._instants
+
+    def least_before(self, option: int) -> int:
+        """The set-up that an option needs whatever ran before."""
+        return self._least[self.place[option]]
+
+    def least_between(self, holder: int, taker: int) -> int:
+        """The least time from one hold to a later one, whatever runs in between."""
+        one, other = self.place.get(holder), self.place.get(taker)
+        if one is None or other is None or self.may_tie(holder, taker):
+            return 0
+        return int(self._shortest[one, other])
+
+    def depends_on_order(self, one: int, other: int) -> bool:
+        """Whether one of two options needs more than its least set-up behind the other."""
+        pairs = ((one, other), (other, one))
+        return any(self.least_between(a, b) > self.least_before(b) for a, b in pairs)
+
+    @cached_property
+    def is_pairwise(self) -> bool:
+        """Whether steps that are `least_between` apart always have time for their set-ups."""
+        instance = self._instance
+        # After a fixed step, a set-up may have to wait for `now`.
+        is_started = instance.now and (instance.fixed_start[[*self.step.values()]] >= 0).any()
+        if is_started or self._instants or any(self.holders.values()):
+            return False
+        return not instance.calendars[self.machine] and bool((self._shortest == self._direct).all())
+
+    def _holders_of(self, option: int) -> list[int]:
+        instance, step, ref = self._instance, self.step[option], self._variables.frees.ref
+        earlier = range(max(step - 2, instance.first_step[instance.job_of[step]]), step)
+        options = (each for other in earlier for each in self._variables.options(other))
+        return [o for o in options if instance.machine[o] == self.machine and ref[o] >= step]
+
+    @cached_property
+    def _least(self) -> list[int]:
+        if self._instants:  # a hold of length 0 may touch a set-up that another step has to redo
+            return [0] * len(self.place)
+        others = np.where(np.eye(len(self.place), dtype=bool), self._direct.max(), self._direct)
+        least: list[int] = np.where(self._may_be_held, 0, others.min(axis=0)).tolist()
+        return least
+
+    @cached_property
+    def _shortest(self) -> IntArray:
+        """Floyd and Warshall's shortest chains. Of each family, the quickest step is enough."""
+        instance, options, held = self._instance, self.options, self._may_be_held
+        times = np.where(held, 0, self._direct)
+        duration = np.where(held, 0, np.append(0, instance.duration[options]))
+        cost = np.where(held[1:], -1, duration[1:] + instance.own_setup[options])
+        family = instance.changeover_table.column[options].tolist()
+        quickest = {family[index]: index + 1 for index in np.argsort(-cost).tolist()}
+        for place in quickest.values():
+            self._variables.check_time()
+            times = np.minimum(times, times[:, [place]] + duration[place] + times[place])
+        return times
