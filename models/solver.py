@@ -66,10 +66,10 @@ def minimise(
     if start:
         model.hint(start)
         _complete_hint(cp, limits)
-    solver = _solver(limits)
+    solver = solver_for(limits)
     if on_bound:
         solver.best_bound_callback = lambda bound: on_bound(_whole(bound))  # type: ignore[assignment]
-    status = _run(solver, cp, limits, _Reporter(model, on_schedule) if on_schedule else None)
+    status = run_solver(solver, cp, limits, _Reporter(model, on_schedule) if on_schedule else None)
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT rejects the model: {cp.validate()}")
     if status == cp_model.INFEASIBLE:
@@ -86,18 +86,19 @@ def _whole(bound: float) -> int:
 
 def _complete_hint(cp: cp_model.CpModel, limits: Limits) -> None:
     """A hint counts only if it covers every variable, so solve for the rest."""
-    solver = _solver(replace(limits, threads=1))
+    solver = solver_for(replace(limits, threads=1))
     solver.parameters.fix_variables_to_their_hinted_value = True
     solver.parameters.cp_model_probing_level = 0
     solver.parameters.symmetry_level = 0
-    if _run(solver, cp, limits, None) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    if run_solver(solver, cp, limits) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         values = list(solver.response_proto.solution)
         cp.clear_hints()
         cp.proto.solution_hint.vars.extend(range(len(values)))
         cp.proto.solution_hint.values.extend(values)
 
 
-def _solver(limits: Limits) -> cp_model.CpSolver:
+def solver_for(limits: Limits) -> cp_model.CpSolver:
+    """A solver with the parameters that suit these models."""
     solver = cp_model.CpSolver()
     parameters = solver.parameters
     parameters.catch_sigint_signal = False  # its own handler would abort Python
@@ -112,12 +113,13 @@ def _solver(limits: Limits) -> cp_model.CpSolver:
     return solver
 
 
-def _run(
+def run_solver(
     solver: cp_model.CpSolver,
     cp: cp_model.CpModel,
     limits: Limits,
-    reporter: cp_model.CpSolverSolutionCallback | None,
+    reporter: cp_model.CpSolverSolutionCallback | None = None,
 ) -> cp_model.CpSolverStatus:
+    """Solve in a thread of its own, so that `limits.should_stop` can end the search."""
     with ThreadPoolExecutor(1, thread_name_prefix="blockshop-cp-sat") as pool:
         solving = pool.submit(solver.solve, cp, reporter)
         while not wait([solving], _POLL_SECONDS).done:
