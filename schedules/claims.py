@@ -7,6 +7,7 @@ from typing import Any
 
 from blockshop.instances.errors import InputError
 from blockshop.instances.instance import Instance
+from blockshop.instances.limits import MAX_TIME
 from blockshop.schedules.checker import Fault, Verdict, check_operations
 from blockshop.schedules.schedule import Operation, Schedule
 
@@ -39,15 +40,15 @@ class Claim:
         return Claim([operation._replace(freed=None) for operation in self.operations])
 
     def begun_in(self, instance: Instance, now: float) -> Instance:
-        """The shop at the time `now`, when the fixed steps that start before it have begun.
+        """The shop at the time `now`, with the steps fixed that the plan had fixed.
 
-        The shop's own fixed steps stay as they are.
+        Those had begun, or their set-ups had. The shop's own fixed steps stay as they are.
         """
         scale, listed = instance.scale, {each[:2]: each for each in self.operations}
         option, start = instance.fixed_option.copy(), instance.fixed_start.copy()
         jobs = {name: instance.steps_of(job) for job, name in enumerate(instance.jobs)}
         for job, number, machine, time, *_ in (listed[key] for key in self.fixed & listed.keys()):
-            if 0 <= time < now and 1 <= number <= len(jobs.get(job, ())):
+            if 0 <= time <= MAX_TIME and 1 <= number <= len(jobs.get(job, ())):
                 step = jobs[job][number - 1]
                 for each in instance.options_of(step) if start[step] < 0 else ():
                     is_allowed = option[step] in (-1, each)

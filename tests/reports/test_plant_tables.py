@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+import numpy as np
 import pytest
 from openpyxl import load_workbook
 
@@ -149,6 +150,16 @@ def test_a_new_plan_brings_its_now_to_the_shops_file(cli, tmp_path, suffix):
     if suffix == ".xlsx":
         edit(plan, 1, {"start": 2})
         assert "now" in cli("check", shop, plan).out.partition("infeasible")[2]
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv"])
+def test_a_setup_that_was_under_way_stays_in_the_past(cli, tmp_path, suffix):
+    schedule = workshop(now=0)
+    write(schedule.instance, shop := tmp_path / "shop.json")
+    begun = np.where(schedule.start <= 9, (schedule.option, schedule.start), -1)
+    today = replace(schedule.instance, now=8, fixed_option=begun[0], fixed_start=begun[1])
+    save(result_of(replace(schedule, instance=today)), plan := tmp_path / f"plan{suffix}")
+    assert cli("check", shop, plan)[::2] == (0, "")
 
 
 def test_work_lists_give_changeovers_pauses_and_needs(book):
