@@ -1,7 +1,6 @@
 """A saved schedule as a result again, claiming no more than is known about this shop."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from blockshop.instances.errors import InputError, located
@@ -13,25 +12,25 @@ from blockshop.schedules.objectives import Objective, parse_objective
 from blockshop.schedules.result_file import ResultFile
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Schedule
-from blockshop.sources import open_plan, starts_of
+from blockshop.sources import Plan, starts_of
 
 _NO_SEARCH: dict[str, Any] = {"method": "given", "seed": 0, "seconds": 0}
 
 
 def recall(
-    path: Path, instance: Instance | None, point: int | None, objective: str | None
+    plan: Plan, instance: Instance | None, point: int | None, objective: str | None
 ) -> Result | Front:
     """The result in a result file or a schedule table; without `instance`, for the file's shop.
 
     A recorded bound or proof is kept only for the very shop and objective that it was found for.
     """
-    plan = open_plan(path)
+    path = plan.path
     file = plan if isinstance(plan, ResultFile) else None
     carried = file.shop if file else None
     instance = instance or carried
     if instance is None:
         raise InputError(f"{path}: the file does not carry its shop; give the shop's file first")
-    schedules = starts_of(path, instance, point)
+    schedules = starts_of(plan, instance, point)
     with located(path):
         objectives = _still_defined(plan.rules.objectives, schedules[0])
     target = parse_objective(objective, instance) if objective else objectives[0]

@@ -25,16 +25,27 @@ Plan: TypeAlias = ResultFile | ScheduleTable
 Source: TypeAlias = Result | Front | Schedule | Iterable[Operation] | PathLike
 
 
-def open_plan(path: Path) -> Plan:
-    """A schedule table or a result file, by the suffix of `path`."""
+def open_plan(file: PathLike) -> Plan:
+    """A schedule table or a result file, by its suffix.
+
+    An open plan can stand for its path, so that a command reads a large workbook only once.
+    """
+    if isinstance(file, ResultFile | ScheduleTable):
+        return file
+    path = Path(file)
     is_table = path.suffix.lower() in TABLE_SUFFIXES
     return ScheduleTable.open(path) if is_table else ResultFile.open(path)
+
+
+def opened(source: Source) -> Source:
+    """The source, as an open plan if it is a file."""
+    return open_plan(source) if isinstance(source, str | os.PathLike) else source
 
 
 def claims_of(source: Source, instance: Instance, point: int | None = None) -> list[Claim]:
     """The source's schedules, unchecked, or only that of `point`, counted from 1."""
     if isinstance(source, str | os.PathLike):
-        claims = open_plan(Path(source)).claims(instance)
+        claims = open_plan(source).claims(instance)
     elif isinstance(source, Front):
         claims = [_claim_of(schedule) for schedule in source]
     elif isinstance(source, Result | Schedule):
@@ -86,7 +97,7 @@ def warn_of_other_rules(source: Source, instance: Instance) -> None:
     if not isinstance(source, str | os.PathLike):
         return
     try:
-        rules = rules_by_name(open_plan(Path(source)), instance)
+        rules = rules_by_name(open_plan(source), instance)
     except InputError:
         return  # the recorded rules are not applied here, so they need not be understood
     if found := [d for d in rules.differences(instance) if d.option not in instance.overridden]:

@@ -176,5 +176,6 @@ def _explain(timeline: Timeline, waits: Waits, lateness: int) -> str:
     if subjects.total() == total:
         sentence = f"It waited {whole} for {what}."
     else:
-        sentence = f"It waited mostly for {what} ({part} of {whole})."
+        how = "mostly" if 2 * subjects.total() > total else "longest"
+        sentence = f"It waited {how} for {what} ({part} of {whole})."
     return sentence + " It would be late even without any wait." * (lateness > total)

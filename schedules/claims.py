@@ -25,6 +25,7 @@ class Claim:
         solved_shop: Returns the shop that those values were recorded for, if it is known.
         fixed: The jobs and steps whose start was fixed.
         priorities: The objectives that were minimised, in order; none for a point of a front.
+        faults: Those found in reading the file.
     """
 
     operations: list[Operation]
@@ -33,11 +34,12 @@ class Claim:
     solved_shop: Callable[[], Instance | None] = lambda: None
     fixed: frozenset[tuple[str, int]] = frozenset()
     priorities: tuple[str, ...] = ()
+    faults: tuple[Fault, ...] = ()
 
     @property
     def bare(self) -> "Claim":
         """Only the machines and times, without anything that follows from them."""
-        return Claim([operation._replace(freed=None) for operation in self.operations])
+        return Claim([each._replace(freed=None) for each in self.operations], faults=self.faults)
 
     def begun_in(self, instance: Instance, now: float) -> Instance:
         """The shop at the time `now`, with the steps fixed that the plan had fixed.
@@ -60,6 +62,8 @@ class Claim:
     def check(self, instance: Instance) -> Verdict:
         """A recorded value that was right for the shop as it was solved is stale, and no fault."""
         verdict = self._check_with_values(instance)
+        if self.faults:
+            return Verdict((*self.faults, *verdict.faults))
         if verdict or not any(fault.kind in RECORDED_KINDS for fault in verdict.faults):
             return verdict
         solved = self.solved_shop()

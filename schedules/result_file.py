@@ -38,6 +38,9 @@ class ResultFile:
             require_format(document, FORMAT)
         return cls(path, document)
 
+    def __fspath__(self) -> str:
+        return str(self.path)
+
     @property
     def is_front(self) -> bool:
         return "front" in self.document

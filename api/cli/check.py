@@ -21,10 +21,11 @@ def check(
     """Check a schedule, and name every fault. Without shop options, the result's rules apply."""
     from blockshop.cli.summary import describe_shop, describe_values
     from blockshop.schedules.claims import RECORDED_KINDS
-    from blockshop.sources import check_source
+    from blockshop.sources import check_source, open_plan
 
-    instance = read_as_recorded(shop, file, result)
-    verdict = check_source(result, instance, point)
+    plan = open_plan(result)
+    instance = read_as_recorded(shop, file, plan)
+    verdict = check_source(plan, instance, point)
     say(describe_shop(instance))
     if verdict:
         schedule = verdict.schedule

@@ -9,13 +9,14 @@ from blockshop.cli.terminal import tell
 from blockshop.instances.errors import located
 
 if TYPE_CHECKING:
+    from blockshop.instances.formats.files import PathLike
     from blockshop.instances.instance import Instance
     from blockshop.schedules.recorded_rules import Difference, RecordedRules
     from blockshop.sources import Plan
 
 
 def read_as_recorded(
-    shop: ShopOptions, path: Path, result: Path, *, shop_wins: bool = False
+    shop: ShopOptions, path: Path, result: "PathLike", *, shop_wins: bool = False
 ) -> "Instance":
     """The shop at `path` under a result's own rules, unit and origin, unless options say otherwise.
 
@@ -26,7 +27,7 @@ def read_as_recorded(
     from blockshop.sources import open_plan
 
     plan = open_plan(result)
-    instance = _read_on_recorded_clock(shop, path, result, plan.rules)
+    instance = _read_on_recorded_clock(shop, path, plan.path, plan.rules)
     instance = _under_recorded_rules(instance, shop, path, plan, shop_wins)
     if not shop_wins and plan.rules.now > instance.scale.to_user(instance.now):
         instance = plan.claims(instance)[0].begun_in(instance, plan.rules.now)

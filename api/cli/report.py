@@ -28,13 +28,14 @@ def report(
     """Turn a saved result into a page, a workbook, a table or a picture."""
     from blockshop.cli.delivery import deliver, require_outputs
     from blockshop.recalling import recall
+    from blockshop.sources import open_plan
 
     if len(files) > 2:
         raise InputError(
             f"report takes RESULT or FILE RESULT, not {len(files)} files; "
             "put --output before each file to write"
         )
-    result, instance = files[-1], None
+    result, instance = open_plan(files[-1]), None
     if len(files) == 2:
         instance = read_as_recorded(shop, files[0], result)
     elif shop != ShopOptions():

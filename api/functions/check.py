@@ -3,7 +3,7 @@
 from blockshop.instances.instance import Instance
 from blockshop.preparing import require_instance
 from blockshop.schedules.checker import Verdict
-from blockshop.sources import Source, check_source, warn_of_other_rules
+from blockshop.sources import Source, check_source, opened, warn_of_other_rules
 
 
 def check(instance: Instance, result: Source, *, point: int | None = None) -> Verdict:
@@ -19,5 +19,6 @@ def check(instance: Instance, result: Source, *, point: int | None = None) -> Ve
         point: Of a front, the one point to check, from 1; by default all.
     """
     require_instance(instance)
+    result = opened(result)
     warn_of_other_rules(result, instance)
     return check_source(result, instance, point)

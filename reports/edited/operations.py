@@ -9,6 +9,7 @@ from blockshop.instances.arrays import NEVER
 from blockshop.instances.buffers import buffer_stays, step_numbers
 from blockshop.instances.instance import Instance
 from blockshop.reports.edited.times import EditedTimes, EndOf
+from blockshop.schedules.checker import Fault
 from blockshop.schedules.schedule import Operation
 
 
@@ -28,21 +29,29 @@ class Row(NamedTuple):
 
 def read_operations(
     instance: Instance, rows: Sequence[Row], times: EditedTimes
-) -> dict[int, Operation]:
-    """By row. Steps are numbered as in the model, where a stay in a buffer is a step too.
+) -> tuple[dict[int, Operation], list[Fault]]:
+    """The operations by row, and a fault for each row that cannot be one.
 
-    A stay that was not edited follows the steps around it, so that a planner need not move it.
+    Steps are numbered as in the model, where a stay in a buffer is a step too. A stay that was not
+    edited follows the steps around it, so that a planner need not move it.
     """
     steps = _find_steps(instance, rows)
-    operations, row_of = {}, {}
+    lengths = {name: len(instance.steps_of(job)) for job, name in enumerate(instance.jobs)}
+    operations, row_of, faults = {}, {}, []
     for row, step in zip(rows, steps, strict=True):
         if step is not None:
             operations[row.at] = _operation(instance, row, step, times)
             row_of[step] = row
-        elif not row.label.is_stay:  # a stay in a buffer that is gone holds nothing up
+        elif row.label.is_stay:
+            continue  # a stay in a buffer that is gone holds nothing up
+        elif 1 <= row.label.number <= lengths.get(row.job, 0):
+            # As an operation, the row would be taken for the step that has this place in the job.
+            faults.append(
+                Fault("extra", f"job {row.job!r} step {row.label.number} is not in the shop")
+            )
+        else:
             start, end = times.of(row.at, lambda start: start, [])
-            number = _unknown_number(instance, row)
-            operations[row.at] = Operation(row.job, number, row.machine, start, end)
+            operations[row.at] = Operation(row.job, row.label.number, row.machine, start, end)
     for step in buffer_stays(instance).nonzero()[0].tolist():
         if {step - 1, step, step + 1} <= row_of.keys():
             before, stay, after = (operations[row_of[step + k].at] for k in (-1, 0, 1))
@@ -50,7 +59,7 @@ def read_operations(
             start = max(earliest, min(stay.start, after.start))
             if start != stay.start and times.is_unmoved(row_of[step].at, stay.start):
                 operations[row_of[step].at] = _operation(instance, row_of[step], step, times, start)
-    return operations
+    return operations, faults
 
 
 def _find_steps(instance: Instance, rows: Sequence[Row]) -> list[int | None]:
@@ -71,14 +80,6 @@ def _find_steps(instance: Instance, rows: Sequence[Row]) -> list[int | None]:
         fitting = (k for k in steps if len(steps) > 1 and row.machine in _ends_of(instance, k))
         found.append(next(fitting, steps[0] if steps else None))
     return found
-
-
-def _unknown_number(instance: Instance, row: Row) -> int:
-    """The row's number, raised if the model's numbering would give it to a real step."""
-    is_renumbered = instance.is_buffer.any() or instance.own_number.any()
-    if row.label.number < 1 or not is_renumbered or row.job not in instance.jobs:
-        return row.label.number
-    return max(row.label.number, len(instance.steps_of(instance.jobs.index(row.job))) + 1)
 
 
 def _operation(

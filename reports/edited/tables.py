@@ -77,6 +77,9 @@ class ScheduleTable:
         with located(f"{path}, recorded rules"):
             return cls(path, table, parse_rule_pairs(pairs, machines))
 
+    def __fspath__(self) -> str:
+        return str(self.path)
+
     def claims(self, instance: Instance) -> list[Claim]:
         """One schedule, or one for each point of a front."""
         table, fields = self.table, self.table.header.fields
@@ -104,9 +107,13 @@ class ScheduleTable:
             points[cells.get("point", 1)].append(Row(row, cells["job"], label, cells["machine"]))
         claims, priorities = [], () if "point" in fields else self.rules.objectives
         for point in sorted(points, key=lambda point: point or 0):
-            operations = read_operations(instance, points[point], times)
+            operations, faults = read_operations(instance, points[point], times)
             fixed = frozenset(each[:2] for row, each in operations.items() if is_fixed[row])
-            claims.append(Claim([*operations.values()], fixed=fixed, priorities=priorities))
+            claims.append(
+                Claim(
+                    [*operations.values()], fixed=fixed, priorities=priorities, faults=tuple(faults)
+                )
+            )
         table.raise_faults()
         return claims
 

@@ -24,6 +24,8 @@ from blockshop.schedules.objectives import Objective
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Schedule
 
+_STEPS_AT_A_GLANCE = 400
+
 
 def page_content(result: Result | Front) -> dict[str, Any]:
     instance, changes = result.instance, changes_of(result)
@@ -43,6 +45,7 @@ def page_content(result: Result | Front) -> dict[str, Any]:
         "objectives": [wording.axis_title(instance, each) for each in objectives],
         "scale": _scale(max(schedules, key=lambda each: each.makespan)),
         "period": period,
+        "firstView": _first_view(schedules[0], period),
         "jobs": wording.labels(instance.jobs),
         "machines": wording.labels(instance.machines),
         "rows": [row._asdict() for row in rows],
@@ -54,6 +57,19 @@ def page_content(result: Result | Front) -> dict[str, Any]:
         "changes": _changes(changes, schedules[0]) if changes else None,
         "plans": [_plan(timeline, objectives, rows, changes) for timeline in timelines],
     }
+
+
+def _first_view(schedule: Schedule, period: tuple[int, int]) -> tuple[int, int]:
+    """A large plant's layers blur when it is seen whole, so its chart opens on what comes next."""
+    instance, (first, last) = schedule.instance, period
+    if instance.is_classic or instance.num_steps <= 3 * _STEPS_AT_A_GLANCE:
+        return period
+    starts = np.sort(schedule.start)
+    # A tenth of the view is the past, so that the line of now shows.
+    begin = max(0, int(np.searchsorted(starts, instance.now)) - _STEPS_AT_A_GLANCE // 10)
+    begin = min(begin, len(starts) - _STEPS_AT_A_GLANCE - 1)
+    left = int(starts[begin]) if begin else first
+    return left, min(max(int(starts[begin + _STEPS_AT_A_GLANCE]), left + 1), last)
 
 
 def _scale(longest: Schedule) -> dict[str, Any]:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import PathCollection, PolyCollection
+from matplotlib.path import Path
 from numpy.typing import ArrayLike, NDArray
 
 from blockshop.instances.instance import IntArray
@@ -75,6 +76,12 @@ class Chart:
         left, right, middle, size = np.broadcast_arrays(self.x(start), self.x(end), row, height)
         low, high = middle - size / 2, middle + size / 2
         corners = np.array([(left, low), (left, high), (right, high), (right, low)])
+        boxes = corners.transpose(2, 0, 1)
         # Snapping to pixels would drop the bars that are narrower than one.
         snap = self.instance.num_steps < CROWDED
-        self.ax.add_collection(PolyCollection(list(corners.transpose(2, 0, 1)), snap=snap, **style))
+        if style.get("hatch") and not snap:
+            # Each hatched shape is slow to paint, so many become one.
+            outline = Path.make_compound_path_from_polys(boxes)
+            self.ax.add_collection(PathCollection([outline], snap=False, **style))
+        else:
+            self.ax.add_collection(PolyCollection(list(boxes), snap=snap, **style))

@@ -153,7 +153,8 @@ def _due_dates(chart: Chart) -> list[Artist]:
         keys += chart.ax.plot(x, y[near], "D", color=COLOURS["ink"], label="Due", **style)
     if late.any():
         x, colour = chart.x(completion[late]), COLOURS["late"]
-        keys += chart.ax.plot(x, y[late], "v", ms=8, color=colour, label="Ends late", **style)
+        size = 8 if late.sum() <= _MOST_OUTLINED else 3.5
+        keys += chart.ax.plot(x, y[late], "v", ms=size, color=colour, label="Ends late", **style)
     return keys
 
 

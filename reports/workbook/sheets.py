@@ -7,7 +7,7 @@ from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
+from openpyxl.styles import Alignment, Font, NamedStyle, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break
 
@@ -36,7 +36,6 @@ def new_workbook(seconds: bool = False) -> Workbook:
     """Dates show `seconds` or end at the minute."""
     book = Workbook(write_only=True)
     book.properties.creator = "blockshop"
-    line = Border(bottom=Side("hair", color="999999"))
     plain = Font(name="Calibri", size=11)
     styles: dict[str, dict[str, Any]] = {
         "number": {},
@@ -63,7 +62,7 @@ def new_workbook(seconds: bool = False) -> Workbook:
         "alignment": Alignment(horizontal="right", indent=2)  # clear of the filter button
     }
     for name, style in styles.items():
-        settings: dict[str, Any] = {"font": plain, "border": line} | style
+        settings: dict[str, Any] = {"font": plain} | style
         book.add_named_style(NamedStyle(f"blockshop {name}", **settings))
     return book
 
@@ -97,13 +96,22 @@ def add_sheet(
         sheet.row_breaks.append(Break(id=count + 1))
     sheet.protection.sheet = locked
     sheet.protection.formatColumns = False
+    extent = f"A1:{get_column_letter(len(header))}{len(rows) + 1}"
+    # Without a stated extent, a reader scans every sheet to find it.
+    sheet.calculate_dimension = lambda: extent
     if filters:
-        sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(rows) + 1}"
+        sheet.auto_filter.ref = extent
     fill = _CellFiller(sheet)
     sheet.append([fill(at, header[at], f"{kind} heading") for at, kind in enumerate(kinds)])
     for row, is_shaded in zip_longest(rows, shaded):
         shade = "shaded " if is_shaded else ""
-        sheet.append([fill(at, value, shade + _style_of(value)) for at, value in enumerate(row)])
+        # Empty cells are many, and take as long to write as any other.
+        sheet.append(
+            [
+                fill(at, value, shade + _style_of(value)) if shade or value is not None else None
+                for at, value in enumerate(row)
+            ]
+        )
     return sheet
 
 
@@ -112,6 +120,7 @@ def _set_up_printing(sheet: Any, landscape: bool) -> None:
     sheet.print_title_rows = "1:1"
     sheet.page_setup.orientation = "landscape" if landscape else "portrait"
     sheet.page_setup.fitToHeight = 0
+    sheet.print_options.gridLines = True
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.oddFooter.left.text = "&F: &A"
     sheet.oddFooter.right.text = "&P / &N"

@@ -5,7 +5,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from blockshop import save, taillard_job_shop
+from blockshop import Builder, Schedule, save, taillard_job_shop
 from blockshop.instances.time_scale import TimeScale
 from support.plants import NAMES, random_schedules, replanned, workshop
 from support.results import AWKWARD_NAMES, NIGHT_SHIFT, bakery, front_of, quick_result, result_of
@@ -218,3 +218,21 @@ def test_random_plants_are_drawn(show):
         page.evaluate("dispatchEvent(new Event('beforeprint'))")
         page.click("#by-job")
         expect(page.locator("#gantt .name")).to_have_count(schedule.instance.num_jobs)
+
+
+def test_a_plant_of_1000_jobs_opens_at_now_with_few_elements(show):
+    shop = Builder()
+    shop.add_closed_period("B", 6, 8, every=8)
+    for job in range(1000):
+        begun = 8 * job if job < 500 else None
+        shop.add_job(due=8 * job).add_step("A", 3, fixed_start=begun).add_step(
+            "B", 2, setup=1, fixed_start=None if begun is None else begun + 3
+        )
+    start = [8 * job + offset for job in range(1000) for offset in (0, 3)]
+    page = show(result_of(Schedule(shop.build(now=4000), range(2000), start)))
+    expect(page.locator("#part")).to_be_visible()
+    expect(page.locator("#axis .now-label")).to_be_visible()
+    page.click("#zoom-fit")
+    expect(page.locator("#part")).to_be_hidden()
+    assert page.locator("#gantt *").count() < 1000
+    expect(page.locator("#late-jobs tbody tr")).to_have_count(1000)

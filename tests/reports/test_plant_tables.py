@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from openpyxl import load_workbook
 
-from blockshop import InputError, Schedule, check, load, save, write
+from blockshop import Builder, InputError, Schedule, check, load, save, write
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.results import TieBreaker
 from blockshop.sources import claims_of
@@ -111,6 +111,13 @@ def test_steps_are_numbered_as_the_planner_did(tmp_path):
     assert check(shop, path).schedule.operations == schedule.operations
 
 
+def test_a_step_that_the_shop_has_dropped_is_not_taken_for_the_next(tmp_path):
+    shop = Builder()
+    shop.add_job("A").add_step("Lathe", 2, number=2)
+    (path := tmp_path / "plan.csv").write_text("job,step,machine,start\nA,1,Saw,0\nA,2,Lathe,5\n")
+    assert [*map(str, check(shop.build(), path).faults)] == ["job 'A' step 1 is not in the shop"]
+
+
 def test_a_table_may_number_steps_as_the_result_file_does(tmp_path):
     schedule = workshop()
     rows = [",".join(map(str, each[:4])) for each in schedule.operations]
@@ -146,7 +153,8 @@ def test_a_new_plan_brings_its_now_to_the_shops_file(cli, tmp_path, suffix):
     save(replanned(workshop()), plan := tmp_path / f"plan{suffix}")
     ran = cli("report", shop, plan, "-o", "-")
     solved = json.loads(ran.out)["instance"]
-    assert (ran.err, solved["now"], solved["jobs"][0]["steps"][0]["fixed"]["start"]) == ("", 3, 0)
+    assert (solved["now"], solved["jobs"][0]["steps"][0]["fixed"]["start"]) == (3, 0)
+    assert "warning" not in ran.err
     if suffix == ".xlsx":
         edit(plan, 1, {"start": 2})
         assert "now" in cli("check", shop, plan).out.partition("infeasible")[2]

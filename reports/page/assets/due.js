@@ -1,9 +1,16 @@
 // Due dates in the Gantt chart, and the marks of jobs that miss them.
 
+const MOST_LATE_MARKS = 150;
+
 function dueDates(sheet, jobs) {
   const { byJob } = sheet.view;
   const [met, late, spare, overdue, names] = [[], [], [], [], []];
   const lane = sheet.rows.findIndex((row) => row.isDueLane);
+  const { from, to } = sheet.view;
+  const endsLateInView = (job) => job.lateness > 0 && from <= job.completion && job.completion <= to;
+  // So many marks would hide the machines' bars; the lane of due dates still has them all.
+  const marksEnds =
+    byJob || jobs.length === 1 || sheet.plan.jobs.filter(endsLateInView).length <= MOST_LATE_MARKS;
   for (const job of jobs) {
     const { due, completion, lateness } = sheet.plan.jobs[job];
     if (due === null) continue;
@@ -13,7 +20,7 @@ function dueDates(sheet, jobs) {
     if (row !== undefined) {
       // A due date that was missed lies on the job's bars, so it is drawn above them.
       const y = sheet.y(row) - (isLate ? sheet.barHeight / 2 + 2 : 0);
-      if (isLate) late.push(`M${sheet.x(completion) - 7} ${y - 4}h13l-6.5 11z`);
+      if (isLate && marksEnds) late.push(`M${sheet.x(completion) - 7} ${y - 4}h13l-6.5 11z`);
       if (byJob) {
         mark(y);
         (isLate ? overdue : spare).push(`M${sheet.x(due)} ${y}H${sheet.x(completion)}`);

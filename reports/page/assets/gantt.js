@@ -68,7 +68,7 @@ class Sheet {
     const { plan, view } = this;
     const seen = [...this.rowOf.keys()].filter(this.shows, this);
     const [links, outlines] = view.showCritical ? this.criticalPath() : [];
-    const marks = [jobMarks(this), dueDates(this, plan.jobs.keys())];
+    const marks = [jobMarks(this), dueDates(this, [...plan.jobs.keys()])];
     const everything = [usageProfiles(this), links, this.bars(seen), outlines, marks];
     const [x, width, height] = [this.left - 6, this.span + 14, this.height];
     this.pointed = svg("path", { class: "pointed" });

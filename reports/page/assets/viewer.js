@@ -14,7 +14,7 @@ class Viewer {
       colourJobs: data.jobs.length <= data.jobColours.length,
     };
     this.whole = data.period;
-    [this.view.from, this.view.to] = this.whole;
+    [this.view.from, this.view.to] = data.firstView;
     this.listenToPointer();
     this.listenToKeys();
     new ResizeObserver(() => this.drawSoon()).observe(byId("axis"));
@@ -23,6 +23,9 @@ class Viewer {
 
   change(changes) {
     const { view } = this;
+    // Jobs' rows run through the whole period, so most would be empty in a first view of part of it.
+    const isFirstView = view.from === data.firstView[0] && view.to === data.firstView[1];
+    if (changes.byJob && isFirstView) [view.from, view.to] = this.whole;
     Object.assign(view, changes);
     view.rows = rowsOf(view.plan, view.byJob);
     this.draw();
@@ -33,6 +36,8 @@ class Viewer {
     this.sheet = new Sheet(this.view, this.view.rows, this.element.clientWidth);
     byId("axis").replaceChildren(this.sheet.axis());
     this.element.replaceChildren(this.sheet.body());
+    const { from, to } = this.view;
+    byId("part").hidden = to - from >= this.whole[1] - this.whole[0];
     byId("critical-key").classList.toggle("underlines", Boolean(this.sheet.underlines));
   }
 
