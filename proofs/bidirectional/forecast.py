@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blockshop.instances.arrays import IntArray
-from blockshop.proofs.bidirectional.decision import Question, Tally
+from blockshop.proofs.bidirectional.sweep import Question, Tally
 
 _TOTAL_WEIGHT = 2000
 _LOAD_POWER = 4  # of the first weights

@@ -76,6 +76,11 @@ def runs_by_kind(rows: IntArray, kind: IntArray) -> Iterator[tuple[int, Run]]:
             yield each, Run(ordered[begin:end].copy(), own_starts)
 
 
+def run_of(rows: IntArray) -> Run:
+    """Sort `rows`, of which there must be some, into one run."""
+    return next(runs_by_kind(rows, np.zeros(len(rows), np.int64)))[1]
+
+
 def undominated(rows: IntArray, packing: Packing) -> IntArray:
     """`rows` without those that another of their state equals or beats on every machine."""
     kept = np.empty_like(rows)

@@ -8,7 +8,7 @@ from bisect import bisect_right
 from math import log
 
 from blockshop.instances.arrays import IntArray
-from blockshop.proofs.bidirectional.decision import Question, Tally
+from blockshop.proofs.bidirectional.sweep import Question, Tally
 from blockshop.proofs.bidirectional.forecast import Forecast, Plan, first_weights, is_telling
 
 # Factors on the labels from one search to the next. Forecasts are less sure over larger ones.

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from blockshop import Builder, solve
-from blockshop.proofs.bidirectional import decision, layers
-from blockshop.proofs.bidirectional.decision import Decision, Means, Question
+from blockshop.proofs.bidirectional import layers, sweep
+from blockshop.proofs.bidirectional.decision import Decision
+from blockshop.proofs.bidirectional.sweep import Means, Question
 from blockshop.proofs.bidirectional.search import space_of
 from blockshop.schedules.checker import find_faults
 from support import brute_force
@@ -75,7 +76,7 @@ def test_lines_under_any_rules_agree_with_brute_force(seed):
 @pytest.mark.parametrize("seed", range(SEEDS // 4))
 def test_larger_job_shops_agree_with_exact_on_threads_and_in_small_batches(seed, monkeypatch):
     monkeypatch.setattr(layers, "_LEAST_TASK_ROWS", 16)
-    monkeypatch.setattr(decision, "_MOST_SUCCESSOR_WORDS", 200)
+    monkeypatch.setattr(sweep, "_MOST_SUCCESSOR_WORDS", 200)
     shop = blocking_shop(seed, 6, 4 + seed % 3, 4)
     result = solve(shop, method="exact", workers=1, time_limit=60)
     assert result.status == "optimal"
