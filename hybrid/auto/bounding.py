@@ -2,11 +2,15 @@
 
 from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.runtime.stores import Incumbent
+from blockshop.instances.features import PLANT, unsupported
 from blockshop.proofs.bidirectional.scope import obstacle
 from blockshop.proofs.bounds import lower_bound
 from blockshop.proofs.loads import one_machine_problems
+from blockshop.schedules.objectives import Objective
 
 DEFAULT_MEMORY_MB = 2048
+
+_ONE_MACHINE_FEATURES = PLANT
 
 
 def known_bound(worker: Worker) -> int:
@@ -18,29 +22,53 @@ def known_bound(worker: Worker) -> int:
 
 def raise_one_machine_bound(worker: Worker) -> None:
     """Solve the one-machine relaxations, if `worker` is the first of its team."""
-    (objective,) = worker.goal.objectives
-    if worker.index or not objective.is_maximum:
+    instance, (objective,) = worker.instance, worker.goal.objectives
+    if worker.index or not objective.is_maximum or unsupported(instance, _ONE_MACHINE_FEATURES):
         return
     with worker.loading():
         from blockshop.heuristics.published.bottleneck.carlier import one_machine_bound
 
-    if problems := list(one_machine_problems(worker.instance, objective)):
+    if problems := list(one_machine_problems(instance, objective)):
         worker.store.raise_bound(one_machine_bound(problems))
 
 
-def try_both_ends(
-    worker: Worker, memory_mb: int = DEFAULT_MEMORY_MB, bound_share: float = 1.0
-) -> None:
+def can_aim(worker: Worker) -> bool:
+    """Whether `try_aiming` applies to the objective of `worker`, and its budget is one of time."""
+    (objective,) = worker.goal.objectives
+    may_be_on_time = objective.needs_due_dates and known_bound(worker) == 0
+    return not worker.repeatable and (objective.is_maximum or may_be_on_time)
+
+
+def try_aiming(worker: Worker, share: float) -> None:
+    """Aim CP-SAT at the bound for this `share` of the budget of `worker`.
+
+    For the tardiness and the tardy jobs, it asks whether every job can be on time.
+    """
+    if worker.stopped or not share or not can_aim(worker):
+        return
+    with worker.loading():
+        from blockshop.hybrid.aiming import aim_at_bound
+
+    instance, (objective,) = worker.instance, worker.goal.objectives
+    if objective.is_maximum:
+        aim_at_bound(worker.portion(share), objective, known_bound(worker))
+        return
+    lateness = aim_at_bound(worker.portion(share), Objective.MAX_LATENESS, 0)
+    cost = lateness if objective is Objective.TOTAL_TARDINESS else min(lateness, 1)
+    worker.store.raise_bound(cost * int(instance.weight[instance.has_due].min()))
+
+
+def try_both_ends(worker: Worker, share: float, memory_mb: int = DEFAULT_MEMORY_MB) -> None:
     """Run the exact search from both ends.
 
     Args:
         worker: Its `cores` are all used.
+        share: After this share of the budget, go on only if a proof is within reach.
         memory_mb: The most megabytes of labels.
-        bound_share: After this share of the budget, go on only if a proof is within reach.
     """
-    if worker.stopped or obstacle(worker.instance, worker.goal):
+    if worker.stopped or not share or obstacle(worker.instance, worker.goal):
         return
     with worker.loading():
         from blockshop.proofs.bidirectional.search import search_from_both_ends
 
-    search_from_both_ends(worker, known_bound(worker), memory_mb * 2**20, bound_share)
+    search_from_both_ends(worker, known_bound(worker), memory_mb * 2**20, share)

@@ -1,10 +1,13 @@
-"""`auto`: the compiled searches on every worker, and CP-SAT on one where a proof is in reach."""
+"""`auto`: the compiled searches on every worker, and proofs on the last where they are in reach."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from threading import Event
 
 from blockshop.heuristics.worker import Worker
-from blockshop.hybrid.auto.bounding import raise_one_machine_bound
+from blockshop.hybrid.auto.bound_shares import aiming_share, both_ends_share
+from blockshop.hybrid.auto.bounding import raise_one_machine_bound, try_aiming, try_both_ends
 from blockshop.hybrid.auto.front_search import search_front
 from blockshop.hybrid.auto.searches import search
 from blockshop.hybrid.auto.shares import TINY_PAIRS, proof_share
@@ -12,48 +15,61 @@ from blockshop.hybrid.runtime.stores import FrontStore
 
 _TINY_SHARE, _TINY_SECONDS = 0.3, 2.0
 _WARM_UP_SHARE, _WARM_UP_SECONDS = 0.1, 1.0  # a good incumbent shortens a proof
+_POLL_SECONDS = 0.02
 
 
 def auto(worker: Worker) -> None:
+    """Spend the budget of `worker` on whatever suits its shop and goal."""
     if isinstance(worker.store, FrontStore):
         search_front(worker, worker.store)
         return
     instance = worker.instance
     if instance.num_pairs <= TINY_PAIRS and not worker.repeatable and not instance.permutation:
-        _prove_tiny(worker)
+        # CP-SAT often ends before a search has compiled.
+        _as_one(worker, range(worker.team_size), _prove_tiny)
     if not worker.stopped:
         raise_one_machine_bound(worker)
-    if worker.index == worker.team_size - 1 and not worker.repeatable:
+    if not worker.stopped and not worker.repeatable:
         _try_proof(worker)
     if not worker.stopped:
         search(worker)
 
 
+def _as_one(worker: Worker, members: range, task: Callable[[Worker], None]) -> None:
+    """The last of these workers runs the task on all their cores, while the others wait."""
+    done = worker.common.setdefault((members, worker.goal, getattr(task, "func", task)), Event())
+    if worker.index == members[-1]:
+        try:
+            task(replace(worker, cores=len(members) * worker.cores))
+        finally:
+            done.set()
+    while not done.wait(_POLL_SECONDS) and not worker.stopped:
+        pass
+
+
 def _prove_tiny(worker: Worker) -> None:
-    """CP-SAT often ends before a search has compiled, so the others wait for it."""
-    tried = worker.shared(Event)
-    if worker.index:
-        while not tried.wait(0.02) and not worker.stopped:
-            pass
-        return
     with worker.loading():
         from blockshop.hybrid.exact import prove_optimum
 
-    prover = replace(worker.portion(_TINY_SHARE, _TINY_SECONDS), cores=worker.team_size)
-    prove_optimum(prover, warm=True)
-    tried.set()
+    prove_optimum(worker.portion(_TINY_SHARE, _TINY_SECONDS), warm=True)
 
 
 def _try_proof(worker: Worker) -> None:
-    share = proof_share(worker)
-    if worker.stopped or not (share or worker.instance.is_flow_shop):
+    """The search from both ends gets up to half of the team, and CP-SAT the last worker."""
+    last, both_ends = worker.team_size - 1, both_ends_share(worker)
+    provers = range((last + 2) // 2 if both_ends and last else last, last + 1)
+    if worker.index not in provers:
         return
-    search(replace(worker.portion(_WARM_UP_SHARE, _WARM_UP_SECONDS), common={}))
-    if worker.instance.keeps_one_order:
-        from blockshop.proofs.enumeration import prove_order
-
-        prove_order(worker.portion(0.8))
-    if share and not worker.stopped:
+    share, aiming = proof_share(worker), aiming_share(worker)
+    warm_up = worker.portion(_WARM_UP_SHARE, _WARM_UP_SECONDS)
+    if share or both_ends:
+        search(replace(warm_up, common={}))
+    elif aiming:
+        search(warm_up)
+    _as_one(worker, provers, partial(try_both_ends, share=both_ends))
+    if worker.index == last:
+        try_aiming(worker, aiming)
+    if worker.index == last and share and not worker.stopped:
         from blockshop.hybrid.exact import prove_optimum
 
         prove_optimum(worker.portion(share), warm=False)
