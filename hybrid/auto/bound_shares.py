@@ -50,7 +50,8 @@ def aiming_share(worker: Worker) -> float:
     instance, (objective,) = worker.instance, worker.goal.objectives
     left = worker.budget.seconds_left
     is_rigid = len(instance.machine) <= _MOST_OPTIONS_PER_STEP * instance.num_steps
-    if not can_aim(worker) or not is_rigid or (objective.is_maximum and instance.features & _RELAXED):
+    is_relaxed = objective.is_maximum and instance.features & _RELAXED
+    if not can_aim(worker) or not is_rigid or is_relaxed:
         return 0.0
     seconds = min(_AIMING_SHARE * left, _MOST_AIMING_SECONDS)
     full_load = _FULL * known_bound(worker) * instance.num_machines

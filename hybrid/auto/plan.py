@@ -26,7 +26,7 @@ def auto(worker: Worker) -> None:
     instance = worker.instance
     if instance.num_pairs <= TINY_PAIRS and not worker.repeatable and not instance.permutation:
         # CP-SAT often ends before a search has compiled.
-        _as_one(worker, range(worker.team_size), _prove_tiny)
+        _as_one(worker, "tiny proof", range(worker.team_size), _prove_tiny)
     if not worker.stopped:
         raise_one_machine_bound(worker)
     if not worker.stopped and not worker.repeatable:
@@ -35,9 +35,9 @@ def auto(worker: Worker) -> None:
         search(worker)
 
 
-def _as_one(worker: Worker, members: range, task: Callable[[Worker], None]) -> None:
+def _as_one(worker: Worker, name: str, members: range, task: Callable[[Worker], None]) -> None:
     """The last of these workers runs the task on all their cores, while the others wait."""
-    done = worker.common.setdefault((members, worker.goal, getattr(task, "func", task)), Event())
+    done = worker.common.setdefault((name, worker.goal), Event())
     if worker.index == members[-1]:
         try:
             task(replace(worker, cores=len(members) * worker.cores))
@@ -66,7 +66,7 @@ def _try_proof(worker: Worker) -> None:
         search(replace(warm_up, common={}))
     elif aiming:
         search(warm_up)
-    _as_one(worker, provers, partial(try_both_ends, share=both_ends))
+    _as_one(worker, "both ends", provers, partial(try_both_ends, share=both_ends))
     if worker.index == last:
         try_aiming(worker, aiming)
     if worker.index == last and share and not worker.stopped:

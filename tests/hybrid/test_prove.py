@@ -1,0 +1,25 @@
+import pytest
+
+from blockshop import InputError, read, solve
+from support import brute_force
+from support.shops import OBJECTIVES, crossing, random_shop, shared_file
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_it_proves_tiny_shops_of_every_kind(seed):
+    shop = random_shop(seed, rules=[["rsb"], ["none", "rcb"]][seed % 2], flexible=seed % 3 == 0)
+    objective = OBJECTIVES[seed % 5]
+    result = solve(shop, objective=objective, method="prove", workers=2, time_limit=1000)
+    assert (result.value, result.status) == (brute_force.optimum(shop, objective), "optimal")
+
+
+@pytest.mark.parametrize(("swap", "best"), [(True, 793), (False, 881)])
+def test_it_proves_the_known_optima_of_la01(swap, best):
+    shop = read(shared_file("data/jobshop/la01.txt")).with_rules("rsb", swap=swap)
+    result = solve(shop, method="prove", workers=2, iterations=5000)
+    assert (result.value, result.status) == (best, "optimal")
+
+
+def test_the_memory_cap_must_be_positive():
+    with pytest.raises(InputError, match="'memory_mb' must be at least 1"):
+        solve(crossing(blocking="rsb"), method="prove", options={"memory-mb": 0})
