@@ -142,6 +142,7 @@ class Sweep:
         self.packing, self.tally = Packing.up_to(self._slack), Tally(limit)
         self.least = np.full_like(self._keep, NEVER)
         self.least[0] = 0
+        self._spare_bytes = means.memory
 
     def layers(
         self, *, keep: bool, barred: int = 0, other_bytes: Callable[[], int] = int
@@ -160,6 +161,7 @@ class Sweep:
             depth, kept, counted = min(pending) // 2, Layer(), tally.labels
             task = partial(self._expand, depth, pending[2 * depth], keep, barred)
             room = self._means.memory - other_bytes()
+            self._spare_bytes = room - kept_bytes - _bytes_of(pending.values())
             for result in self._means.map(task, pending[2 * depth].size):
                 for run in result.kept:
                     kept.add(run)
@@ -169,10 +171,10 @@ class Sweep:
                 np.minimum(reached, result.least, out=reached)
                 tally.labels += result.labels
                 tally.sample.append(result.sample)
-                used = kept_bytes + kept.bytes + sum(each.bytes for each in pending.values())
+                used = kept_bytes + kept.bytes + _bytes_of(pending.values())
                 tally.peak_bytes = max(tally.peak_bytes, used)
-                if used > room:
-                    raise OutOfMemoryError
+                self._spare_bytes = room - used
+                self._require_room(0)
             self._means.on_labels(tally.labels - counted)
             kept_bytes += kept.bytes
             del pending[2 * depth], task
@@ -203,13 +205,19 @@ class Sweep:
         rows, stride = layer.rows(buckets), self._question.stride
         rows = undominated(rows[rows[:, 0] & barred == 0] if barred else rows, self.packing)
         runs: list[tuple[int, Run]] = []
-        least = np.full(self._space.most_moved + 1, NEVER)
+        least, made = np.full(self._space.most_moved + 1, NEVER), 0
         for _, out in self._successors(depth, rows):
+            made += out.rows.nbytes
+            self._require_room(made * self._means.threads)  # the other threads make as much
             runs.extend(runs_by_kind(out.rows, out.kind))
             least = np.minimum(least, out.least)
         sample = self.packing.unpack(rows[stride // 2 :: stride])
         kept = [run_of(rows)] if keep and len(rows) else []
         return _Expansion(len(rows), sample, kept, runs, least)
+
+    def _require_room(self, size: int) -> None:
+        if size > self._spare_bytes:
+            raise OutOfMemoryError
 
     def _successors(self, depth: int, rows: IntArray) -> Iterator[tuple[IntArray, Successors]]:
         """Yield batches of the rows with their successors."""
@@ -224,3 +232,7 @@ class Sweep:
             done, count = self._space.expand(self._direction, limits, rows, out)
             yield rows[:done], Successors(out.rows[:count], kind[:count], parent[:count], least)
             rows, room = rows[done:], room if done else 2 * room
+
+
+def _bytes_of(layers: Iterable[Layer]) -> int:
+    return sum(layer.bytes for layer in layers)

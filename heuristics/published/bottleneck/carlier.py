@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blockshop.heuristics.kernels.compiling import inner, kernel
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 _HUGE = 2**62
 # The bound for a whole shop may run Schrage's rule over about this many steps.
@@ -39,7 +39,15 @@ class _Node(NamedTuple):
 def sequence_machine(
     head: IntArray, duration: IntArray, tail: IntArray, node_limit: int, enough: int = -_HUGE
 ) -> Solution:
-    """Minimise the latest end plus tail. Values up to `enough` count as equal to it."""
+    """Minimise the latest end plus tail.
+
+    Args:
+        head: Per job, its earliest start.
+        duration: Per job, its time on the machine.
+        tail: Per job, the time that follows its end.
+        node_limit: The most nodes of the search tree.
+        enough: Values up to this count as equal to it.
+    """
     best, scratch = np.empty(len(head), dtype=np.int64), np.empty((3, len(head)), dtype=np.int64)
     levels = np.empty((node_limit, _IS_OPEN + 1), dtype=np.int64)
     value, bound = _search(
@@ -49,7 +57,10 @@ def sequence_machine(
 
 
 def one_machine_bound(problems: Sequence[tuple[IntArray, IntArray, IntArray]]) -> int:
-    """A lower bound on the worst of these (head, duration, tail) problems, at a bounded cost."""
+    """A lower bound on the worst of the `problems`, at a bounded cost.
+
+    Each problem is the heads, durations and tails of one machine.
+    """
     node_limit = max(1, _BOUND_EFFORT // sum(len(head) for head, _, _ in problems))
     bound = -_HUGE
     # After the busiest machines, Schrage's rule alone shows that most others cannot raise it.
