@@ -16,7 +16,8 @@ from blockshop.instances.arrays import NEVER, IntArray
 from blockshop.proofs.bidirectional.labels import Packing
 from blockshop.proofs.bidirectional.layers import Layer, Match, best_match
 from blockshop.proofs.bidirectional.space import Direction, StateSpace
-from blockshop.proofs.bidirectional.sweep import Means, Question, Sweep, Tally
+from blockshop.proofs.bidirectional.sweep import Means, Question, Sweep
+from blockshop.proofs.bidirectional.tally import Tally
 from blockshop.schedules.schedule import Schedule
 
 

@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blockshop.instances.arrays import IntArray
-from blockshop.proofs.bidirectional.sweep import Question, Tally
+from blockshop.proofs.bidirectional.sweep import Question
+from blockshop.proofs.bidirectional.tally import Tally
 
 _TOTAL_WEIGHT = 2000
 _LOAD_POWER = 4  # of the first weights
 _LEARNING_RATE, _LARGEST_CHANGE = 0.7, 0.5  # of the logarithm of a weight
 _LEAST_WEIGHT = 0.03  # as a share of the largest
-_SAMPLE_SIZE, _LEAST_SAMPLE = 4000, 200
+_LEAST_SAMPLE = 200
 _MEAN_OF_UPPER_PART = 0.54  # of an exponential distribution without its last quarter
 _MOST_GROWTH = 50.0  # as a logarithm, so that nothing overflows
 _SPLITS = np.linspace(-3, 3, 25)  # away from the even one, in logarithms of labels
@@ -37,7 +38,7 @@ def first_weights(load: IntArray) -> IntArray:
 
 def _whole(weights: NDArray[np.float64]) -> IntArray:
     weights = np.maximum(weights, _LEAST_WEIGHT * (weights.max() or 1))
-    return np.round(weights * _TOTAL_WEIGHT / weights.sum()).astype(np.int64)
+    return np.ceil(weights * _TOTAL_WEIGHT / weights.sum()).astype(np.int64)
 
 
 def is_telling(tally: Tally) -> bool:
@@ -90,5 +91,4 @@ class Forecast:
         labels, size = growth @ self._labels, growth @ self._bytes
         best = np.lexsort((labels, np.maximum(size, memory)))[0]
         head_waste = min(max(0, round(reached[0] + for_heads[best])), allowance)
-        stride = max(1, int(min(labels[best], 2**40)) // (2 * _SAMPLE_SIZE))
-        return Plan(Question(target, self._weight, head_waste, stride), labels[best], size[best])
+        return Plan(Question(target, self._weight, head_waste), labels[best], size[best])

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, TypeVar
 
@@ -20,6 +20,7 @@ from blockshop.proofs.bidirectional.layers import (
     undominated,
 )
 from blockshop.proofs.bidirectional.space import Direction, StateSpace
+from blockshop.proofs.bidirectional.tally import Tally
 
 Result = TypeVar("Result")
 
@@ -41,13 +42,11 @@ class Question(NamedTuple):
         target: The latest end, at least the largest load.
         weight: Per machine, a whole number from 0 up.
         head_waste: The weighted waste up to which heads grow, from 0 up.
-        stride: One in this many labels is kept as a sample.
     """
 
     target: int
     weight: IntArray
     head_waste: int
-    stride: int = 1
 
 
 @dataclass(frozen=True)
@@ -78,23 +77,6 @@ class Means:
         ranges = bucket_ranges(size, self.threads) if size else []
         is_parallel = len(ranges) > 1 and self.threads > 1
         return self.pool.map(task, ranges) if is_parallel else map(task, ranges)
-
-
-@dataclass
-class Tally:
-    """What the search in one direction has taken.
-
-    Attributes:
-        limit: The weighted waste up to which its labels grow.
-        labels: How many have been expanded.
-        peak_bytes: The most memory that they have taken.
-        sample: Batches of some of them, with the waste of a label in each row.
-    """
-
-    limit: int
-    labels: int = 0
-    peak_bytes: int = 0
-    sample: list[IntArray] = field(default_factory=list)
 
 
 class _Expansion(NamedTuple):
@@ -160,6 +142,7 @@ class Sweep:
         while pending:
             depth, kept, counted = min(pending) // 2, Layer(), tally.labels
             task = partial(self._expand, depth, pending[2 * depth], keep, barred)
+            tally.expect(pending[2 * depth].size)
             room = self._means.memory - other_bytes()
             self._spare_bytes = room - kept_bytes - _bytes_of(pending.values())
             for result in self._means.map(task, pending[2 * depth].size):
@@ -202,7 +185,7 @@ class Sweep:
     def _expand(
         self, depth: int, layer: Layer, keep: bool, barred: int, buckets: tuple[int, int]
     ) -> _Expansion:
-        rows, stride = layer.rows(buckets), self._question.stride
+        rows, stride = layer.rows(buckets), self.tally.stride
         rows = undominated(rows[rows[:, 0] & barred == 0] if barred else rows, self.packing)
         runs: list[tuple[int, Run]] = []
         least, made = np.full(self._space.most_moved + 1, NEVER), 0

@@ -8,7 +8,8 @@ from bisect import bisect_right
 from math import log
 
 from blockshop.instances.arrays import IntArray
-from blockshop.proofs.bidirectional.sweep import Question, Tally
+from blockshop.proofs.bidirectional.sweep import Question
+from blockshop.proofs.bidirectional.tally import Tally
 from blockshop.proofs.bidirectional.forecast import Forecast, Plan, first_weights, is_telling
 
 # Factors on the labels from one search to the next. Forecasts are less sure over larger ones.
@@ -104,5 +105,5 @@ class Targets:
         heads, tails = self._tallies
         eighths = 4 if heads.labels == tails.labels else 7 if heads.labels < tails.labels else 1
         head_waste = heads.limit + (allowance - heads.limit - tails.limit) * eighths // 8
-        question = Question(target, weight, max(0, head_waste), 1 + self._labels // 10_000)
+        question = Question(target, weight, max(0, head_waste))
         return Plan(question, 2.0 * self._labels, 0.0)
