@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from blockshop.heuristics.worker import Worker
-from blockshop.hybrid.exact import limits_of
+from blockshop.hybrid.feasibility import limits_of
 from blockshop.instances.features import PLANT, unsupported
 from blockshop.instances.instance import Instance
 from blockshop.models.target import Network, fit_windows

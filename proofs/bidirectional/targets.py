@@ -8,9 +8,9 @@ from bisect import bisect_right
 from math import log
 
 from blockshop.instances.arrays import IntArray
+from blockshop.proofs.bidirectional.forecast import Forecast, Plan, first_weights, is_telling
 from blockshop.proofs.bidirectional.sweep import Question
 from blockshop.proofs.bidirectional.tally import Tally
-from blockshop.proofs.bidirectional.forecast import Forecast, Plan, first_weights, is_telling
 
 # Factors on the labels from one search to the next. Forecasts are less sure over larger ones.
 _GROWTH, _GROWTH_TO_LAST, _GROWTH_TO_PROOF = 5.0, 9.0, 20.0

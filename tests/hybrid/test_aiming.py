@@ -29,7 +29,10 @@ def aimed(shop, objective):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_it_solves_job_shops_with_buffers(seed):
-    shop, objective = random_shop(seed, rules=["none"], flexible=False, zeros=False), MAXIMA[seed % 2]
+    shop, objective = (
+        random_shop(seed, rules=["none"], flexible=False, zeros=False),
+        MAXIMA[seed % 2],
+    )
     store = aimed(shop, objective)
     assert store.bound == store.best.scores[objective] == brute_force.optimum(shop, objective)
 

@@ -3,24 +3,36 @@ from itertools import permutations
 import pytest
 
 from blockshop import Builder
+from blockshop.heuristics.published.bottleneck.carlier import one_machine_bound
 from blockshop.instances.features import CLASSIC
 from blockshop.proofs import bounds
 from blockshop.proofs.bounds import lower_bound
+from blockshop.proofs.loads import one_machine_problems
 from blockshop.schedules.objectives import Objective
 from support import brute_force
-from support.shops import random_shop, shop_of
+from support.shops import random_plant, random_shop, shop_of
 
 
 def assert_no_bound_exceeds_the_optimum(shop):
     scores = [schedule.scores for schedule in brute_force.all_schedules(shop)]
     for objective in scores[0] if scores else ():
-        assert lower_bound(shop, objective) <= min(each[objective] for each in scores), objective
+        best = min(each[objective] for each in scores)
+        assert lower_bound(shop, objective) <= best, objective
+        if objective.is_maximum and (problems := list(one_machine_problems(shop, objective))):
+            assert one_machine_bound(problems) <= best, objective
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_no_bound_exceeds_the_optimum(seed):
     jobs, machines, steps = [(3, 3, 3), (4, 2, 1), (3, 2, 2)][seed % 3]
     assert_no_bound_exceeds_the_optimum(random_shop(seed, jobs, machines, steps))
+
+
+@pytest.mark.parametrize("seed", range(90))
+def test_no_bound_exceeds_the_optimum_of_a_plant(seed):
+    jobs, machines, steps = [(3, 3, 2), (4, 2, 1), (2, 1, 3)][seed % 3]
+    features = ["setups"] if seed % 5 == 0 else None
+    assert_no_bound_exceeds_the_optimum(random_plant(seed, jobs, machines, steps, features))
 
 
 def single_steps(count, machines, duration, shop=None, **step):
