@@ -3,6 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+UNKNOWN_FORMAT = (
+    "this is in no format that blockshop knows; it reads tables with headings, JSON, and rows of "
+    "numbers after the numbers of jobs and machines"
+)
 _MOST_LISTED = 12
 
 

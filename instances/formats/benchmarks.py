@@ -56,16 +56,23 @@ def _readings(
     text: str, wanted: str | None, errors: list[LineError]
 ) -> Iterator[tuple[Numbers, str]]:
     """Each way to take the text, with a form to try. Adds to `errors` where there is none."""
+    numbers = sizeless = None
     try:
         numbers = split_numbers(text)
-        yield from ((numbers, form) for form in ([wanted] if wanted else _likely_formats(numbers)))
     except LineError as error:
         errors.append(error)
     try:
-        if found := without_sizes(all_rows(text), wanted):
-            yield found
+        if numbers is None or (numbers.size_fields > 2 and not numbers.labels):
+            sizeless = without_sizes(all_rows(text), wanted)
     except LineError as error:
-        errors.append(error)
+        errors += [error] * isinstance(error, AmbiguityError)
+    # A first line that is a job like all the others gives no sizes.
+    if sizeless and sizeless[1] == "pairs":
+        yield sizeless
+    if numbers:
+        yield from ((numbers, form) for form in ([wanted] if wanted else _likely_formats(numbers)))
+    if sizeless:
+        yield sizeless
 
 
 def _likely_formats(numbers: Numbers) -> list[str]:

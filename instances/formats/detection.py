@@ -48,18 +48,20 @@ def bare_numbers(sheets: list[Sheet]) -> tuple[str | None, list[Sheet]]:
     bodies, rewound = [], []
     for sheet in sheets:
         top = list(islice(sheet.rows, 1))
-        if top and _is_numbers(top[0]) and not _counts_columns(top[0]):
+        if top and _is_numbers(top[0]):
             top += sheet.rows
             bodies.append(top)
         if top:
             rewound.append(sheet._replace(rows=chain(top, sheet.rows)))
     if len(bodies) < len(rewound) or not all(_is_numbers(row) for body in bodies for row in body):
         return None, rewound
+    if all(_counts_columns(body[0]) for body in bodies):
+        return None, rewound
     lines: list[str] = []
     for number, cells in chain(*bodies):
         lines += [""] * (number - 1 - len(lines))
         lines.append(" ".join(map(text_of, cells)))
-    return "\n".join(lines) + "\n" if lines else None, rewound
+    return "\n".join(lines) + "\n", rewound
 
 
 def _is_numbers(row: Row) -> bool:

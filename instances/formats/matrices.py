@@ -79,7 +79,8 @@ def without_sizes(rows: list[Row], layout: str | None) -> tuple[Numbers, str] | 
 
     width, half = max(widths), len(rows) // 2
     used = {machine for row in rows for machine in row.values[::2]}
-    if layout in ("pairs", "jobshop") or (not layout and _are_pairs(rows, used)):
+    is_forced = layout == "pairs" and len(rows[0].values) % 2 == 0
+    if is_forced or (layout in (None, "jobshop") and _are_pairs(rows, used)):
         return sized(len(rows), max(used) + (0 in used), "pairs")
     if len(widths) > 1:
         return None

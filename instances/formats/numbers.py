@@ -8,6 +8,7 @@ from typing import NamedTuple
 from blockshop.instances import limits
 from blockshop.instances.builder import Builder
 from blockshop.instances.errors import InputError
+from blockshop.instances.formats.account import UNKNOWN_FORMAT
 from blockshop.instances.instance import Instance
 
 _COMMENT = re.compile(r"#|//|%")
@@ -24,7 +25,6 @@ _STATED = [
     )
 ]
 _MOST_SIZE_FIELDS = 6  # Taillard's job shops have two seeds and two bounds beside the sizes
-_UNKNOWN = "this is in no format that blockshop knows"
 
 
 class LineError(InputError):
@@ -92,18 +92,18 @@ def split_numbers(text: str) -> Numbers:
     lines = [(number, line) for number, line in enumerate(stripped, 1) if line]
     first = next((at for at, (_, line) in enumerate(lines) if _SIZE_LINE.fullmatch(line)), None)
     if first is None:
-        raise LineError(
-            1, f"{_UNKNOWN}: it has no header, nor a line with the numbers of jobs and machines"
-        )
+        raise LineError(1, UNKNOWN_FORMAT)
     size_line, size = lines[first][0], lines[first][1].split()
     body = lines[first + 1 :]
     if sum(not line[0].isdigit() for _, line in body) > 3 + len(body) / 4:
-        raise LineError(1, f"{_UNKNOWN}: it is neither a table nor rows of numbers")
+        raise LineError(1, UNKNOWN_FORMAT)
     ends_with_newline = text[-1] in "\r\n"
     if len(size) > 2 and (stated := _stated_sizes(text, lines[:first], size_line)):
         label = [line for line in lines[:first][-1:] if _label(line[1])]
         rows, labels = _rows([*label, *lines[first:]])
-        if len(rows) in (stated[1], 2 * stated[1], stated[2]) or len(size) > _MOST_SIZE_FIELDS:
+        is_repeated = size[:2] == [str(stated[1]), str(stated[2])]
+        fits = len(rows) in (stated[1], 2 * stated[1], stated[2]) or len(size) > 3
+        if (fits and not is_repeated) or len(size) > _MOST_SIZE_FIELDS:
             return Numbers(*stated, 2, rows, labels, ends_with_newline).checked()
     rows, labels = _rows(body)
     jobs, machines = _row(size_line, size[:2]).values

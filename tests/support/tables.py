@@ -1,5 +1,7 @@
 """Tables as files, and shops as plain values that are easy to compare."""
 
+import csv
+
 from openpyxl import Workbook
 
 from blockshop import read
@@ -42,3 +44,15 @@ def routes(shop):
 
 def in_user_unit(shop, times):
     return [shop.scale.to_user(time) for time in times]
+
+
+def rows_of(text):
+    """Comma-separated lines as a sheet's rows, with whole numbers as numbers."""
+    rows = csv.reader(text.strip("\n").splitlines())
+    return [[int(cell) if cell.isdigit() else cell or None for cell in row] for row in rows]
+
+
+def read_sheets(folder, sheets, **options):
+    """Read a workbook that has a sheet for each of these comma-separated texts."""
+    rows = {name: rows_of(text) for name, text in sheets.items()}
+    return read(write_workbook(folder / "shop.xlsx", **rows), **options)

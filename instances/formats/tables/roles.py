@@ -8,6 +8,7 @@ from blockshop.instances.formats.tables.header import (
     Header,
     Vocabulary,
     heading_key,
+    heading_words,
     unit_in,
     without_remark,
 )
@@ -61,9 +62,10 @@ _CERTAIN = {
     "planned qty,qty ordered,quantity ordered,lot size,batch size,lot qty,pieces,pcs,units,"
     "number of pieces,no of pieces,demand,menge,stückzahl,quantité,cantidad,quantità",
     "status": "status,operation status,op status,step status,task status,work order status,state,"
-    "system status,statut,estado,stato",
-    "job status": "order status,job status,mo status",
+    "wo status,line status,current status,operation state,system status,statut,estado,stato",
+    "job status": "order status,job status,mo status,production status,order state,job state",
     "family": "family,setup family,changeover family,product family,setup group,setup class",
+    "count": COUNT_HEADINGS,
     "after": "after,after job,after jobs,waits for,wait for",
 }
 # These count only in a table that has a column of machines. Elsewhere they may name a machine.
@@ -92,7 +94,6 @@ _LIKELY = {
     "preceding operation,predecessor operation,predecessor task,immediate predecessor,"
     "immediate predecessors,prerequisite,prerequisites,follows,blocked by,vorgänger",
     "successor": "successor,successors,next,next step,next operation,next op,next task,nachfolger",
-    "count": COUNT_HEADINGS,
     "unit": "time unit,duration unit,unit of time,time uom,unit,uom,unit of measure,"
     "zeiteinheit,einheit,unité,unidad",
 }
@@ -114,6 +115,15 @@ _PRODUCT = Vocabulary({"product": PRODUCT_HEADINGS})
 _QUALIFIER = re.compile(r"^(planned|plan|expected|estimated|est|standard|std|nominal|target)")
 _MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(mm?:ss|min:sec)\b", re.IGNORECASE)
 _LAST_WORD = re.compile(r"[\s_]([A-Za-z]{3,})$")
+_OF_WORK = frozenset(
+    heading_words(
+        "op operation process proc processing machine run running work production manufacturing "
+        "execution service task step job planned expected standard std"
+    )
+)
+_OF_LOT = frozenset(
+    heading_words("order job lot batch part production required req total plan to make build of")
+)
 _LOW_RANK = 10_000
 
 
@@ -140,7 +150,8 @@ class ShopVocabulary(Vocabulary):
         plain = super().meaning(_QUALIFIER.sub("", heading_key(without_remark(title))))
         if plain and plain[1] in ("duration", "setup"):
             return _LOW_RANK + plain[0], plain[1]
-        return (2 * _LOW_RANK, "duration") if piece_basis(title) else None
+        role = "duration" if piece_basis(title) else _by_words(heading_words(without_remark(title)))
+        return (2 * _LOW_RANK, role) if role else None
 
     def column(self, position: int, title: str) -> Column:
         column = super().column(position, title)
@@ -164,6 +175,16 @@ class ShopVocabulary(Vocabulary):
             if role in (CERTAIN.field(column.title), self.chosen_role(column.title))
         }
         return Header(fields, [c for c in header.columns if c not in fields.values()])
+
+
+def _by_words(words: list[str]) -> str | None:
+    """The role of a heading such as 'Production duration' or 'Required qty'."""
+    if len(words) < 2:
+        return None
+    if words[-1] in ("duration", "time") and _OF_WORK.issuperset(words[:-1]):
+        return "duration"
+    rest = set(words) - {"qty", "quantity"}
+    return "quantity" if len(rest) < len(words) and _OF_LOT.issuperset(rest) else None
 
 
 def names_product(title: str) -> bool:

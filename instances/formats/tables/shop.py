@@ -80,10 +80,14 @@ def read_shop(
     jobs = table.names(table.column("job"))
     families = (own or job for own, job in zip(columns["family"], jobs, strict=True))
     with located(source):
-        plant.add_to(shop, scaled, filter(None, families))
+        plant.add_to(shop, scaled, routes, filter(None, families))
     JobAdder(shop, Values(table, columns), plant.machines).add_all(routes.jobs)
     table.raise_faults()
     warn_of_look_alikes(table)
+    if len(table) > 1 and not any(columns["duration"]):
+        table.warn(
+            0, table.column("duration"), "all durations are 0; were formulas not calculated?"
+        )
     with located(table.sheet.place):
         return shop.build(), table.account
 

@@ -4,6 +4,7 @@ import shlex
 from itertools import pairwise
 
 from blockshop.instances.errors import InputError
+from blockshop.instances.formats.account import UNKNOWN_FORMAT
 from blockshop.instances.formats.tables.header import Column
 from blockshop.instances.formats.tables.layouts.labels import is_commercial
 from blockshop.instances.formats.tables.names import text_of
@@ -19,11 +20,8 @@ def missing_columns(table: Table, vocabulary: ShopVocabulary) -> InputError:
     header = vocabulary.assign(table.header.columns)
     missing = [repr(role) for role in REQUIRED if role not in header.fields]
     titles = [title for cell in table.headings[:12] if (title := text_of(cell)[:40])]
-    if len(titles) == 1 and len(table.headings) == 1:
-        return InputError(
-            f"{table.sheet.place}: this is in no format that blockshop knows: "
-            "it has no columns parted by commas, semicolons or tabs"
-        )
+    if table.sheet.delimiter and not header.fields and not _has_columns(table):
+        return InputError(f"{table.sheet.place}: {UNKNOWN_FORMAT}")
     message = (
         f"{table.header_place()}: no column {' or '.join(missing)} among "
         f"{', '.join(map(repr, titles))}; a table needs the headings job, machine and duration, "
@@ -46,6 +44,14 @@ def command_line(table: Table, vocabulary: ShopVocabulary) -> str:
         if role in roles:
             words += ["--column", f"{role}={roles[role].title}"]
     return f". Name the columns, correcting this guess where it is wrong:\n  {shlex.join(words)}"
+
+
+def _has_columns(table: Table) -> bool:
+    """Whether most rows are as long as the header, and some cell is a plain number."""
+    rows, width = table.rows[:_SAMPLE], len(table.headings)
+    is_regular = width > 1 and 2 * sum(len(row) == width for row in rows) > len(rows)
+    cells = (text_of(cell) for row in rows for cell in row)
+    return is_regular and any(map(looks_numeric, cells)) and "=" not in str(table.headings[0])
 
 
 def _guess_roles(table: Table, vocabulary: ShopVocabulary) -> dict[str, Column]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from blockshop.instances.errors import InputError
 from blockshop.instances.formats.account import some
 from blockshop.instances.formats.tables.grid import Cell
-from blockshop.instances.formats.tables.header import Column, heading_key
+from blockshop.instances.formats.tables.header import Column, heading_key, heading_words
 from blockshop.instances.formats.tables.layouts.labels import (
     is_all_numbers,
     is_commercial,
@@ -20,6 +20,7 @@ from blockshop.instances.formats.tables.layouts.unfolding import (
     Source,
     StepTable,
     derived_from,
+    listed,
     no_steps,
     require_one_row_per_job,
     unfold,
@@ -27,10 +28,11 @@ from blockshop.instances.formats.tables.layouts.unfolding import (
 )
 from blockshop.instances.formats.tables.names import is_blank, parse_name, text_of
 from blockshop.instances.formats.tables.records import Records, warn
-from blockshop.instances.formats.tables.roles import CERTAIN, JOB_ROLES
+from blockshop.instances.formats.tables.roles import CERTAIN, JOB_ROLES, names_product
 from blockshop.instances.formats.tables.table import Table
 
 _LEAST_POSITIONS = 8  # fewer cells may count from 1 by chance
+_CUSTOMER = frozenset(("customer", "client", "buyer", "kunde"))
 _CANNOT = frozenset(("0", "0.0", "0,0", "x", "inf", "\u221e", "no"))
 
 
@@ -62,8 +64,8 @@ def choice_matrix(table: Table, layout: str | None) -> StepTable | None:
     fields, columns = table.header.fields, time_columns(table)
     if not columns or fields.keys() & {"job", "step", "machine", "duration"} != {"job", "step"}:
         return None
-    texts = (column for column in table.header.others if column not in columns)
-    if not layout and (len(columns) < 2 or not _has_gaps(table, columns)) and any(texts):
+    are_machines = side_shown([column.title for column in columns]) < 0
+    if not layout and (len(columns) < 2 or not (are_machines or _has_gaps(table, columns))):
         return None  # more likely a row per step, under unknown headings
     cells = [table.cells(column) for column in columns]
 
@@ -82,7 +84,9 @@ def choice_matrix(table: Table, layout: str | None) -> StepTable | None:
 
 
 def _has_gaps(table: Table, columns: list[Column]) -> bool:
-    return any(is_blank(cell) for column in columns for cell in table.cells(column))
+    """Whether at least two of the machines cannot run some step."""
+    texts = ({text_of(cell).lower() for cell in set(table.cells(c))} for c in columns)
+    return sum(any(map(is_blank, own)) or not _CANNOT.isdisjoint(own) for own in texts) > 1
 
 
 def _holds_times(table: Table, column: Column | None) -> bool:
@@ -101,7 +105,7 @@ def _is_matrix(table: Table, labels: Column | None, columns: list[Column]) -> bo
         return False  # the first row is data, not a header
     others = [column for column in table.header.others if column != labels]
     return (
-        len(columns) > 1
+        len(columns) > ("count" not in table.header.fields)
         and (labels is None or len(table.texts(labels)) == len(table))
         and all(is_all_numbers(table, column) for column in others)
     )
@@ -129,7 +133,7 @@ def _require_times(table: Table, columns: list[Column]) -> None:
     """Refuse numbers that are more likely something else."""
     place, names = table.header_place(), some(repr(column.title) for column in columns)
     remedy = "If they are times, give --layout job-rows"
-    if any(is_commercial(column.title) for column in table.header.others):
+    if _is_about_sales(table) and side_shown([column.title for column in columns]) >= 0:
         cause = (
             "this looks like a list of orders, which needs a routing with machines and durations"
         )
@@ -149,13 +153,44 @@ def _require_times(table: Table, columns: list[Column]) -> None:
         )
 
 
+def _is_about_sales(table: Table) -> bool:
+    titles = [column.title for column in table.header.others]
+    has_customer = any(_CUSTOMER.intersection(heading_words(title)) for title in titles)
+    has_product = "quantity" in table.header.fields and any(map(names_product, titles))
+    return has_customer or has_product or any(map(is_commercial, titles))
+
+
 def _job_rows(table: Records, columns: list[Column]) -> StepTable:
+    """A row with a label such as 'No. of machines' is no job, but counts each column's machines."""
     require_one_row_per_job(table)
-    rows = enumerate(zip(*map(table.cells, columns), strict=True))
-    entries = (entry for row, cells in rows for entry in _row_entries(table, row, columns, cells))
+    labels = table.cells(table.column("job"))
+    counting = next(
+        (row for row in (0, len(table) - 1) if CERTAIN.field(text_of(labels[row])) == "count"), None
+    )
+    rows = list(zip(*map(table.cells, columns), strict=True))
+    entries = listed(
+        table,
+        (
+            entry
+            for row, cells in enumerate(rows)
+            if row != counting
+            for entry in _row_entries(table, row, columns, cells)
+        ),
+    )
+    added = {}
+    if counting is not None:
+        counts = [
+            Source(cell, table, counting, c)
+            for c, cell in zip(columns, rows[counting], strict=True)
+        ]
+        added["count"] = derived_from([counts[(entry.step or 1) - 1] for entry in entries])
+    used = list(columns)
+    if count := table.column("count"):  # beside a job, it is the length of the route
+        used.append(count)
+        table.account.unused.append(count.title)
     machines = _machines(columns)
     words = f"one row per job, with the route {some(machines)}"
-    return StepTable(unfold(table, entries, columns), words, machines, _first_unit(columns))
+    return StepTable(unfold(table, entries, used, added), words, machines, _first_unit(columns))
 
 
 def _row_entries(
@@ -190,12 +225,17 @@ def _machine_rows(table: Table, labels: Column | None, columns: list[Column]) ->
     cells = {column: table.cells(column) for column in columns}
     if len({column.title for column in columns}) < len(columns):
         raise InputError(f"{table.header_place()}: two columns have the name of one job")
-    entries = [
-        Entry(row, step, Source(names[row], table, row, labels), Source(cell, table, row, column))
-        for column in columns
-        for step, row in enumerate(rows, 1)
-        if not is_blank(cell := cells[column][row])
-    ]
+    entries = listed(
+        table,
+        (
+            Entry(
+                row, step, Source(names[row], table, row, labels), Source(cell, table, row, column)
+            )
+            for column in columns
+            for step, row in enumerate(rows, 1)
+            if not is_blank(cell := cells[column][row])
+        ),
+    )
     jobs = [entry.duration for entry in entries]
     added = {
         "job": derived_from([job._replace(value=job.column.title) for job in jobs if job.column])

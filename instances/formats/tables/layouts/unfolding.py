@@ -45,9 +45,7 @@ def unfold(
     added: Mapping[str, Derived] | None = None,
 ) -> View:
     """A row for each entry, which keeps the cells of its row of `table` that are not `used`."""
-    found = list(islice(entries, limits.MAX_OPTIONS + 1))
-    with located(table.sheet.place):
-        limits.require_at_most(len(found), limits.MAX_OPTIONS, "machine choices")
+    found = listed(table, entries)
     rows = [entry.row for entry in found]
     durations = [entry.duration for entry in found]
     units = [each.column and each.column.unit for each in durations]
@@ -63,6 +61,14 @@ def unfold(
         derived["step"] = derived["machine"]._replace(cells=[entry.step or "" for entry in found])
     positions = {column.position for column in used}
     return View(table, rows, derived, [c for c in table.header.columns if c.position in positions])
+
+
+def listed(table: Records, entries: Iterable[Entry]) -> list[Entry]:
+    """The entries, unless they are too many for a shop."""
+    found = list(islice(entries, limits.MAX_OPTIONS + 1))
+    with located(table.sheet.place):
+        limits.require_at_most(len(found), limits.MAX_OPTIONS, "machine choices")
+    return found
 
 
 def derived_from(sources: list[Source]) -> Derived:

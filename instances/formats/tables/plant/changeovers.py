@@ -55,7 +55,7 @@ class Changeovers:
                 continue
             named = self._named[row]
             firsts, seconds = _named(before or "", families), _named(after, families)
-            first = seen.setdefault((named and tuple(named), before, after), row)
+            first = seen.setdefault((None if named is None else tuple(named), before, after), row)
             if self.times.ticks[first] != time:
                 cause = f"{table.row_label(first)} gives another time for this changeover"
                 table.fault(row, table.column("time"), cause)

@@ -89,15 +89,16 @@ class Machines:
         name = self._owner.get(unit, unit)
         return [f"{name} buffer {k + 1}" for k in range(self._places.get(name, 0))]
 
-    def add_to(self, shop: Builder) -> None:
-        """Add the machines that the steps use, each followed by its buffer."""
+    def add_to(self, shop: Builder, feeding: Iterable[str]) -> None:
+        """Add the machines in use. Those `feeding` a next step are followed by their buffers."""
         units = list(self._in_use)
+        buffered = {self._owner.get(u, u) for name in feeding for u in self._units[name]}
         for unit, following in zip(units, [*units[1:], None], strict=False):
             name = self._owner.get(unit, unit)
             shop.add_machine(
                 unit, blocking=self.rule(unit) or Rule.NONE, group=name if name != unit else None
             )
-            if self._owner.get(following or "") != name:
+            if name in buffered and self._owner.get(following or "") != name:
                 for place in self.buffer(unit):
                     shop.add_machine(place, blocking=Rule.RSB, group=f"{name} buffer", buffer=True)
 

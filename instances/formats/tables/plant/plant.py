@@ -12,6 +12,7 @@ from blockshop.instances.formats.tables.plant.machines import Machines
 from blockshop.instances.formats.tables.plant.resources import Resources
 from blockshop.instances.formats.tables.plant.shifts import Shifts
 from blockshop.instances.formats.tables.records import Records
+from blockshop.instances.formats.tables.routes import Routes
 from blockshop.instances.formats.tables.settings import Settings
 from blockshop.instances.formats.tables.table import Table
 from blockshop.instances.formats.tables.times import Times
@@ -64,12 +65,19 @@ class Plant:
                 "give --unit seconds, minutes, hours or days"
             )
 
-    def add_to(self, shop: Builder, times: Times, families: Iterable[str]) -> None:
+    def add_to(self, shop: Builder, times: Times, routes: Routes, families: Iterable[str]) -> None:
         """Add everything but the jobs. `families` are those of the steps."""
-        self.machines.add_to(shop)
+        self.machines.add_to(shop, _feeding(routes) if self.machines.has_buffers else ())
         self.resources.add_to(shop)
         self._shifts.add_to(shop, times)
         for each in self._downtime:
             each.add_to(shop)
         if self._changeovers:
             add_changeovers(shop, self._changeovers, families)
+
+
+def _feeding(routes: Routes) -> set[str]:
+    """The machines of all steps but the last of each job."""
+    names = routes.table.names(routes.table.column("machine"))
+    steps = (rows for job in routes.jobs.values() for rows in [*job.steps.values()][:-1])
+    return {name for rows in steps for row in rows if (name := names[row])}

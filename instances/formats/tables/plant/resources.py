@@ -33,7 +33,7 @@ class Resources:
                 self.columns.append(column)
                 before: list[dict[str, int]] = self.needs or [{}] * len(steps)
                 self.needs = [old | (new or {}) for old, new in zip(before, parsed, strict=True)]
-        if self._capacities and not any(self.needs or ()):
+        if self._capacities and not any(map(steps.texts, self.columns)):
             sheets[0].warn(0, None, "no step needs any of these; name them in a column 'needs'")
 
     def add_to(self, shop: Builder) -> None:

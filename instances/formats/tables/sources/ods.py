@@ -1,9 +1,11 @@
 """The sheets of an .ods workbook."""
 
 import io
+import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,8 @@ from blockshop.instances.formats.tables.sources.cells import (
     require_size,
     unpacking,
 )
+
+_LENGTH = re.compile(r"PT(\d{1,9})H(\d\d)M(\d\d(?:\.\d+)?)S")
 
 
 class _Survey:
@@ -88,7 +92,14 @@ def ods_sheets(data: bytes, archive: zipfile.ZipFile, path: Path) -> list[Worksh
 def _rows(book: Any, index: int, survey: _Survey, path: Path) -> Iterator[Row]:
     with unpacking(path):
         sheet = book.get_sheet_by_index(index)
-        values = sheet.to_python(skip_empty_area=False)
+        values = [[*map(_value, row)] for row in sheet.to_python(skip_empty_area=False)]
         merges, marks = survey.merges[index], survey.marks[index]
     values += [[]] * (max(marks, default=0) - len(values))
     yield from numbered_rows(f"{path}: sheet {sheet.name!r}", values, merges, marks)
+
+
+def _value(value: object) -> object:
+    """calamine leaves a time of 24 hours or more as the file has it."""
+    if isinstance(value, str) and (match := _LENGTH.fullmatch(value)):
+        return timedelta(hours=int(match[1]), minutes=int(match[2]), seconds=float(match[3]))
+    return value

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from difflib import get_close_matches
-from itertools import islice, pairwise
+from itertools import groupby, islice
 
 from blockshop.instances.formats.tables.header import Column, heading_key, heading_words
 from blockshop.instances.formats.tables.names import is_blank, look_alikes, text_of
@@ -55,7 +55,7 @@ def misspelt_role(title: str, present: Collection[str]) -> str | None:
     key = heading_key(title)
     absent = [role for role in _OFTEN_MISSPELT if role not in present]
     close = get_close_matches(key, absent, 1, 0.8) or [r for r in absent if key.startswith(r)]
-    others = (_PLANT_ROLES[each] for each in get_close_matches(key, _PLANT_ROLES, 1, 0.88))
+    others = (_PLANT_ROLES[each] for each in get_close_matches(key, _PLANT_ROLES, 1, 0.85))
     return next((role for role in (*close, *others) if role not in present), None)
 
 
@@ -89,13 +89,10 @@ def warn_of_joined_jobs(
     table: Records, routes: dict[str, Route], vocabulary: ShopVocabulary
 ) -> None:
     """Batch 1 of cake and batch 1 of buns would make one job."""
-    machines = table.cells(table.column("machine"))
     for column in table.header.others:
         if vocabulary.field(column.title) != "job":
             continue
         texts = table.parse(column, text_of)
-        if len(set(zip(texts, machines, strict=True))) == len(set(texts)) > 2:
-            continue  # each value keeps to one machine, so these are operations
         for job, route in routes.items():
             if len({texts[row] for rows in route for row in rows} - {None}) > 1:
                 cause = f"the rows of {job!r} differ here, but are read as one job"
@@ -112,7 +109,7 @@ def warn_of_repeats(table: Records, routes: dict[str, Route]) -> None:
         if len(set(steps)) * 2 > len(steps):
             continue
         period = steps.index(steps[0], 1) if steps.count(steps[0]) > 1 else len(steps)
-        is_doubled = all(first == second for first, second in islice(pairwise(steps), 0, None, 2))
+        is_doubled = all(len([*same]) > 1 for _, same in groupby(steps))
         if is_doubled or (1 < period < len(steps) and steps[period:] == steps[:-period]):
             table.warn(
                 route[period if period < len(steps) else 1][0],

@@ -31,6 +31,10 @@ def unit_column(table: Records, vocabulary: ShopVocabulary) -> Column | None:
         is_chosen = vocabulary.chosen_role(column.title) == "unit"
         if is_chosen or (2 * sum(map(bool, map(_unit, texts))) > len(texts) and texts != {"m"}):
             return column
+    for column in table.header.others:  # under any heading, if it has nothing but such units
+        texts = {text.lower() for text in table.texts(column)}
+        if all(map(_unit, texts)) and texts & {"min", "sec", "hr", "minutes", "seconds", "hours"}:
+            return column
     return None
 
 

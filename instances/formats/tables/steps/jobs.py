@@ -26,9 +26,13 @@ def choose_jobs(table: Records, vocabulary: ShopVocabulary) -> None:
         job = fields["job"]
         if vocabulary.chosen_role(job.title) or not _names_orders(rival, vocabulary):
             continue
-        if _lists_operations(table, job, rival) or _is_ordered_by(table, job, rival):
+        are_operations = _lists_operations(table, job, rival)
+        if are_operations or _is_ordered_by(table, job, rival):
             fields = fields | {"job": rival}
             rest = [column for column in table.header.columns if column not in fields.values()]
+            if are_operations:
+                rest.remove(job)
+                table.account.note(f"{job.title!r} names operations, not jobs")
             table.header = Header(fields, rest)
 
 

@@ -85,7 +85,7 @@ def follow_links(
     links = [
         (step, at) if role == "predecessor" else (at, step) for (at, *_), step in found if step
     ]
-    return _apply(table, column, routes, links)
+    return {} if lost else _apply(table, column, routes, links)
 
 
 def _key(name: str) -> str:

@@ -7,7 +7,7 @@ from blockshop.instances.errors import InputError
 from blockshop.instances.formats.account import some
 from blockshop.instances.formats.tables.dates import is_date, parse_date, since
 from blockshop.instances.formats.tables.grid import Cell
-from blockshop.instances.formats.tables.header import Column, heading_key
+from blockshop.instances.formats.tables.header import Column, heading_key, heading_words
 from blockshop.instances.formats.tables.names import is_blank, text_of
 from blockshop.instances.formats.tables.records import Records, View, rewritten
 from blockshop.instances.formats.tables.roles import JOB_ROLES
@@ -48,7 +48,10 @@ def closed_as(cell: Cell) -> str | None:
     """DONE or CANCELLED, if the status says so."""
     text = text_of(cell)
     codes = [word.lower() for word in text.split() if word in ("TECO", "CNF", "CLSD")]
-    return _CLOSED.get(codes[0] if codes else heading_key(text).lstrip("0123456789"))
+    words = codes or [word for word in heading_words(text) if not word.isdigit()]
+    # 'Cancelled by customer' is cancelled, but 'Done except packing' is not done.
+    is_cancelled = bool(words) and _CLOSED.get(words[0]) == CANCELLED and words[0] != "cancel"
+    return CANCELLED if is_cancelled else _CLOSED.get(codes[0] if codes else "".join(words))
 
 
 def leave_out_closed(table: Records, settings: Settings) -> Records:
