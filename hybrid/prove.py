@@ -4,6 +4,8 @@ from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.auto.bound_shares import suits_both_ends
 from blockshop.hybrid.auto.bounding import (
     DEFAULT_MEMORY_MB,
+    is_tiny,
+    prove_tiny,
     raise_one_machine_bound,
     try_aiming,
     try_both_ends,
@@ -12,8 +14,9 @@ from blockshop.hybrid.auto.searches import search
 from blockshop.hybrid.methods import METHODS
 from blockshop.instances.errors import InputError
 
-# The search gets the smaller of a share of the time, and some seconds plus a lesser share.
+# The search gets a share of the time. It gets less of a long time, and less on a small shop.
 _SEARCH_SHARE, _SEARCH_SECONDS, _LONG_SEARCH_SHARE = 0.1, 0.5, 0.02
+_SEARCH_SECONDS_PER_PAIR = 0.01  # of steps that may meet on a machine
 _WIDE_SHOP_SHARE = 0.1  # for the search from both ends, where CP-SAT tends to do better
 _AIMING_SHARE, _LARGE_SHOP_AIMING_SHARE, _LARGE_SHOP = 0.15, 0.8, 2000  # steps
 
@@ -28,10 +31,16 @@ def prove(worker: Worker, *, memory_mb: int = DEFAULT_MEMORY_MB) -> None:
     if memory_mb < 1:
         raise InputError(f"option 'memory_mb' must be at least 1, not {memory_mb}")
     instance, exact = worker.instance, METHODS["exact"]
+    if is_tiny(worker):
+        prove_tiny(worker)
+    if worker.stopped:
+        return
     raise_one_machine_bound(worker)
-    seconds = _SEARCH_SECONDS + _LONG_SEARCH_SHARE * worker.budget.seconds_left
-    if not worker.stopped:
-        search(worker.portion(_SEARCH_SHARE, seconds))
+    seconds = min(
+        _SEARCH_SECONDS + _LONG_SEARCH_SHARE * worker.budget.seconds_left,
+        _SEARCH_SECONDS_PER_PAIR * instance.num_pairs,
+    )
+    search(worker.portion(_SEARCH_SHARE, seconds))
     try_both_ends(worker, 1.0 if suits_both_ends(instance) else _WIDE_SHOP_SHARE, memory_mb)
     is_large = instance.num_steps > _LARGE_SHOP
     try_aiming(worker, _LARGE_SHOP_AIMING_SHARE if is_large else _AIMING_SHARE)

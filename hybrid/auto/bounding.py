@@ -1,6 +1,7 @@
 """The ways to raise a lower bound on a worker. Each does nothing where it does not apply."""
 
 from blockshop.heuristics.worker import Worker
+from blockshop.hybrid.auto.shares import TINY_PAIRS
 from blockshop.hybrid.runtime.stores import Incumbent
 from blockshop.instances.features import PLANT, unsupported
 from blockshop.proofs.bidirectional.scope import obstacle
@@ -11,6 +12,7 @@ from blockshop.schedules.objectives import Objective
 DEFAULT_MEMORY_MB = 2048
 
 _ONE_MACHINE_FEATURES = PLANT
+_TINY_SHARE, _TINY_SECONDS = 0.3, 2.0
 
 
 def known_bound(worker: Worker) -> int:
@@ -18,6 +20,20 @@ def known_bound(worker: Worker) -> int:
     if isinstance(worker.store, Incumbent):
         return worker.store.bound
     return lower_bound(worker.instance, worker.goal.objectives[0])
+
+
+def is_tiny(worker: Worker) -> bool:
+    """Whether CP-SAT is likely to solve the shop of `worker` before a search has compiled."""
+    instance = worker.instance
+    return instance.num_pairs <= TINY_PAIRS and not instance.permutation and not worker.repeatable
+
+
+def prove_tiny(worker: Worker) -> None:
+    """Give CP-SAT a short try on all the `cores` of `worker`."""
+    with worker.loading():
+        from blockshop.hybrid.exact import prove_optimum
+
+    prove_optimum(worker.portion(_TINY_SHARE, _TINY_SECONDS), warm=True)
 
 
 def raise_one_machine_bound(worker: Worker) -> None:

@@ -7,13 +7,18 @@ from threading import Event
 
 from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.auto.bound_shares import aiming_share, both_ends_share
-from blockshop.hybrid.auto.bounding import raise_one_machine_bound, try_aiming, try_both_ends
+from blockshop.hybrid.auto.bounding import (
+    is_tiny,
+    prove_tiny,
+    raise_one_machine_bound,
+    try_aiming,
+    try_both_ends,
+)
 from blockshop.hybrid.auto.front_search import search_front
 from blockshop.hybrid.auto.searches import search
-from blockshop.hybrid.auto.shares import TINY_PAIRS, proof_share
+from blockshop.hybrid.auto.shares import proof_share
 from blockshop.hybrid.runtime.stores import FrontStore
 
-_TINY_SHARE, _TINY_SECONDS = 0.3, 2.0
 _WARM_UP_SHARE, _WARM_UP_SECONDS = 0.1, 1.0  # a good incumbent shortens a proof
 _POLL_SECONDS = 0.02
 
@@ -23,10 +28,8 @@ def auto(worker: Worker) -> None:
     if isinstance(worker.store, FrontStore):
         search_front(worker, worker.store)
         return
-    instance = worker.instance
-    if instance.num_pairs <= TINY_PAIRS and not worker.repeatable and not instance.permutation:
-        # CP-SAT often ends before a search has compiled.
-        _as_one(worker, "tiny proof", range(worker.team_size), _prove_tiny)
+    if is_tiny(worker):
+        _as_one(worker, "tiny proof", range(worker.team_size), prove_tiny)
     if not worker.stopped:
         raise_one_machine_bound(worker)
     if not worker.stopped and not worker.repeatable:
@@ -45,13 +48,6 @@ def _as_one(worker: Worker, name: str, members: range, task: Callable[[Worker], 
             done.set()
     while not done.wait(_POLL_SECONDS) and not worker.stopped:
         pass
-
-
-def _prove_tiny(worker: Worker) -> None:
-    with worker.loading():
-        from blockshop.hybrid.exact import prove_optimum
-
-    prove_optimum(worker.portion(_TINY_SHARE, _TINY_SECONDS), warm=True)
 
 
 def _try_proof(worker: Worker) -> None:

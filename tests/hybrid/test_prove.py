@@ -1,6 +1,7 @@
 import pytest
 
 from blockshop import InputError, read, solve
+from blockshop.hybrid import exact
 from support import brute_force
 from support.shops import OBJECTIVES, crossing, random_shop, shared_file
 
@@ -9,8 +10,16 @@ from support.shops import OBJECTIVES, crossing, random_shop, shared_file
 def test_it_proves_tiny_shops_of_every_kind(seed):
     shop = random_shop(seed, rules=[["rsb"], ["none", "rcb"]][seed % 2], flexible=seed % 3 == 0)
     objective = OBJECTIVES[seed % 5]
-    result = solve(shop, objective=objective, method="prove", workers=2, time_limit=1000)
+    result = solve(shop, objective=objective, method="prove", workers=2, time_limit=60)
     assert (result.value, result.status) == (brute_force.optimum(shop, objective), "optimal")
+
+
+@pytest.mark.parametrize("method", ["auto", "prove"])
+@pytest.mark.parametrize("flow", [False, True])
+def test_shops_beyond_cp_sat_are_proven_from_both_ends(method, flow, monkeypatch):
+    monkeypatch.setattr(exact, "optimise", None)
+    shop = random_shop(5, 13, 4, 4, ["rsb"], flexible=False, zeros=False, flow=flow)
+    assert solve(shop, method=method, workers=4, time_limit=60).status == "optimal"
 
 
 @pytest.mark.parametrize(("swap", "best"), [(True, 793), (False, 881)])
