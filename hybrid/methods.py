@@ -7,6 +7,7 @@ from functools import partial
 from importlib import import_module
 from typing import TypeAlias
 
+from blockshop.heuristics.flowshop.setups import table_cells
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.errors import InputError, unknown
 from blockshop.instances.features import CLASSIC, PLANT, Feature, unsupported
@@ -20,6 +21,7 @@ Need: TypeAlias = Callable[[Instance, Goal], str | None]
 Task: TypeAlias = Callable[[Worker], None]
 
 _MOST_RIGID_JOBS, _MOST_RIGID_PAIRS = 400, 1_000_000
+_MOST_SETUP_CELLS = 25_000_000
 _MOST_MODEL_PAIRS = 200_000
 
 
@@ -34,6 +36,12 @@ def _some_no_wait(instance: Instance, goal: Goal) -> str | None:
 def _modest_model(instance: Instance, goal: Goal) -> str | None:
     if (instance.forbids_rings or instance.permutation) and instance.num_pairs > _MOST_MODEL_PAIRS:
         return f"orders up to {_MOST_MODEL_PAIRS:,} pairs of steps, not {instance.num_pairs:,}"
+    return None
+
+
+def _modest_setups(instance: Instance, goal: Goal) -> str | None:
+    if instance.has_setups and table_cells(instance) > _MOST_SETUP_CELLS:
+        return f"takes up to {_MOST_SETUP_CELLS:,} set-up times between kinds of jobs"
     return None
 
 
@@ -102,6 +110,8 @@ def _published(name: str, target: str, supports: frozenset[Feature], *needs: Nee
 _JOB_SHOP = frozenset({Feature.RELEASES})
 _BLOCKING = _JOB_SHOP | {Feature.BLOCKING}
 _FLEXIBLE = _JOB_SHOP | {Feature.MACHINE_CHOICE}
+_LAGS = {Feature.SETUPS, Feature.MIN_WAITS, Feature.NOW}  # these only lengthen arcs
+_BUFFERED = _FLEXIBLE | _LAGS | {Feature.STEP_RELEASES}
 _LINE = (CLASSIC, _flow_shop, _makespan)
 
 METHODS = {
@@ -114,14 +124,15 @@ METHODS = {
         ),
         Method("prove", "hybrid.prove:prove", PLANT, (_one_objective,), bounds_itself=True),
         _ours(
-            "reinsertion", "blocking.reinsertion:reinsertion", _BLOCKING | _FLEXIBLE, _completions
+            "reinsertion", "blocking.reinsertion:reinsertion", _BLOCKING | _BUFFERED, _completions
         ),
-        _ours("tabu", "buffered.tabu:tabu", _FLEXIBLE, _completions),
+        _ours("tabu", "buffered.tabu:tabu", _BUFFERED, _completions),
         _ours(
             "iterated-greedy",
             "flowshop.iterated_greedy:iterated_greedy",
-            CLASSIC,
+            CLASSIC | _LAGS,
             _flow_shop,
+            _modest_setups,
             _completions,
         ),
         _ours(

@@ -32,7 +32,14 @@ _FORMULAS = {"blocking": _Formula(0.4, 0.6, False), "flexible": _Formula(0.3, 0.
 
 
 def taillard_job_shop(jobs: int, machines: int, *, time_seed: int, machine_seed: int) -> Instance:
-    """Taillard's (1993) job shop. His published seeds give his instances."""
+    """Taillard's (1993) job shop. His published seeds give his instances.
+
+    Args:
+        jobs: The number of jobs.
+        machines: The number of machines.
+        time_seed: Seeds the durations.
+        machine_seed: Seeds the routes.
+    """
     jobs, machines = _size(jobs, machines)
     times = _matrix(_lehmer("time seed", time_seed), jobs, machines, shortest=1)
     routes = _shuffled_routes(_lehmer("machine seed", machine_seed), jobs, machines)
@@ -40,7 +47,13 @@ def taillard_job_shop(jobs: int, machines: int, *, time_seed: int, machine_seed:
 
 
 def taillard_flow_shop(jobs: int, machines: int, *, time_seed: int) -> Instance:
-    """Taillard's (1993) flow shop. His published seeds give his instances."""
+    """Taillard's (1993) flow shop. His published seeds give his instances.
+
+    Args:
+        jobs: The number of jobs.
+        machines: The number of machines.
+        time_seed: Seeds the durations.
+    """
     jobs, machines = _size(jobs, machines)
     by_machine = _matrix(_lehmer("time seed", time_seed), machines, jobs, shortest=1)
     times = list(zip(*by_machine, strict=True))
@@ -48,9 +61,15 @@ def taillard_flow_shop(jobs: int, machines: int, *, time_seed: int) -> Instance:
 
 
 def mixed_flow_shop(jobs: int, machines: int, *, seed: int = 0) -> Instance:
-    """A permutation flow shop with times from 0 to 99 and a random rule after each machine."""
+    """A permutation flow shop with times from 0 to 99 and a random rule after each machine.
+
+    Args:
+        jobs: The number of jobs.
+        machines: The number of machines.
+        seed: Seeds the durations and the rules.
+    """
     jobs, machines = _size(jobs, machines)
-    draw = _seeded(seed)
+    draw = seeded_draw(seed)
     rules = [_MIXED_RULES[draw(0, len(_MIXED_RULES) - 1)] for _ in range(machines - 1)]
     times = _matrix(draw, jobs, machines, shortest=0)
     shop = _shop("mixed-flow-shop", times, [range(machines)] * jobs)
@@ -60,9 +79,16 @@ def mixed_flow_shop(jobs: int, machines: int, *, seed: int = 0) -> Instance:
 def rcb_job_shop(
     jobs: int, machines: int, *, seed: int = 0, blocking: Blocking = "rcb"
 ) -> Instance:
-    """A job shop with times from 0 to 99, where each job visits all machines in a random order."""
+    """A job shop with times from 0 to 99, where each job visits all machines in a random order.
+
+    Args:
+        jobs: The number of jobs.
+        machines: The number of machines.
+        seed: Seeds the durations and the routes.
+        blocking: The machines' rules, as in `read`.
+    """
     jobs, machines = _size(jobs, machines)
-    draw = _seeded(seed)
+    draw = seeded_draw(seed)
     times = _matrix(draw, jobs, machines, shortest=0)
     routes = _shuffled_routes(draw, jobs, machines)
     return _shop("rcb-job-shop", times, routes).build(blocking=blocking)
@@ -80,10 +106,17 @@ def with_due_dates(
 
     It is uniform around `work * (1 + slack * jobs / machines)` after the job's release. The range
     is `spread` times the job's work (`blocking`) or times that centre (`flexible`).
+
+    Args:
+        instance: The shop. Its due dates, if any, are replaced in the copy.
+        formula: "blocking" or "flexible", after the two papers that use them.
+        slack: More gives later dates; by default 0.4 for "blocking" and 0.3 for "flexible".
+        spread: More gives a wider range; by default 0.6 and 0.5.
+        seed: Seeds the dates.
     """
     if formula not in _FORMULAS:
         raise unknown("due date formula", formula, _FORMULAS)
-    defaults, draw = _FORMULAS[formula], _seeded(seed)
+    defaults, draw = _FORMULAS[formula], seeded_draw(seed)
     slack = defaults.slack if slack is None else _factor("slack", slack)
     spread = defaults.spread if spread is None else _factor("spread", spread)
     options = instance.first_option
@@ -123,7 +156,7 @@ def _lehmer(what: str, seed: int) -> Draw:
     return _uniform(share)
 
 
-def _seeded(seed: int) -> Draw:
+def seeded_draw(seed: int) -> Draw:
     # Of Python's and NumPy's draws, only `random()` is promised to stay the same across versions.
     return _uniform(Random(whole_number("seed", seed, most=2**63)).random)
 

@@ -84,6 +84,30 @@ def rcb_job_shop(
 
 
 @generate.command()
+def plant(
+    jobs: Jobs,
+    output: Output,
+    steps: Annotated[int, typer.Option(metavar="N", help="The steps in each job.")] = 10,
+    features: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B",
+            help="Some of blocking, setups, waits, assembly, calendars, resources and limits; "
+            "all by default.",
+        ),
+    ] = None,
+    seed: Seed = 0,
+    format: Format = None,
+) -> None:
+    """A plant with set-ups, shifts, limited waits, assembly, operators and hard limits."""
+    from blockshop.instances.plant_generator import FEATURES, random_plant
+
+    chosen = FEATURES if features is None else features
+    instance = random_plant(jobs, steps, features=chosen, seed=seed)
+    _write(instance, output, _format_of(output, format, printed="json"))
+
+
+@generate.command()
 @options.with_option_groups
 def due_dates(
     file: options.ShopFile,

@@ -14,6 +14,7 @@ from blockshop.heuristics.general.network import (
     Network,
 )
 from blockshop.heuristics.general.openings import FAR, MACHINE, OPENING, openings_of
+from blockshop.heuristics.general.pricing import hard_ends
 from blockshop.heuristics.general.pushing import trail_size
 from blockshop.heuristics.general.slots import SLOT
 from blockshop.heuristics.kernels.randomness import RandomState
@@ -29,6 +30,8 @@ _MOST_CLOSED_PERIODS = 200_000  # written out, unless a known schedule needs mor
 _MOST_SEATS_PER_NEED = 16  # larger needs are rounded up to a coarser unit
 _MOST_SLOTS_PER_OPTION, _MOST_SLOTS = 128, 2_000_000
 _MOST_LAPS = 3
+# In choosing a lane, a tick of waiting counts as much as this many ticks of pushing another step.
+_WAIT_WEIGHT, _FIXED_WAIT_WEIGHT = 2, 10_000
 
 
 def empty_network(instance: Instance, reach: int) -> Network:
@@ -99,6 +102,7 @@ def _nodes(instance: Instance) -> Records:
     own, job = nodes[:steps], instance.job_of
     own["job"], own["is_last"], own["shortest"] = job, instance.steps_left == 0, instance.shortest
     own["min_wait"], own["setup_from"] = instance.min_wait, instance.setup_from
+    own["wait_weight"] = np.where(instance.fixed_start >= 0, _FIXED_WAIT_WEIGHT, _WAIT_WEIGHT)
     own["least"] = instance.not_before
     through = np.cumsum(instance.shortest + instance.min_wait) - instance.min_wait
     own["work_after"] = through[instance.last_step[job]] - through
@@ -159,7 +163,7 @@ def _links(instance: Instance, nodes: Records) -> IntArray:
 
 def _seats(instance: Instance, nodes: Records) -> tuple[Records, int]:
     """The seats of all steps and then two sentinels per lane; and the number of lanes."""
-    step, resource, amount = instance.needs.T
+    step, resource, amount = _open_needs(instance).T
     count, lanes = np.zeros_like(amount), np.zeros_like(instance.capacity)
     for index, capacity in enumerate(instance.capacity.tolist()):
         needs = amount[resource == index]
@@ -185,3 +189,19 @@ def _seats(instance: Instance, nodes: Records) -> tuple[Records, int]:
         edges[1:],
     )
     return seats, int(lanes.sum())
+
+
+def _open_needs(instance: Instance) -> IntArray:
+    """The rows of `needs`, less those of fixed steps that ended by `now` within the capacities.
+
+    No other step can meet these, and lanes chosen job by job could make them wait for each other.
+    """
+    step, resource, amount = instance.needs.T
+    start, end = instance.fixed_start[step], hard_ends(instance)[step]
+    is_fixed = start >= 0
+    for index in np.unique(resource[is_fixed]).tolist():
+        rows = is_fixed & (resource == index)
+        times, changes = np.append(start[rows], end[rows]), np.append(amount[rows], -amount[rows])
+        if np.cumsum(changes[np.lexsort((changes, times))]).max() > instance.capacity[index]:
+            return instance.needs
+    return instance.needs[~is_fixed | (end > instance.now)]

@@ -10,7 +10,7 @@ from blockshop.heuristics.general.openings import fit_forward
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.instances.arrays import NEVER, IntArray
 
-_WAIT_PER_OVERLAP = 2  # a tick of waiting counts as much as this many ticks of pushing
+_LONGEST_WAIT = 2**44  # keeps weighted waits within 64 bits
 
 
 @inline
@@ -64,11 +64,12 @@ def _best_place(network: Network, step: int, index: int, waits: bool) -> tuple[i
                 start, end = fit_forward(
                     network.openings, machine, max(free, node.start), node.duration
                 )
-            if start > node.latest or _WAIT_PER_OVERLAP * start > best_rank:
+            wait = node.wait_weight * min(start - node.start, _LONGEST_WAIT)
+            if start > node.latest or wait > best_rank:
                 break
             if end <= (user.start if waits else user.latest):
                 overlap = max(0, end - user.start)
-                rank = _WAIT_PER_OVERLAP * start + overlap
+                rank = wait + overlap
                 if rank < best_rank or (rank == best_rank and start - free < best_idle):
                     best, best_rank, best_idle = (seat, start, overlap), rank, start - free
                 if not overlap:

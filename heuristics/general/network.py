@@ -37,7 +37,7 @@ NODE = integer_record(
     " turn"
     # The rest is constant during a search. It must end by `deadline`.
     " job is_last is_fixed is_priced min_wait least shortest earliest_end work_after"
-    " setup_from deadline due"
+    " setup_from wait_weight deadline due"
     " first_seat last_seat first_link first_successor last_link old_option old_start",
     # Its end costs `slope` per tick; and past `due`, `fine` and another `rate` per tick.
     "slope fine rate",

@@ -17,7 +17,7 @@ from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 
 # Ending early is worth this share of a delay's usual cost, even where the goal does not ask for it.
-_DENSITY_SHARE = 0.03
+_DENSITY_SHARE = 0.01
 _DELAYED_SHARE = 0.4  # of the jobs in a window, by a typical move
 _TARDY_UNIT = 0.4  # the number of jobs that a typical move makes late
 _SETUP_UNIT = 0.5  # in mean set-ups

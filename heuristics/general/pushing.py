@@ -83,7 +83,8 @@ def _hand_over(network: Network, holder: int, time: int) -> None:
     following = taker(network.nodes, holder)
     node = network.nodes[following]
     if node.setup:
-        time = after_work(network.openings, network.machines[node.machine], time, node.setup)
+        since = max(time, node.setup_from)
+        time = after_work(network.openings, network.machines[node.machine], since, node.setup)
     _raise(network, following, time)
 
 
@@ -183,7 +184,7 @@ def time_active(network: Network) -> bool:
         node = nodes[step]
         start = after_predecessors(network, step)
         # Active steps push their followers themselves, but frozen ones do not.
-        if nodes[node.before].turn < 0 or (node.setup and node.setup_from):
+        if nodes[node.before].turn < 0:
             start = max(start, set_up_at(network, node.before, step, node.machine, node.setup))
         for seat in range(node.first_seat, node.last_seat):
             start = max(start, nodes[seats[seats[seat].before].step].end)
