@@ -41,7 +41,7 @@ def optimise(
         return scaling.fine_bound(objective, bound) if objective else bound
 
     try:
-        schedule, bound, finished = minimise(
+        schedule, bound, finished, work = minimise(
             ShopModel(shop, deadlines, scope, limits.should_stop),
             objective,
             caps,
@@ -56,4 +56,5 @@ def optimise(
         schedule and scaling.fine_schedule(schedule),
         fine_bound(int(bound)) if math.isfinite(bound) else bound,
         finished,
+        work,
     )

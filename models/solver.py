@@ -34,6 +34,7 @@ class Outcome(NamedTuple):
     schedule: Schedule | None
     bound: float
     finished: bool
+    work: float = 0.0  # in CP-SAT's deterministic seconds
 
 
 def minimise(
@@ -73,7 +74,7 @@ def minimise(
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT rejects the model: {cp.validate()}")
     if status == cp_model.INFEASIBLE:
-        return Outcome(None, math.inf, True)
+        return Outcome(None, math.inf, True, solver.deterministic_time)
     if status == cp_model.UNKNOWN:
         return Outcome(None, -math.inf, False)  # its bound is 0 if it never got to set one
     bound = _whole(solver.best_objective_bound) if objective else -math.inf
