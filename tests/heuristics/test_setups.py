@@ -7,6 +7,7 @@ from blockshop.heuristics.blocking import reinsertion
 from blockshop.heuristics.buffered import tabu
 from blockshop.heuristics.flowshop.iterated_greedy import iterated_greedy
 from blockshop.schedules.objectives import Objective
+from support import brute_force
 from support.setups import best_found, one_by_one, with_lags
 from support.shops import OBJECTIVES, WAITING_RULES, random_shop
 
@@ -29,6 +30,18 @@ def test_every_offer_passes_the_checker_on_crowded_machines(method):
         objective = OBJECTIVES[seed % len(OBJECTIVES)]
         found = best_found(SEARCHES[method][0], shop, objective, 100)
         assert found <= one_by_one(shop).scores[Objective(objective)]
+
+
+@pytest.mark.parametrize("method", SEARCHES)
+def test_nearly_always_reaches_the_optimum_of_tiny_shops(method):
+    misses = 0
+    for seed in range(40):
+        shop, objective = shop_for(method, seed, zeros=False), OBJECTIVES[seed % len(OBJECTIVES)]
+        found = best_found(SEARCHES[method][0], shop, objective, 3000)
+        optimum = brute_force.optimum(shop, objective)
+        assert found >= optimum
+        misses += found > optimum
+    assert misses <= 2
 
 
 @pytest.mark.parametrize("method", ["reinsertion", "tabu"])

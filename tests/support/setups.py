@@ -58,11 +58,11 @@ class _CheckingIncumbent(Incumbent):
         return super().offer(schedule)
 
 
-def best_found(search, shop, objective, iterations, seed=0):
-    """The value that the search reaches from `one_by_one`. Every offer must pass the checker."""
+def best_found(search, shop, objective, iterations, seed=0, start=None):
+    """The value that the search reaches. Every offer must pass the checker."""
     objective = Objective(objective)
     store = _CheckingIncumbent(objective, -(2**60), 0.0)
-    store.offer(one_by_one(shop))
+    store.offer(start or one_by_one(shop))
     budget, rng = Budget(iterations=iterations), np.random.default_rng(seed)
     search(Worker(shop, Goal.of(objective), store, budget, rng))
     return store.best.scores[objective]
