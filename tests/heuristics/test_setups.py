@@ -65,6 +65,7 @@ def test_a_rinse_goes_between_two_colours(method, objective, optimum):
     for before, after in [("Red", "Blue"), ("Blue", "Red")]:
         shop.add_changeover("Mixer", before, after, 100)
     shop.add_changeover("Mixer", "Red", "Rinse", 0)
+    shop.add_changeover("Mixer", "Red", "Rinse", 0)
     for family in ["Red", "Blue", "Red", "Blue", "Rinse"]:
         shop.add_job().add_step("Mixer", 5, family=family)
     assert best_found(SEARCHES[method][0], shop.build(), objective, 500) == optimum
