@@ -69,6 +69,8 @@ def _anneal_whole(worker: Worker, shop: Shop) -> None:
     # Classic shops did not gain from this reliably.
     follows = not instance.is_classic
     run_annealing(worker, annealer, _cooling(instance), unit, first_slice, follows_lateness=follows)
+    # The kernel reports only schedules that it has changed, but the start may have had idle time.
+    worker.offer(timing.schedule)
 
 
 def _anneal_windows(worker: Worker, shop: Shop, size: int) -> None:

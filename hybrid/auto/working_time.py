@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from blockshop.heuristics import clock
+from blockshop.heuristics.initial.starting import quick_schedule
 from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.runtime.stores import Incumbent
 from blockshop.instances.arrays import NEVER, IntArray
@@ -38,8 +39,10 @@ _MAPPING_SHARE = 0.05  # of the time, at most; it matters on large shops
 
 
 def shared_pauses(instance: Instance) -> Calendar | None:
-    """The calendar of `instance` if all its machines share one, it only pauses, and it never closes
-    for good; else None. Also None if the shop has a feature that needs the real clock."""
+    """The one calendar of all machines of `instance`, if the shop can be solved in its open time.
+
+    For that it must only pause and never close for good, and no feature may need the real clock.
+    """
     if Feature.CALENDARS not in instance.features or not instance.features <= SUPPORTED:
         return None
     calendars = {instance.calendars[machine] for machine in np.unique(instance.machine).tolist()}
@@ -122,10 +125,12 @@ class _WorkingStore(Incumbent):
         self._worker, self._calendar, self._next_forward = worker, calendar, 0.0
         lateness = start.scores[objective] - 1 if objective is Objective.MAX_LATENESS else 0
         shop = working_shop(worker.instance, calendar, lateness)
-        self.best = Schedule(shop, start.option, _open_times(calendar, start.start))
-        if Feature.MIN_WAITS in shop.features:
-            self.best = earliest(self.best)
-        self._forwarded = self.best
+        mapped = Schedule(shop, start.option, _open_times(calendar, start.start))
+        # A least wait may have passed during a pause, and then needs more room in working time.
+        fitted = earliest(mapped) if Feature.MIN_WAITS in shop.features else mapped
+        for schedule in filter(None, (fitted, quick_schedule(shop, worker.goal))):
+            super().offer(schedule)
+        self._forwarded: Schedule | None = None
 
     @property
     def settled(self) -> bool:
