@@ -6,6 +6,7 @@ import numpy as np
 
 from blockshop.hybrid.replanning.matching import EarlierPlan
 from blockshop.hybrid.replanning.retiming import RetimingError
+from blockshop.instances.buffers import buffer_stays
 from blockshop.instances.calendars import Closure
 from blockshop.instances.errors import InputError, NoScheduleError
 from blockshop.instances.instance import Instance
@@ -25,6 +26,7 @@ def corrections(shop: Instance, plan: EarlierPlan, settled: Instance) -> Iterato
     """A sentence for each step of the past that is not where the plan had it, nor a fact."""
     start, was_due = settled.fixed_start, plan.is_planned & (plan.start < shop.now)
     is_guess = (shop.fixed_start < 0) & (was_due | (start >= 0)) & (start != plan.start)
+    is_guess &= ~buffer_stays(shop)  # they only follow the steps around them
     for step in sorted(np.flatnonzero(is_guess).tolist(), key=plan.start.__getitem__):
         name = shop.step_name(step)
         if not plan.is_planned[step]:
