@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 from typing import NamedTuple
 
 from blockshop.hybrid.replanning.matching import converted, exact_time, renumbered, with_clock_of
@@ -59,7 +58,7 @@ def read_earlier_plan(source: Source, shop: Instance, point: int | None) -> Alig
 def _recorded_scale(source: Source) -> TimeScale:
     if not isinstance(source, str | os.PathLike):
         return TimeScale()
-    rules = open_plan(Path(source)).rules
+    rules = open_plan(source).rules
     with located(f"{os.fspath(source)}, recorded rules"):
         recorded = Settings.of(rules.unit, rules.origin)
         return TimeScale(1, recorded.unit, recorded.origin)

@@ -44,11 +44,13 @@ def replan(
     Without shop options, the rules, unit and origin that the plan was given still apply.
     """
     from blockshop.cli.delivery import search_and_deliver
+    from blockshop.sources import open_plan
 
+    earlier = open_plan(plan)
     prepared = partial(
         blockshop.replan,
-        read_as_recorded(shop, file, plan, shop_wins=True),
-        plan,
+        read_as_recorded(shop, file, earlier, shop_wins=True),
+        earlier,
         now,
         freeze=freeze,
         objective=objective,

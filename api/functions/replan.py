@@ -14,7 +14,7 @@ from blockshop.instances.instance import Instance
 from blockshop.moments import Length, Moment, length_in_ticks, moment_in_ticks
 from blockshop.preparing import prepare_monitor, prepare_request, require_instance
 from blockshop.schedules.results import Result
-from blockshop.sources import Source, warn_of_other_rules
+from blockshop.sources import Source, opened, warn_of_other_rules
 
 
 def replan(
@@ -58,6 +58,7 @@ def replan(
     """
     effort = effort_for(cluster, time_limit, iterations, workers, seed)
     require_instance(instance)
+    plan = opened(plan)
     warn_of_other_rules(plan, instance)
     shop, earlier, priorities = read_earlier_plan(plan, instance, point)
     with located("--now"):

@@ -121,9 +121,11 @@ class _Replanning:
         offset = self._seconds
         result = self._solver(request, self._following(lambda r: self._final(r, attempt, offset)))
         if not result.interrupted:
-            with suppress(KeyboardInterrupt):
-                seconds = min(_FEWER_MOVES_SHARE * effort.seconds, self._seconds_left)
+            seconds = min(_FEWER_MOVES_SHARE * effort.seconds, self._seconds_left)
+            try:
                 result = self._with_fewer_moves(result, seconds, attempt)
+            except KeyboardInterrupt:
+                result = replace(result, interrupted=True)
         return self._final(result, attempt, offset)
 
     def _with_fewer_moves(self, result: Result, seconds: float, attempt: _Attempt) -> Result:

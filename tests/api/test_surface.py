@@ -3,7 +3,9 @@
 `released_surface.json` is `support.surface.current_surface()` of version 0.1.0. It only ever grows.
 """
 
+import inspect
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -40,7 +42,10 @@ def test_an_operation_stays_a_tuple_of_six():
 
 
 @pytest.mark.parametrize("name", blockshop.__all__)
-def test_a_public_name_has_a_docstring(name):
+def test_a_public_name_has_a_docstring_that_names_its_parameters(name):
     value = getattr(blockshop, name)
     text = value.__doc__ or ""
     assert text and not text.startswith(f"{name}(")  # a dataclass makes up such a one
+    if inspect.isfunction(value):
+        words = set(re.findall(r"\w+", text))
+        assert [each for each in inspect.signature(value).parameters if each not in words] == []
