@@ -12,6 +12,7 @@ import numpy as np
 from blockshop.heuristics import clock
 from blockshop.heuristics.worker import Budget, Store, Worker
 from blockshop.hybrid.methods import Method
+from blockshop.hybrid.runtime.refuting import after_quick_proofs
 from blockshop.hybrid.runtime.request import SolveRequest
 
 _TICK_SECONDS = 0.05
@@ -65,7 +66,7 @@ def run_team(
         due = clock.now() >= deadline and not waits
         return due or all(each.settled for each in stores)
 
-    interrupted = _supervise(task, workers, halt, is_over)
+    interrupted = _supervise(after_quick_proofs(task), workers, halt, is_over)
     if apart:
         store.settle_ties(stores)
     return interrupted

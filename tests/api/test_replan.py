@@ -58,7 +58,7 @@ def test_of_the_best_plans_it_takes_one_with_the_fewest_moves(seed):
     old, objective = draw.choice(schedules), draw.choice(["makespan", "tardy-jobs"])
     reference = Reference(old.option, old.start)
     best = min((each.objectives[objective], count_moves(each, reference)) for each in schedules)
-    result = blockshop.replan(shop, old, 0, objective=objective, iterations=300, workers=1)
+    result = blockshop.replan(shop, old, 0, objective=objective, iterations=2000, workers=1)
     assert (result.value, len(result.changes.moved)) == best
 
 

@@ -12,6 +12,7 @@ from blockshop.hybrid import fronts, solving
 from blockshop.hybrid.distributed import islands, pools, remote
 from blockshop.hybrid.methods import Method
 from support.benches import CROSSING, InProcess, rows_of, wait_until
+from support.replanning import plant
 from support.shops import crossing
 
 BOTH = ["makespan", "total-completion"]
@@ -78,6 +79,16 @@ def test_the_command_exits_with_one_and_writes_no_plan(script, cli, tmp_path, ta
     assert (ran.status, report["status"]) == (1, status)
     assert ran.err == f"error: {report['message']}\n"
     assert (tmp_path / "plan.json").read_text() == "the old plan"
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize("effort", [{"time_limit": 3600}, {"iterations": 5}])
+def test_an_evident_conflict_is_named_before_any_method_starts(script, search, effort):
+    script(lambda _: pytest.fail("the method began"))
+    shop = plant({"A": "M 5", "B": "M 5"}, jobs={"B": {"latest_end": 4}})
+    with pytest.raises(NoScheduleError, match="'B'") as caught:
+        search(shop, workers=2, **effort)
+    assert caught.value.status == "infeasible"
 
 
 @pytest.fixture
