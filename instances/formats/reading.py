@@ -1,8 +1,10 @@
 """Reading an instance from a file of any format, a folder or data frames."""
 
+import gc
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -106,19 +108,28 @@ def _read(
     if format is not None and format not in FORMATS:
         raise unknown("format", format, FORMATS)
     settings = Settings.of(**options)
-    if isinstance(path, str | os.PathLike):
-        shop, account = _read_path(Path(path), format, encoding, settings)
-    elif isinstance(path, Mapping) or frames.is_frame(path):
-        sheets = frames.frame_sheets(path)
-        require_sheet(sheets, settings.sheet, frames.SOURCE)
-        shop, account = read_shop(sheets, frames.SOURCE, "shop", settings)
-    else:
-        raise InputError(
-            f"a shop is read from a path or a DataFrame, not from {type(path).__name__}"
-        )
+    with _without_garbage_collection():
+        if isinstance(path, str | os.PathLike):
+            shop, account = _read_path(Path(path), format, encoding, settings)
+        else:
+            sheets = frames.frame_sheets(path)
+            require_sheet(sheets, settings.sheet, frames.SOURCE)
+            shop, account = read_shop(sheets, frames.SOURCE, "shop", settings)
     with located(_name_of(path)):
         shop = _with_calendar(shop, settings)
         return shop.with_rules(blocking, swap=swap, permutation=permutation), account
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """A large table makes millions of small objects that all live on. Scanning them is wasted."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _name_of(path: Source) -> object:

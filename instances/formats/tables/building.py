@@ -22,6 +22,7 @@ class JobAdder:
         self._shop, self._values, self._machines = shop, values, machines
         self._table, self._columns = values.table, values.columns
         self._is_classic = _OF_STEPS.isdisjoint(values.columns) and not machines.has_buffers
+        self._is_plain = self._is_classic and "blocking" not in values.columns
         self._assigned: dict[int, str] = {}
         self._row = 0  # for the builder's errors
         self._warned: set[str] = set()
@@ -36,7 +37,7 @@ class JobAdder:
         self._assigned = fixed_machines(self._values, [step for *_, own in checked for step in own])
         self._table.raise_faults()
         for name, arguments, job, choices in checked:
-            self._row = min([*job.own[:1], *next(iter(job.steps.values()))])
+            self._row = next(iter(job.steps.values()))[0]
             try:
                 self._add_steps(self._shop.add_job(name, **arguments), job, choices, arguments)
             except InputError as error:
@@ -71,6 +72,9 @@ class JobAdder:
         last = max(job.steps)
         for (number, rows), by_unit in zip(job.steps.items(), choices, strict=True):
             self._row, place = rows[0], place + 1
+            if self._is_plain and len(by_unit) == 1 and number == place:  # the builder's quick way
+                builder.add_step(next(iter(by_unit)), durations[rows[0]])
+                continue
             times = {unit: durations[row] for unit, row in by_unit.items()}
             step: dict[str, Any] = {"blocking": self._rules(by_unit)}
             if number != place:

@@ -107,7 +107,15 @@ def drop_totals_and_notes(table: Table, used: Sequence[Column]) -> None:
     positions = {column.position for column in used}
     totals, notes = [], []
     for row in (row for row, cell in enumerate(machines) if cell in unnamed):
-        texts = {k: text for k, cell in enumerate(table.rows[row]) if (text := text_of(cell))}
+        cells = table.rows[row]
+        if (
+            0 in positions
+            and len(cells) > 1
+            and text_of(cells[-1])
+            and not _TOTAL.fullmatch(text_of(cells[0]) or "total")
+        ):
+            continue  # the common row of a matrix
+        texts = {k: text for k, cell in enumerate(cells) if (text := text_of(cell))}
         if positions.isdisjoint(texts):
             notes.append(row)
         elif _TOTAL.fullmatch(next(iter(texts.values()))):

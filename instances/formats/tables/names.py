@@ -21,6 +21,8 @@ _ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?)")
 
 def text_of(cell: Cell) -> str:
     """The cell as it looks, without what cannot be seen."""
+    if type(cell) is str and cell.isascii() and cell.isprintable():
+        return cell.strip()
     if isinstance(cell, float):
         return f"{cell:.15g}"
     if isinstance(cell, datetime):
@@ -53,6 +55,8 @@ def parse_name(cell: Cell) -> str:
 
 
 def _checked(text: str) -> str:
+    if not text.startswith("#"):
+        return text
     if text == UNCALCULATED:
         raise InputError(
             "the formula has no saved result; open the workbook in a spreadsheet and save it"

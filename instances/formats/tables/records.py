@@ -42,6 +42,8 @@ class Records(ABC):
     def __init__(self, sheet: Sheet, header: Header, beside: "Records | None" = None) -> None:
         """With `beside`, the two share their faults and their account."""
         self.sheet, self.header = sheet, header
+        self._cells: dict[Column, list[Cell]] = {}
+        self._names: dict[Column | None, list[str | None]] = {}
         self.account: Account = Account() if beside is None else beside.account
         self._faults: dict[tuple[str, int, int], str] = {} if beside is None else beside._faults
 
@@ -49,8 +51,15 @@ class Records(ABC):
     def __len__(self) -> int: ...
 
     @abstractmethod
+    def _collect(self, column: Column) -> list[Cell]: ...
+
     def cells(self, column: Column | None) -> list[Cell]:
         """The column from top to bottom; all empty for None. The caller must not change it."""
+        if column is None:
+            return [""] * len(self)
+        if column not in self._cells:
+            self._cells[column] = self._collect(column)
+        return self._cells[column]
 
     @abstractmethod
     def place(self, row: int, column: Column | None = None) -> Place:
@@ -73,7 +82,12 @@ class Records(ABC):
         )
 
     def names(self, column: Column | None) -> list[str | None]:
-        """Each row's cell as a name."""
+        """Each row's cell as a name. The caller must not change the list."""
+        if column not in self._names:
+            self._names[column] = self._collect_names(column)
+        return self._names[column]
+
+    def _collect_names(self, column: Column | None) -> list[str | None]:
         return self.parse(column, parse_name)
 
     def texts(self, column: Column | None) -> list[str]:
@@ -177,11 +191,18 @@ class View(Records):
     def __len__(self) -> int:
         return len(self._base if self._rows is None else self._rows)
 
-    def cells(self, column: Column | None) -> list[Cell]:
+    def _collect(self, column: Column) -> list[Cell]:
         if column in self._added:
             return self._added[column].cells
-        cells = self._base.cells(column)
-        return cells if self._rows is None else [cells[row] for row in self._rows]
+        return self._taken(self._base.cells(column))
+
+    def _collect_names(self, column: Column | None) -> list[str | None]:
+        if column in self._base._names:
+            return self._taken(self._base._names[column])
+        return super()._collect_names(column)
+
+    def _taken(self, values: list[T]) -> list[T]:
+        return values if self._rows is None else [values[row] for row in self._rows]
 
     def place(self, row: int, column: Column | None = None) -> Place:
         if column in self._added:

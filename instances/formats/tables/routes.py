@@ -55,10 +55,16 @@ def read_routes(
     if linked:
         links: list[Cell] = [_LINKED.join(linked.get(row, ())) for row in range(len(table))]
         added["links"] = rewritten(table, None, links)
-    table = leave_out_closed(View(table, None, added), settings)
-    table = split_machine_lists(table, settings.layout, known_machines)
-    jobs = _group(table)
-    return Routes(table, jobs, _after(table, NameIndex(routes), jobs))
+    numbered = View(table, None, added)
+    table = split_machine_lists(
+        leave_out_closed(numbered, settings), settings.layout, known_machines
+    )
+    if table is numbered and "" not in numbers:
+        jobs = {name: Job([], dict(enumerate(route, 1))) for name, route in routes.items()}
+    else:
+        jobs = _group(table)
+    has_links = table.column("after") or table.column("links")
+    return Routes(table, jobs, _after(table, NameIndex(routes), jobs) if has_links else None)
 
 
 def _require_size(table: Records) -> None:
@@ -89,7 +95,7 @@ def _group(table: Records) -> dict[str, Job]:
     return jobs
 
 
-def _after(table: Records, known: NameIndex, jobs: dict[str, Job]) -> list[list[str] | None] | None:
+def _after(table: Records, known: NameIndex, jobs: dict[str, Job]) -> list[list[str] | None]:
     """The jobs that each row waits for. One that is done or cancelled holds nothing up."""
 
     def named(cell: Cell) -> list[str]:
@@ -99,8 +105,6 @@ def _after(table: Records, known: NameIndex, jobs: dict[str, Job]) -> list[list[
             raise InputError(f"no job is called {name!r}{known.hint(name)}")
         return [found for name in names if (found := known.find(name))]
 
-    if not table.column("after") and not table.column("links"):
-        return None
     links = (str(cell).split(_LINKED) for cell in table.cells(table.column("links")))
     pairs = zip(table.parse(table.column("after"), named), links, strict=True)
     return [

@@ -26,9 +26,7 @@ class Table(Records):
     def __len__(self) -> int:
         return len(self.rows)
 
-    def cells(self, column: Column | None) -> list[Cell]:
-        if column is None:
-            return [""] * len(self.rows)
+    def _collect(self, column: Column) -> list[Cell]:
         at = column.position
         return [row[at] if at < len(row) else "" for row in self.rows]
 
@@ -42,6 +40,7 @@ class Table(Records):
     def drop(self, rows: Iterable[int]) -> None:
         """Remove rows. No view may have been made of the table yet."""
         if dropped := set(rows):
+            self._cells, self._names = {}, {}
             self.numbers = [n for row, n in enumerate(self.numbers) if row not in dropped]
             self.rows = [cells for row, cells in enumerate(self.rows) if row not in dropped]
 

@@ -39,6 +39,8 @@ class Values:
 
     def of_job(self, name: str, job: Job) -> dict[str, int]:
         """The arguments of `add_job`."""
+        if self.columns.keys().isdisjoint(("release", "due", "weight", "latest end")):
+            return {}
         rows = [*job.own, *(row for step in job.steps.values() for row in step)]
         found = {
             "release": self._release(job, rows),
@@ -71,6 +73,9 @@ class Values:
         values = self.columns.get("due")
         if values is None:
             return None
+        given = {values[row] for rows in (job.own, *job.steps.values()) for row in rows} - {None}
+        if len(given) < 2:
+            return next(iter(given), None)
         groups = [*([row] for row in job.own), *job.steps.values()]
         dates = [due for rows in groups if (due := self.one("due", rows)) is not None]
         if len(set(dates)) > 1:

@@ -1,11 +1,10 @@
 """A matrix of times: jobs by machines, machines by jobs, or steps by machines."""
 
-from collections.abc import Iterator, Sequence
-
 from blockshop.instances.errors import InputError
 from blockshop.instances.formats.account import some
 from blockshop.instances.formats.tables.grid import Cell
 from blockshop.instances.formats.tables.header import Column, heading_key, heading_words
+from blockshop.instances.formats.tables.layouts.cells import FilledCells
 from blockshop.instances.formats.tables.layouts.labels import (
     is_all_numbers,
     is_commercial,
@@ -16,22 +15,17 @@ from blockshop.instances.formats.tables.layouts.labels import (
     time_columns,
 )
 from blockshop.instances.formats.tables.layouts.unfolding import (
-    Entry,
-    Source,
     StepTable,
-    derived_from,
-    listed,
-    no_steps,
     require_one_row_per_job,
-    unfold,
     with_jobs,
 )
 from blockshop.instances.formats.tables.names import is_blank, parse_name, text_of
-from blockshop.instances.formats.tables.records import Records, warn
+from blockshop.instances.formats.tables.records import Records, View, rewritten, warn
 from blockshop.instances.formats.tables.roles import CERTAIN, JOB_ROLES, names_product
 from blockshop.instances.formats.tables.table import Table
 
 _LEAST_POSITIONS = 8  # fewer cells may count from 1 by chance
+_SAMPLE = 200
 _CUSTOMER = frozenset(("customer", "client", "buyer", "kunde"))
 _CANNOT = frozenset(("0", "0.0", "0,0", "x", "inf", "\u221e", "no"))
 
@@ -67,26 +61,22 @@ def choice_matrix(table: Table, layout: str | None) -> StepTable | None:
     are_machines = side_shown([column.title for column in columns]) < 0
     if not layout and (len(columns) < 2 or not (are_machines or _has_gaps(table, columns))):
         return None  # more likely a row per step, under unknown headings
-    cells = [table.cells(column) for column in columns]
-
-    def entries() -> Iterator[Entry]:
-        for row, own in enumerate(zip(*cells, strict=True)):
-            able = ["" if text_of(cell).lower() in _CANNOT else cell for cell in own]
-            found = _row_entries(table, row, columns, able if any(able) else own)
-            yield from (entry._replace(step=None) for entry in found)
-
-    if any(text_of(cell).lower() in _CANNOT for own in cells for cell in set(own)):
+    if any(text.lower() in _CANNOT for column in columns for text in table.texts(column)):
         table.account.note("a 0 or an x among a step's times means that the machine cannot run it")
+    filled = FilledCells(table, range(len(table)), columns, is_empty=_cannot_run)
+    added = filled.times() | {"machine": filled.per_column([column.title for column in columns])}
     words = "a row per step and a column per machine that can run it"
-    return StepTable(
-        unfold(table, entries(), columns), words, _machines(columns), _first_unit(columns)
-    )
+    steps = View(table, filled.rows, added, columns)
+    return StepTable(steps, words, _machines(columns), _first_unit(columns))
+
+
+def _cannot_run(cell: Cell) -> bool:
+    return is_blank(cell) or text_of(cell).lower() in _CANNOT
 
 
 def _has_gaps(table: Table, columns: list[Column]) -> bool:
     """Whether at least two of the machines cannot run some step."""
-    texts = ({text_of(cell).lower() for cell in set(table.cells(c))} for c in columns)
-    return sum(any(map(is_blank, own)) or not _CANNOT.isdisjoint(own) for own in texts) > 1
+    return sum(any(map(_cannot_run, table.cells(column))) for column in columns) > 1
 
 
 def _holds_times(table: Table, column: Column | None) -> bool:
@@ -112,7 +102,10 @@ def _is_matrix(table: Table, labels: Column | None, columns: list[Column]) -> bo
 
 
 def _orientation(table: Table, labels: Column | None, columns: list[Column]) -> str:
-    down, across = side_shown(table.texts(labels)), side_shown([c.title for c in columns])
+    down, across = (
+        side_shown([*map(text_of, table.cells(labels)[:_SAMPLE])]),
+        side_shown([c.title for c in columns]),
+    )
     title = labels.title if labels else ""
     is_across = CERTAIN.field(title) in ("machine", "step") or heading_key(title).startswith(
         "machine"
@@ -164,45 +157,19 @@ def _job_rows(table: Records, columns: list[Column]) -> StepTable:
     """A row with a label such as 'No. of machines' is no job, but counts each column's machines."""
     require_one_row_per_job(table)
     labels = table.cells(table.column("job"))
-    counting = next(
-        (row for row in (0, len(table) - 1) if CERTAIN.field(text_of(labels[row])) == "count"), None
-    )
-    rows = list(zip(*map(table.cells, columns), strict=True))
-    entries = listed(
-        table,
-        (
-            entry
-            for row, cells in enumerate(rows)
-            if row != counting
-            for entry in _row_entries(table, row, columns, cells)
-        ),
-    )
-    added = {}
-    if counting is not None:
-        counts = [
-            Source(cell, table, counting, c)
-            for c, cell in zip(columns, rows[counting], strict=True)
-        ]
-        added["count"] = derived_from([counts[(entry.step or 1) - 1] for entry in entries])
+    ends = {0, len(table) - 1}
+    counting = [row for row in ends if CERTAIN.field(text_of(labels[row])) == "count"]
+    filled = FilledCells(table, [row for row in range(len(table)) if row not in counting], columns)
+    added = filled.times() | ({"count": filled.from_row(counting[0])} if counting else {})
+    added["machine"] = filled.per_column([column.title for column in columns])
+    added["step"] = filled.per_column(range(1, len(columns) + 1))
     used = list(columns)
     if count := table.column("count"):  # beside a job, it is the length of the route
         used.append(count)
         table.account.unused.append(count.title)
     machines = _machines(columns)
     words = f"one row per job, with the route {some(machines)}"
-    return StepTable(unfold(table, entries, used, added), words, machines, _first_unit(columns))
-
-
-def _row_entries(
-    table: Records, row: int, columns: list[Column], cells: Sequence[Cell]
-) -> list[Entry]:
-    """An empty cell skips its machine."""
-    entries = [
-        Entry(row, step, Source(column.title, table, row, column), Source(cell, table, row, column))
-        for step, (column, cell) in enumerate(zip(columns, cells, strict=True), 1)
-        if not is_blank(cell)
-    ]
-    return entries or [no_steps(table, row, columns[0])]
+    return StepTable(View(table, filled.rows, added, used), words, machines, _first_unit(columns))
 
 
 def _first_unit(columns: list[Column]) -> str | None:
@@ -222,29 +189,15 @@ def _machine_rows(table: Table, labels: Column | None, columns: list[Column]) ->
     rows = [row for row, name in enumerate(names) if row not in own.values()]
     table.leave_out("no machine", [row for row in rows if not may_hold_times(text_of(names[row]))])
     rows = [row for row in rows if may_hold_times(text_of(names[row]))]
-    cells = {column: table.cells(column) for column in columns}
     if len({column.title for column in columns}) < len(columns):
         raise InputError(f"{table.header_place()}: two columns have the name of one job")
-    entries = listed(
-        table,
-        (
-            Entry(
-                row, step, Source(names[row], table, row, labels), Source(cell, table, row, column)
-            )
-            for column in columns
-            for step, row in enumerate(rows, 1)
-            if not is_blank(cell := cells[column][row])
-        ),
-    )
-    jobs = [entry.duration for entry in entries]
-    added = {
-        "job": derived_from([job._replace(value=job.column.title) for job in jobs if job.column])
+    filled = FilledCells(table, rows, columns, by_column=True)
+    added = filled.times() | {
+        role: filled.from_row(row, text_of(names[row])) for role, row in own.items()
     }
-    for role, row in own.items():
-        values = [
-            Source(cells[job.column][row], table, row, job.column) for job in jobs if job.column
-        ]
-        added[role] = derived_from(values)._replace(title=text_of(names[row]))
+    added["job"] = filled.per_column([column.title for column in columns])
+    added["machine"] = rewritten(table, labels, [names[row] for row in filled.rows], filled.rows)
+    added["step"] = added["job"]._replace(cells=[*filled.rows])
     machines = tuple(parse_name(names[row]) for row in rows)
-    steps = unfold(table, entries, filter(None, [labels, *columns]), added)
+    steps = View(table, filled.rows, added, filter(None, [labels, *columns]))
     return StepTable(steps, f"one column per job, with the route {some(machines)}", machines)

@@ -45,9 +45,9 @@ _SAMPLE = 50
 def route_cells(table: Table, layout: str | None) -> StepTable | None:
     """Applies to one row per job, with cells that list machines or give each its time."""
     labels = table.column("job") or label_column(table)
-    if not layout and len(table.texts(labels)) < len(table):
-        return None
     columns = [column for column in table.header.columns if column != labels]
+    if not layout and len(set(table.cells(labels)) - {""}) < len(table):
+        return None
     records = with_jobs(table, labels)
     timed = [column for column in columns if _has_timed_steps(table, column)]
     if timed and not ("machine" in table.header.fields and "duration" in table.header.fields):
@@ -82,7 +82,7 @@ def _split_timed(cell: Cell) -> list[tuple[str, str]] | None:
 
 def _has_timed_steps(table: Table, column: Column) -> bool:
     """Clock times and dates have digits before their colon or slash, and are no steps."""
-    texts = [text for text in table.texts(column)[:_SAMPLE] if not is_blank(text)]
+    texts = [text_of(cell) for cell in table.cells(column)[:_SAMPLE] if not is_blank(cell)]
     words = set(heading_words(column.title))
     is_named = _ROUTE_WORDS & words or any(map(str.isdigit, words))
     fitting = [text for text in texts if not text[0].isdigit() or text.endswith(")")]

@@ -49,6 +49,8 @@ def two_matrices(tables: list[Table], layout: str | None) -> tuple[StepTable, li
 
     Returns the steps, and the tables that they come from.
     """
+    if len(tables) == 1 and not _repeats_first_label(tables[0]):
+        return None
     matrices = [matrix for table in tables[:_MOST_SHEETS] for matrix in _matrices(table)]
     for times, routes in permutations(matrices, 2):
         if _belong_together(times, routes):
@@ -62,6 +64,11 @@ def two_matrices(tables: list[Table], layout: str | None) -> tuple[StepTable, li
             words = f"a matrix of times and one of routes{where}"
             return StepTable(steps, words), [times.source, routes.source]
     return None
+
+
+def _repeats_first_label(table: Table) -> bool:
+    labels = table.cells(table.column("job") or label_column(table))
+    return any(labels.count(label) == 2 for label in labels[:2])
 
 
 def _matrices(table: Table) -> list[Matrix]:

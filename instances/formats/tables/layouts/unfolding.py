@@ -1,6 +1,6 @@
 """What all layouts share: turning the steps that they find into a table with a row for each."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import islice
 from typing import NamedTuple
 
@@ -42,18 +42,18 @@ def unfold(
     table: Records,
     entries: Iterable[Entry],
     used: Iterable[Column],
-    added: Mapping[str, Derived] | None = None,
 ) -> View:
     """A row for each entry, which keeps the cells of its row of `table` that are not `used`."""
-    found = listed(table, entries)
+    found = list(islice(entries, limits.MAX_OPTIONS + 1))
+    with located(table.sheet.place):
+        limits.require_at_most(len(found), limits.MAX_OPTIONS, "machine choices")
     rows = [entry.row for entry in found]
     durations = [entry.duration for entry in found]
     units = [each.column and each.column.unit for each in durations]
     is_one_unit = len(set(units)) == 1
     derived = {
-        "machine": derived_from([entry.machine for entry in found]),
-        "duration": derived_from(durations)._replace(unit=units[0] if is_one_unit else None),
-        **(added or {}),
+        "machine": _derived([entry.machine for entry in found]),
+        "duration": _derived(durations)._replace(unit=units[0] if is_one_unit else None),
     }
     if not is_one_unit:
         derived["unit"] = derived["duration"]._replace(cells=[unit or "" for unit in units])
@@ -63,16 +63,7 @@ def unfold(
     return View(table, rows, derived, [c for c in table.header.columns if c.position in positions])
 
 
-def listed(table: Records, entries: Iterable[Entry]) -> list[Entry]:
-    """The entries, unless they are too many for a shop."""
-    found = list(islice(entries, limits.MAX_OPTIONS + 1))
-    with located(table.sheet.place):
-        limits.require_at_most(len(found), limits.MAX_OPTIONS, "machine choices")
-    return found
-
-
-def derived_from(sources: list[Source]) -> Derived:
-    """The sources as a column of a view."""
+def _derived(sources: list[Source]) -> Derived:
     return Derived(
         [source.value for source in sources],
         lambda row: sources[row].table.place(sources[row].row, sources[row].column),
@@ -88,8 +79,9 @@ def no_steps(table: Records, row: int, column: Column | None) -> Entry:
 def require_one_row_per_job(table: Records) -> None:
     """Note a fault for each row whose job is missing or has had a row."""
     column = table.column("job")
+    names = table.names(column) if column else []
     rows: dict[str, int] = {}
-    for row, job in enumerate(table.names(column) if column else ()):
+    for row, job in enumerate(names if len(set(filter(None, names))) < len(names) else ()):
         if not job:
             table.fault(row, column, "the job is missing")
         elif rows.setdefault(job, row) != row:

@@ -13,20 +13,21 @@ from blockshop.instances.formats.tables.sources.cells import as_cell, require_si
 SOURCE = "DataFrame"  # what messages call a frame
 
 
-def is_frame(source: object) -> bool:
-    """Whether this is a data frame."""
+def _is_frame(source: object) -> bool:
     pandas = sys.modules.get("pandas")
     return pandas is not None and isinstance(source, pandas.DataFrame)
 
 
 def frame_sheets(source: Any) -> list[Sheet]:
     """One frame, or a frame for each sheet's name. Messages count rows by position, from 0."""
-    if not isinstance(source, Mapping):
+    if _is_frame(source):
         return [Sheet(SOURCE, _rows(source, SOURCE))]
+    if not isinstance(source, Mapping):
+        raise InputError(f"a shop is read from a path or a DataFrame, not {type(source).__name__}")
     sheets = []
     for name, frame in source.items():
         place = f"{SOURCE} {name!r}"
-        if not is_frame(frame):
+        if not _is_frame(frame):
             raise InputError(f"the sheet {name!r} must be a DataFrame, not {type(frame).__name__}")
         sheets.append(Sheet(place, _rows(frame, place), name=str(name)))
     return sheets

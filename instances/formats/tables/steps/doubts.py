@@ -80,8 +80,11 @@ def warn_of_look_alikes(table: Records) -> None:
     """'Oven 1' and 'oven1' are two machines."""
     for kind in ("machine", "job"):
         column = table.header.fields[kind]
-        for first, second in islice(look_alikes(table.texts(column)), _MOST_WARNINGS):
-            row = [*map(text_of, table.cells(column))].index(second)
+        names = table.names(column)
+        for first, second in islice(
+            look_alikes(filter(None, dict.fromkeys(names))), _MOST_WARNINGS
+        ):
+            row = names.index(second)
             table.warn(row, column, f"{second!r} and {first!r} look alike, but are two {kind}s")
 
 

@@ -63,6 +63,8 @@ def _label(cell: Cell) -> _Label | None:
 
 def _route(table: Records, rows: list[int], labels: Sequence[_Label | None]) -> Route:
     own = [label for row in rows if (label := labels[row])]
+    if len(own) == len(rows) and _are_rising(own):
+        return [[row] for row in rows]
     if len(own) < len(rows):
         for row in (row for row in rows if own and not labels[row]):
             cause = "the step is missing; for an alternative machine, repeat the step above"
@@ -72,6 +74,16 @@ def _route(table: Records, rows: list[int], labels: Sequence[_Label | None]) -> 
     if all(label.number is not None and label.word == own[0].word for label in own):
         steps = [*sorted(zip(_positions(own), rows, strict=True))]
     return [[row for _, row in same] for _, same in groupby(steps, lambda step: step[0])]
+
+
+def _are_rising(labels: list[_Label]) -> bool:
+    """The common case, which needs no sorting."""
+    last = -1
+    for _, number, _ in labels:
+        if number is None or number <= last:
+            return False
+        last = number
+    return True
 
 
 def _positions(labels: list[_Label]) -> Sequence[tuple[int, int | Decimal]]:
