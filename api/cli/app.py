@@ -1,5 +1,6 @@
 """The `blockshop` command. Commands import the library only when they run, to start quickly."""
 
+import gc
 import logging
 import os
 import sys
@@ -25,6 +26,8 @@ from blockshop.cli.template import template
 from blockshop.cli.terminal import say, tell
 from blockshop.cli.what_if import what_if
 from blockshop.instances.errors import InputError, NoScheduleError
+
+_ALLOCATIONS_PER_COLLECTION = 50_000
 
 # Plain help, because drawing it with Rich takes longer than everything else together.
 app = typer.Typer(
@@ -84,6 +87,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 
 def main() -> None:
+    # Importing Numba and reading a shop make many lasting objects, which collections only rescan.
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     status = run()
@@ -91,4 +96,5 @@ def main() -> None:
         # A worker that was left behind may be deep in a compilation; the result is out, so go.
         OUTPUT.flush()
         os._exit(status)
+    gc.freeze()  # else the interpreter spends 0.3 s on collecting before it exits
     sys.exit(status)
