@@ -73,6 +73,8 @@ class Instance:
     is_buffer: BoolArray = field(default_factory=_unset)  # per machine; only for reports
     own_number: IntArray = field(default_factory=_unset)  # per step; 0 if it has none
     overridden: frozenset[str] = frozenset()  # the arguments that `with_rules` was given
+    # The fixed steps whose machine a reader had to pick among identical ones.
+    guessed_machines: frozenset[int] = frozenset()
 
     def __post_init__(self) -> None:
         steps, machines = self.num_steps, self.num_machines
