@@ -1,4 +1,4 @@
-"""The ways to raise a lower bound on a worker. Each does nothing where it does not apply."""
+"""The ways to prove something on a worker. Each does nothing where it does not apply."""
 
 from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.auto.shares import TINY_PAIRS
@@ -34,6 +34,16 @@ def prove_tiny(worker: Worker) -> None:
         from blockshop.hybrid.exact import prove_optimum
 
     prove_optimum(worker.portion(_TINY_SHARE, _TINY_SECONDS), warm=True)
+
+
+def try_feasibility(worker: Worker, share: float) -> None:
+    """While no schedule is known, let CP-SAT find one or refute all, within this `share`."""
+    if worker.stopped or worker.best or worker.repeatable:
+        return
+    with worker.loading():
+        from blockshop.hybrid.feasibility import decide_feasibility
+
+    decide_feasibility(worker.portion(share))
 
 
 def raise_one_machine_bound(worker: Worker) -> None:
