@@ -93,7 +93,7 @@ def test_auto_proves_the_fronts_of_tiny_shops(seed):
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"method": "tabu"}, "needs a buffer after every step; these fit: auto, exact, lns, reins"),
+        ({"method": "tabu"}, "not support blocking rules; these fit: auto, exact, lns, prove, re"),
         ({"method": "neh"}, "job 'J2' takes another route"),
         ({"method": "tabo"}, "did you mean 'tabu'"),
         ({"objective": "max-lateness"}, "add a 'due' column"),
