@@ -16,6 +16,7 @@ from blockshop.hybrid.replanning.matching import EarlierPlan
 from blockshop.hybrid.replanning.past import Past, settle_past
 from blockshop.hybrid.replanning.setups import keeping_setups
 from blockshop.hybrid.replanning.starts import first_schedules, in_old_order
+from blockshop.hybrid.replanning.units import with_planned_units
 from blockshop.hybrid.runtime.checking import NoneFoundError, checked
 from blockshop.hybrid.runtime.progress import Monitor, Progress, Snapshot
 from blockshop.hybrid.runtime.request import SolveRequest
@@ -82,7 +83,7 @@ class _Replanning:
         raise error
 
     def _attempts(self, freeze: int) -> Iterator[_Attempt]:
-        shop, plan = self._request.instance, self._plan
+        shop, plan = with_planned_units(self._request.instance, self._plan), self._plan
         past = keeping_setups(settle_past(shop, plan), plan)
         frozen = frozen_until(past.shop, plan, shop.now + freeze) if freeze else past.shop
         remarks: tuple[str, ...] = ()
