@@ -12,7 +12,7 @@ from blockshop.heuristics.worker import Worker
 from blockshop.instances.errors import InputError, unknown
 from blockshop.instances.features import CLASSIC, PLANT, Feature, unsupported
 from blockshop.instances.instance import Instance
-from blockshop.instances.rules import Rule
+from blockshop.models.size import size_obstacle
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 
@@ -22,11 +22,10 @@ Task: TypeAlias = Callable[[Worker], None]
 
 _MOST_RIGID_JOBS, _MOST_RIGID_PAIRS = 400, 1_000_000
 _MOST_SETUP_CELLS = 25_000_000
-_MOST_MODEL_PAIRS = 200_000
 
 
 def _some_no_wait(instance: Instance, goal: Goal) -> str | None:
-    if Rule.NO_WAIT not in instance.rules_used:
+    if instance.longest_wait.all():
         return "is for shops with no-wait steps"
     if instance.num_jobs > _MOST_RIGID_JOBS or instance.num_pairs > _MOST_RIGID_PAIRS:
         return f"takes up to {_MOST_RIGID_JOBS} jobs and {_MOST_RIGID_PAIRS:,} pairs of steps"
@@ -34,9 +33,7 @@ def _some_no_wait(instance: Instance, goal: Goal) -> str | None:
 
 
 def _modest_model(instance: Instance, goal: Goal) -> str | None:
-    if (instance.forbids_rings or instance.permutation) and instance.num_pairs > _MOST_MODEL_PAIRS:
-        return f"orders up to {_MOST_MODEL_PAIRS:,} pairs of steps, not {instance.num_pairs:,}"
-    return None
+    return size_obstacle(instance)
 
 
 def _modest_setups(instance: Instance, goal: Goal) -> str | None:
@@ -138,7 +135,7 @@ METHODS = {
         _ours(
             "rigid-reinsertion",
             "no_wait.rigid:rigid_reinsertion",
-            CLASSIC - {Feature.PERMUTATION},
+            CLASSIC - {Feature.PERMUTATION} | {Feature.MAX_WAITS},
             _some_no_wait,
         ),
         _ours(

@@ -251,12 +251,13 @@ class Builder:
         return self._machines[name]
 
     def _count(self, step: Step) -> None:
-        work = self._work + max(option.duration for option in step.options)
+        work = self._work + max([option.duration for option in step.options])
         options = self._num_options + len(step.options)
         links = self._num_links + len(step.after) + len(step.needs)
-        limits.require_at_most(self._num_steps + 1, limits.MAX_STEPS, "steps")
-        limits.require_at_most(options, limits.MAX_OPTIONS, "machine choices")
-        limits.require_at_most(links, limits.MAX_LINKS, "entries in 'after' and 'needs'")
+        if self._num_steps >= limits.MAX_STEPS or options > limits.MAX_OPTIONS or links:
+            limits.require_at_most(self._num_steps + 1, limits.MAX_STEPS, "steps")
+            limits.require_at_most(options, limits.MAX_OPTIONS, "machine choices")
+            limits.require_at_most(links, limits.MAX_LINKS, "entries in 'after' and 'needs'")
         if work > limits.MAX_TIME:
             raise InputError(
                 f"the durations add up to more than {limits.MAX_TIME:,}, so times would overflow; "

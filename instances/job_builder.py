@@ -14,23 +14,23 @@ from blockshop.instances.validation import valid_name, whole_number
 class Option(NamedTuple):
     machine: int
     duration: int
-    rule: int
-    setup: int
+    rule: int = MACHINE_RULE
+    setup: int = 0
 
 
 class Step(NamedTuple):
     """Other jobs and resources are still names here, since they may be added later."""
 
     options: list[Option]
-    family: str | None
-    min_wait: int
-    max_wait: int
-    release: int
-    after: tuple[str, ...]
-    needs: tuple[tuple[str, int], ...]
-    fixed_place: int  # in `options`, or -1
-    fixed_start: int
-    number: int  # 0 if it has none
+    family: str | None = None
+    min_wait: int = 0
+    max_wait: int = NEVER
+    release: int = 0
+    after: tuple[str, ...] = ()
+    needs: tuple[tuple[str, int], ...] = ()
+    fixed_place: int = -1  # in `options`
+    fixed_start: int = -1
+    number: int = 0
 
 
 class _Shop(Protocol):
@@ -86,20 +86,26 @@ class JobBuilder:
             number: What reports call the step, if that is not its place in the job: after steps
                 that are done, or that stand for a buffer.
         """
+        optional = (blocking, family, max_wait, needs, fixed_start, fixed_machine, number)
+        is_plain = optional.count(None) == len(optional) and not (
+            setup or min_wait or release or after
+        )
         try:
-            if isinstance(machine, Mapping) and duration is not None:
-                raise InputError("give a machine and a duration, or a mapping alone")
-            choices = machine if isinstance(machine, Mapping) else {machine: duration}
-            step = Step(
-                self._options(choices, blocking, setup),
-                None if family is None else valid_name("family", family),
-                *_waits(min_wait, max_wait),
-                whole_number("release time", release),
-                _job_names(after),
-                _needs(needs),
-                *_fixed([*choices], fixed_machine, fixed_start),
-                0 if number is None else whole_number("step's number", number, least=1),
-            )
+            if is_plain and type(machine) is str:  # large files have nothing but such steps
+                index, time = self._shop._machine_index(machine), whole_number("duration", duration)
+                step = Step([Option(index, time)])
+            else:
+                choices = _choices(machine, duration)
+                step = Step(
+                    self._options(choices, blocking, setup),
+                    None if family is None else valid_name("family", family),
+                    *_waits(min_wait, max_wait),
+                    whole_number("release time", release),
+                    _job_names(after),
+                    _needs(needs),
+                    *_fixed([*choices], fixed_machine, fixed_start),
+                    0 if number is None else whole_number("step's number", number, least=1),
+                )
             self._shop._count(step)
         except InputError as error:
             raise InputError(f"job {self.name!r}, step {len(self._steps) + 1}: {error}") from None
@@ -126,6 +132,14 @@ class JobBuilder:
         if len({option.machine for option in options}) < len(options):
             raise InputError("the step names a machine twice")
         return options
+
+
+def _choices(machine: Any, duration: object) -> Mapping[str, Any]:
+    if not isinstance(machine, Mapping):
+        return {valid_name("machine", machine): duration}
+    if duration is not None:
+        raise InputError("give a machine and a duration, or a mapping alone")
+    return machine
 
 
 def _waits(least: object, most: object) -> tuple[int, int]:

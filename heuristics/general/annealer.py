@@ -26,11 +26,10 @@ _SKIP_CHANCE = 0.01  # of overlooking a slot
 _NEAR_CHANCE = 0.7  # of removing jobs that are near each other, rather than any
 _REMOVED = (1, 4)
 _OVERLAP_SHARE = 0.15  # of a window's jobs that a push is expected to delay
-_ALLOWANCE = 0.4  # in mean durations
+_ALLOWANCE = 0.7  # in mean durations
 _PATH_SLACK_CHANCE, _SUM_SLACK_CHANCE = 0.5, 0.3
 _PATH_LINEAR_SHARE = 0.0
 _GOAL_LINEAR_SHARE = 0.02
-_LATE_POWER = 0.3
 _ROOM_SHARE = 1.0
 _CHANGE_RATE = 2.0  # what a changed place in a queue costs where it matters, in unit costs
 # While a first schedule is built, this many steps may be pushed; more under hard limits.
@@ -173,15 +172,6 @@ class Annealer:
         if self.is_broken:
             return 0
         self._deal_lanes()
-        if self.settings["tracks_goal"] and all(
-            o.needs_due_dates and not o.is_maximum for o in self.goal.objectives
-        ):
-            window = self.steps[
-                self.instance.last_step[self._search.window[: self.settings["jobs"]]]
-            ]
-            share = (((window["end"] > window["due"]).sum() + 1) / (len(window) + 1)) ** _LATE_POWER
-            temperature *= share
-            self.policy["overlap_rate"] = share * _OVERLAP_SHARE * self.unit / self._duration
         memory = self.network, self._tree, self._search, self._model
         left = annealing.anneal(*memory, front, temperature, iterations)
         self.is_broken = left < 0

@@ -34,4 +34,6 @@ def mixed_reinsertion(worker: Worker) -> None:
     annealer.aim_at_goal(len(jobs))
     annealer.open_window(jobs)
     cooling = Cooling(*temperatures, COOLING_PER_PAIR_OF_JOBS * len(jobs) ** 2)
-    run_annealing(worker, annealer, cooling, annealer.unit, annealer.first_slice)
+    run_annealing(
+        worker, annealer, cooling, annealer.unit, annealer.first_slice, follows_lateness=True
+    )

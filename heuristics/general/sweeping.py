@@ -22,12 +22,15 @@ _OFFERS = 40  # per sweep
 _PROBE = 30  # iterations
 
 
+_PLAN = ((1, 1),)
+
+
 def sweep(worker: Worker, annealer: Annealer, size: int) -> None:
-    while not worker.stopped:
+    for share, factor in _PLAN:
         best = worker.best
         assert best is not None
         annealer.load(best)
-        _sweep_once(worker.portion(1), annealer, size)
+        _sweep_once(worker.portion(share), annealer, round(size * factor))
 
 
 def _sweep_once(worker: Worker, annealer: Annealer, size: int) -> None:

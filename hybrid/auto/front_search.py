@@ -13,6 +13,7 @@ from blockshop.schedules.fronts.zones import open_zones
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 
+_FIRST_SCHEDULE_SHARE = 0.3  # for each attempt, under hard limits
 _ENDS_SHARE = 0.35
 _EPISODES = 30  # per worker
 _PAIRS_PER_WARM_UP_SECOND = 300
@@ -22,6 +23,10 @@ _MOST_ZONE_POINTS = 60  # more would cost more time than better directions save
 
 def search_front(worker: Worker, store: FrontStore) -> None:
     """First each objective alone, then the gaps between the points, then CP-SAT."""
+    while worker.best is None and not worker.stopped:
+        search(_aimed(worker.portion(_FIRST_SCHEDULE_SHARE), Goal.of(worker.goal.objectives[0])))
+    if worker.best is None:
+        return
     is_prover = worker.index == worker.team_size - 1 and not worker.repeatable
     if is_prover and (share := proof_share(worker)) > 0.5:
         from blockshop.hybrid.exact import prove_front

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from blockshop.heuristics.worker import Budget, Worker
+from blockshop.hybrid.auto.working_time import search_in_working_time
 from blockshop.hybrid.methods import METHODS
 from blockshop.instances.rules import Rule
 from blockshop.schedules.goal import Goal
@@ -10,6 +11,7 @@ from blockshop.schedules.goal import Goal
 _ORDER_SHARE = 0.6  # for the job order of a flow shop, before jobs may overtake
 _RIGID_SHARE = 0.3  # for rigid jobs, before they may wait where the rules allow
 _NEARLY_RIGID = 0.75  # the share of no-wait steps above which that start pays
+_FIRST_TRY_SHARE, _FIRST_TRY_SECONDS, _FEASIBILITY_SHARE = 0.15, 3.0, 0.5
 _SEARCH_ITERATIONS_PER_LNS = 1000
 
 
@@ -19,6 +21,11 @@ def search(worker: Worker) -> None:
     The special searches run where they support the shop and the goal; else the general one does.
     """
     instance = worker.instance
+    if worker.best is None and worker.index == worker.team_size - 1 and not worker.repeatable:
+        _settle_feasibility(worker)
+    search_in_working_time(worker, search)
+    if worker.stopped:
+        return
     if _fits("iterated-greedy", worker):
         _run("iterated-greedy", worker.portion(1 if instance.keeps_one_order else _ORDER_SHARE))
         if worker.stopped or instance.keeps_one_order:
@@ -30,11 +37,23 @@ def search(worker: Worker) -> None:
         _run(next(fitting, "mixed-reinsertion"), worker.portion(1))
 
 
+def _settle_feasibility(worker: Worker) -> None:
+    """If a short search finds no schedule, let CP-SAT find one or prove that there is none."""
+    _run("mixed-reinsertion", worker.portion(_FIRST_TRY_SHARE, _FIRST_TRY_SECONDS))
+    if worker.best is None and not worker.stopped:
+        with worker.loading():
+            from blockshop.hybrid.feasibility import decide_feasibility
+
+        decide_feasibility(worker.portion(_FEASIBILITY_SHARE))
+
+
 def _search_rigid_jobs(worker: Worker) -> None:
     instance = worker.instance
-    rigid_share = (instance.rule == Rule.NO_WAIT).sum() / (instance.steps_left > 0).sum()
-    is_tight = Rule.NONE not in instance.rules_used and not instance.is_flexible
-    if is_tight and rigid_share > _NEARLY_RIGID:
+    is_passed_on = instance.steps_left[instance.step_of] > 0
+    is_rigid = instance.longest_wait[is_passed_on] == 0
+    rigid_share = is_rigid.mean()
+    is_tight = (is_rigid | (instance.rule[is_passed_on] != Rule.NONE)).all()
+    if is_tight and not instance.is_flexible and rigid_share > _NEARLY_RIGID:
         _run("rigid-reinsertion", worker.portion(1 if rigid_share == 1 else _RIGID_SHARE))
 
 
