@@ -14,7 +14,8 @@ from blockshop.heuristics.blocking.slots import Slots, slot_type
 from blockshop.heuristics.kernels.costs import COSTS, CostModel
 from blockshop.heuristics.kernels.randomness import RandomState
 from blockshop.heuristics.kernels.records import integers
-from blockshop.heuristics.windows.cutting import Shop, Window
+from blockshop.heuristics.windows.building import Window
+from blockshop.heuristics.windows.cutting import Shop
 from blockshop.heuristics.windows.paths import path_matrix
 from blockshop.heuristics.worker import NO_FRONT
 from blockshop.instances.instance import IntArray

@@ -7,7 +7,8 @@ from blockshop.heuristics.kernels.cooling import COOLING_PER_PAIR_OF_JOBS, Cooli
 from blockshop.heuristics.kernels.costs import CostModel, cost_model
 from blockshop.heuristics.kernels.driver import run_annealing
 from blockshop.heuristics.kernels.randomness import random_state
-from blockshop.heuristics.windows.cutting import Shop, Window
+from blockshop.heuristics.windows.building import Window
+from blockshop.heuristics.windows.cutting import Shop
 from blockshop.heuristics.windows.sweeping import sweep, window_costs
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.instance import Instance, IntArray
@@ -60,8 +61,7 @@ def _cooling(instance: Instance) -> Cooling:
 
 def _anneal_whole(worker: Worker, shop: Shop) -> None:
     instance, whole = worker.instance, shop.whole()
-    assert worker.best is not None
-    timing = shop.adopt(whole, worker.best)
+    timing = shop.start(whole, worker)
     cell, random = _cell_type(shop, instance.num_steps), random_state(worker.rng)
     model = window_costs(worker, whole, timing)
     annealer = Annealer(shop, whole, cell, random, model, cost_model(instance, worker.goal))

@@ -14,7 +14,7 @@ from blockshop.heuristics.buffered.arcs import job_ready, job_tail, machine_read
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.records import Records, record_type
 from blockshop.heuristics.kernels.setups import Setups, no_setups, setup_between
-from blockshop.heuristics.windows.cutting import Window
+from blockshop.heuristics.windows.building import Window
 from blockshop.instances.instance import IntArray
 
 

@@ -16,7 +16,8 @@ from blockshop.heuristics.buffered.tabu_kernel import (
 from blockshop.heuristics.kernels.costs import COSTS, CostModel
 from blockshop.heuristics.kernels.randomness import RandomState
 from blockshop.heuristics.kernels.records import integers
-from blockshop.heuristics.windows.cutting import Shop, Window
+from blockshop.heuristics.windows.building import Window
+from blockshop.heuristics.windows.cutting import Shop
 from blockshop.instances.features import Feature
 from blockshop.instances.instance import IntArray
 from blockshop.schedules.schedule import Schedule

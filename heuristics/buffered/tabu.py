@@ -9,7 +9,8 @@ from blockshop.heuristics.kernels.cooling import Cooling, unit_cost
 from blockshop.heuristics.kernels.costs import CostModel
 from blockshop.heuristics.kernels.driver import run_annealing
 from blockshop.heuristics.kernels.randomness import random_state
-from blockshop.heuristics.windows.cutting import Shop, Window
+from blockshop.heuristics.windows.building import Window
+from blockshop.heuristics.windows.cutting import Shop
 from blockshop.heuristics.windows.sweeping import sweep, window_costs
 from blockshop.heuristics.worker import NO_FRONT, Worker
 from blockshop.instances.instance import IntArray
@@ -38,8 +39,7 @@ def _evolve(worker: Worker, shop: Shop) -> None:
     """Improve dispatched schedules until the pool is full, then points between its members."""
     instance, rng, random = worker.instance, worker.rng, random_state(worker.rng)
     whole, pool = shop.whole(), worker.shared(Pool)
-    assert worker.best is not None
-    shop.adopt(whole, worker.best)
+    shop.start(whole, worker)
     search, ranks = TabuSearch(shop, whole, random, 1.0), urgency(instance, worker.goal)
     while not worker.stopped:
         pool.add(_descend(worker, shop, whole, search), worker.budget.progress)
@@ -77,8 +77,7 @@ def _descend(worker: Worker, shop: Shop, whole: Window, search: TabuSearch) -> S
 
 def _anneal(worker: Worker, shop: Shop) -> None:
     instance, whole = worker.instance, shop.whole()
-    assert worker.best is not None
-    model = window_costs(worker, whole, shop.adopt(whole, worker.best))
+    model = window_costs(worker, whole, shop.start(whole, worker))
     assert model is not None
     search = SumSearch(shop, whole, model, random_state(worker.rng))
     cooling = Cooling(

@@ -1,22 +1,16 @@
-"""Graphs of a whole schedule, or of a window of it with the rest folded into its edges."""
+"""Timing a whole schedule on its graph, and cutting windows out of it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.heuristics.kernels.setups import Setups, select_entries, setups_of
+from blockshop.heuristics.windows.building import Edges, Window, WindowBuilder
 from blockshop.heuristics.windows.graph import (
-    ALWAYS_TIMED,
     DEADLOCK,
-    PINNED_FIRST,
-    PINNED_LAST,
-    Graph,
     arrange,
-    node_type,
-    option_type,
 )
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.arcs import freeing, still_held
+from blockshop.instances.arcs import still_held
 from blockshop.instances.instance import BoolArray, Instance, IntArray
 from blockshop.schedules.schedule import Schedule
 
@@ -30,49 +24,12 @@ class Timing(NamedTuple):
     tail: IntArray  # per step
 
 
-class Window(NamedTuple):
-    """Steps that start in one stretch of time, and earlier ones that still hold a machine."""
-
-    graph: Graph
-    steps: IntArray  # the shop's step for each of the graph's
-    options: IntArray  # the shop's option for each of the graph's
-    work_from: IntArray  # per step: the least work until its job leaves the window
-    ends_inside: IntArray  # per job: 1 if its last step is in the window, else 0
-    earlier: BoolArray  # per step of the shop: it starts before the window
-
-    @property
-    def option(self) -> IntArray:
-        """The shop's option that each step has now."""
-        return self.options[self.graph.nodes["option"][: len(self.steps)]]
-
-    @property
-    def start(self) -> IntArray:
-        """The start that each step has now."""
-        return self.graph.nodes["head"][: len(self.steps)]
-
-
-class _Edges(NamedTuple):
-    """What the steps outside a window ask of those inside."""
-
-    earlier: BoolArray  # per step of the shop: it starts before the window
-    release: IntArray  # per step of the shop
-    delivery: IntArray  # per step of the shop
-    opens: IntArray  # per machine: when the earlier steps have freed it
-    closes: IntArray  # per machine: the longest tail of the later steps
-    last_before: IntArray  # per machine: the entry in `Setups` of its last earlier step
-    first_after: IntArray  # per machine: that of its first later step
-
-
-class Shop:
+class Shop(WindowBuilder):
     """An `instance` as graphs. The longest path adds each job's `deliveries` to its completion."""
 
     def __init__(self, instance: Instance, deliveries: IntArray) -> None:
-        self.instance = instance
+        super().__init__(instance, instance.horizon + int(deliveries.max()))
         self.deliveries = deliveries
-        self.frees = freeing(instance)
-        self.setups = setups_of(instance) if instance.has_setups else None
-        self.wait = instance.min_wait * (instance.steps_left > 0)
-        self.time: type = np.int32 if instance.horizon + deliveries.max() < 2**30 else np.int64
 
     @classmethod
     def of(cls, worker: Worker) -> "Shop":
@@ -85,7 +42,7 @@ class Shop:
         instance = self.instance
         steps, options = np.arange(instance.num_steps), np.arange(len(instance.machine))
         no_step = len(options) + np.arange(instance.num_machines)
-        edges = _Edges(
+        edges = Edges(
             earlier=np.zeros(instance.num_steps, dtype=bool),
             release=instance.release[instance.job_of],
             delivery=self.deliveries[instance.job_of],
@@ -94,7 +51,7 @@ class Shop:
             last_before=no_step,
             first_after=no_step,
         )
-        return self._window(steps, options, edges)
+        return self.window(steps, options, edges)
 
     def timing(self, whole: Window, option: IntArray, sequence: IntArray) -> Timing | None:
         """Time a machine order on the graph `whole`; None if it deadlocks."""
@@ -116,6 +73,16 @@ class Shop:
         assert timing is not None, "jobs in one order cannot deadlock"
         return timing
 
+    def start(self, whole: Window, worker: Worker) -> Timing:
+        """Adopt the best schedule of `worker`. If it has none, offer the jobs in their order."""
+        if worker.best is not None:
+            return self.adopt(whole, worker.best)
+        option = self.instance.first_option[:-1]
+        timing = self.timing(whole, option, np.arange(len(option)))
+        assert timing is not None, "jobs in one order cannot deadlock"
+        worker.offer(timing.schedule)
+        return timing
+
     def cut(self, timing: Timing, begin: int, end: int) -> Window:
         """The window over `timing.sequence[begin:end]`, widened so that no ring is split."""
         instance, schedule, sequence = self.instance, timing.schedule, timing.sequence
@@ -135,7 +102,7 @@ class Shop:
         offered[schedule.option[holding]] = True
 
         steps, options = np.flatnonzero(inside | holding), np.flatnonzero(offered)
-        window = self._window(steps, options, self._edges(timing, earlier, later))
+        window = self.window(steps, options, self._edges(timing, earlier, later))
         window.graph.nodes["option"][: len(steps)] = np.searchsorted(
             options, schedule.option[steps]
         )
@@ -143,7 +110,7 @@ class Shop:
         arrange(window.graph, np.searchsorted(steps, kept))
         return window
 
-    def _edges(self, timing: Timing, earlier: BoolArray, later: BoolArray) -> _Edges:
+    def _edges(self, timing: Timing, earlier: BoolArray, later: BoolArray) -> Edges:
         instance, schedule, inside = self.instance, timing.schedule, ~earlier & ~later
         is_last = instance.steps_left == 0
         is_first = np.roll(is_last, 1)
@@ -164,83 +131,7 @@ class Shop:
             first_after = np.where(
                 np.isin(first_after, schedule.option[held]), no_step, first_after
             )
-        return _Edges(earlier, release, after * inside, opens, closes, last_before, first_after)
-
-    def _window(self, steps: IntArray, options: IntArray, edges: _Edges) -> Window:
-        instance, count = self.instance, len(steps)
-        machines, machine = np.unique(instance.machine[options], return_inverse=True)
-        owner = np.searchsorted(steps, instance.step_of[options])
-        first_option = np.searchsorted(owner, np.arange(count + 1))
-        ref = np.searchsorted(steps, self.frees.ref[options])
-        beyond = steps[np.minimum(ref, count - 1)] != self.frees.ref[options]
-        started = edges.earlier[steps[owner]]
-        choices = np.zeros(len(options), option_type(self.time))
-        choices["machine"] = machine
-        choices["duration"] = np.where(started, 0, instance.duration[options])
-        choices["wait"] = np.where(started, 0, self.wait[steps[owner]])
-        choices["reach"] = np.where(beyond, 0, ref - owner)
-        choices["at_end"] = beyond | self.frees.at_end[options]
-        choices["pins"] = PINNED_FIRST * started + PINNED_LAST * beyond
-
-        _, first, job = np.unique(instance.job_of[steps], return_index=True, return_inverse=True)
-        first_step = np.append(first, count)
-        last = first_step[1:] - 1
-        span = choices["duration"].astype(np.int64) + choices["wait"]
-        shortest = np.minimum.reduceat(span, first_option[:-1])
-        through = np.cumsum(shortest)
-        work_from = through[last[job]] - through + shortest
-        entry = np.maximum.reduceat(edges.release[steps], first)
-
-        nodes = self._blank_nodes(count, len(machines), len(options))
-        nodes["job"][:count] = job
-        nodes["previous"][:count] = np.arange(count) - 1
-        nodes["previous"][first] = len(nodes) - 1
-        nodes["release"][:count] = np.maximum(
-            (entry + work_from[first])[job] - work_from, instance.not_before[steps]
-        )
-        nodes["delivery"][last] = edges.delivery[steps[last]]
-        nodes["head"][count : count + len(machines)] = edges.opens[machines]
-        nodes["delivery"][count + len(machines) : -1] = edges.closes[machines]
-        tail, order, stack = (np.zeros(size, np.int64) for size in (count + 1, count, count))
-        graph = Graph(
-            nodes,
-            choices,
-            first_step,
-            first_option,
-            tail,
-            order,
-            stack,
-            np.zeros(8, np.int64),
-            count,
-            len(machines),
-            instance.swap,
-            self._window_setups(options, started, machines, edges),
-        )
-        ends_inside = (instance.steps_left[steps[last]] == 0).astype(np.int64)
-        return Window(graph, steps, options, work_from, ends_inside, edges.earlier)
-
-    def _window_setups(
-        self, options: IntArray, started: BoolArray, machines: IntArray, edges: _Edges
-    ) -> Setups | None:
-        """A step that has `started` is set up already, and stands for its machine's last one."""
-        if self.setups is None:
-            return None
-        machine = self.instance.machine[options]
-        as_earlier = np.where(started, edges.last_before[machine], options)
-        as_later = np.where(started, len(self.instance.machine) + machine, options)
-        return select_entries(
-            self.setups,
-            np.append(as_earlier, edges.last_before[machines]),
-            np.append(as_later, edges.first_after[machines]),
-        )
-
-    def _blank_nodes(self, steps: int, machines: int, options: int) -> np.ndarray:
-        nodes = np.zeros(steps + 2 * machines + 1, node_type(self.time))
-        edges = np.arange(steps, len(nodes))
-        nodes["ref"][steps:] = nodes["job"][steps:] = edges
-        nodes["visit"][steps:] = ALWAYS_TIMED
-        nodes["option"][steps:-1] = options + np.tile(np.arange(machines), 2)
-        return nodes
+        return Edges(earlier, release, after * inside, opens, closes, last_before, first_after)
 
 
 def _first_options(schedule: Schedule, steps: IntArray, otherwise: IntArray) -> IntArray:

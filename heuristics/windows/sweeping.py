@@ -10,7 +10,8 @@ from typing import TypeAlias
 import numpy as np
 
 from blockshop.heuristics.kernels.costs import NEVER_DUE, CostModel, cost_model
-from blockshop.heuristics.windows.cutting import Shop, Timing, Window
+from blockshop.heuristics.windows.building import Window
+from blockshop.heuristics.windows.cutting import Shop, Timing
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.instance import BoolArray, IntArray
 from blockshop.schedules.objectives import Objective
@@ -40,9 +41,9 @@ def sweep(worker: Worker, shop: Shop, size: int, first_slice: int, improve: Impr
     for iterations in worker.slices(first_slice):
         with team.lock:
             best = worker.best
-            assert best is not None
-            if team.timing is None or worker.goal.cost(best) < team.record:
-                team.timing, team.record = shop.adopt(whole, best), worker.goal.cost(best)
+            if team.timing is None or (best and worker.goal.cost(best) < team.record):
+                team.timing = shop.start(whole, worker)
+                team.record = worker.goal.cost(best or team.timing.schedule)
             timing = team.timing
             begin = _take_window(worker, team, timing, size)
         window = shop.cut(timing, begin, begin + size)

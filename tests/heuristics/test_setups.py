@@ -6,10 +6,12 @@ from blockshop import Builder
 from blockshop.heuristics.blocking import reinsertion
 from blockshop.heuristics.buffered import tabu
 from blockshop.heuristics.flowshop.iterated_greedy import iterated_greedy
+from blockshop.schedules.checker import find_faults
 from blockshop.schedules.objectives import Objective
 from support import brute_force
 from support.setups import best_found, one_by_one, with_lags
 from support.shops import OBJECTIVES, WAITING_RULES, random_shop
+from support.workers import idle_worker
 
 SEARCHES = {
     "reinsertion": (reinsertion.reinsertion, {"rules": WAITING_RULES}),
@@ -42,6 +44,14 @@ def test_nearly_always_reaches_the_optimum_of_tiny_shops(method):
         assert found >= optimum
         misses += found > optimum
     assert misses <= 2
+
+
+@pytest.mark.parametrize("method", SEARCHES)
+def test_a_search_needs_no_start(method):
+    worker = idle_worker(shop_for(method, 3, jobs=5), Objective.MAKESPAN)
+    worker.budget.iterations = 20
+    SEARCHES[method][0](worker)
+    assert not find_faults(worker.best)
 
 
 @pytest.mark.parametrize("method", ["reinsertion", "tabu"])
