@@ -7,13 +7,14 @@ give way where today's durations, closed periods or facts contradict them. One t
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from blockshop.hybrid.replanning import messages
 from blockshop.hybrid.replanning.matching import EarlierPlan
 from blockshop.hybrid.replanning.relaxation import quickest_options, relaxed_shop, with_handovers
-from blockshop.hybrid.replanning.retiming import RetimingError, require_sound, retime
+from blockshop.hybrid.replanning.retiming import DeadlockError, RetimingError, require_sound, retime
 from blockshop.instances.arrays import BoolArray, IntArray
 from blockshop.instances.errors import InputError, NoScheduleError
 from blockshop.instances.instance import Instance
@@ -31,6 +32,14 @@ class Past:
     notes: tuple[str, ...]
 
 
+class _Order(NamedTuple):
+    """One way to queue the steps. The two flags are last resorts."""
+
+    rank: IntArray  # a time for each step
+    keeps_handovers: bool = False  # resources change hands exactly as planned
+    breaks_deadlocks: bool = False  # steps that are caught in one have not begun
+
+
 def settle_past(shop: Instance, plan: EarlierPlan, *, keep_future: bool = False) -> Past:
     """Fix what began before `shop.now`, moved as little as its order allows.
 
@@ -44,11 +53,11 @@ def settle_past(shop: Instance, plan: EarlierPlan, *, keep_future: bool = False)
     settling = _Settling(shop, plan, keep_future)
     outcomes: list[Schedule] = []
     failures = []
-    for rank, keeps_handovers in settling.orders():
-        if keeps_handovers and outcomes:
+    for order in settling.orders():
+        if outcomes and (order.keeps_handovers or order.breaks_deadlocks):
             break
         try:
-            outcomes.append(settling.time_in_order(rank, keeps_handovers))
+            outcomes.append(settling.time_in_order(order))
         except RetimingError as error:
             failures.append(error)
     if not outcomes:
@@ -100,14 +109,15 @@ class _Settling:
                 wanted[step] = max(0, min(wanted[step], wanted[step + 1] - lead[step]))
         return wanted
 
-    def orders(self) -> Iterator[tuple[IntArray, bool]]:
-        """Times that rank the steps, and whether resources must change hands as planned."""
+    def orders(self) -> Iterator[_Order]:
         planned = np.where(self._is_queued, self._plan.start, self._wanted)
-        yield planned, False
+        yield _Order(planned)
         if not np.array_equal(planned, self._wanted):
-            yield self._order_of_facts(planned), False
+            yield _Order(self._order_of_facts(planned))
         if len(self._shop.needs):
-            yield planned, True
+            yield _Order(planned, keeps_handovers=True)
+        if not self._keep_future:
+            yield _Order(planned, breaks_deadlocks=True)
 
     def _order_of_facts(self, planned: IntArray) -> IntArray:
         shop, actual = self._shop, self._wanted.copy()
@@ -119,7 +129,7 @@ class _Settling:
                 is_late[step + 1] = actual[step + 1] > planned[step + 1]
         return actual
 
-    def time_in_order(self, rank: IntArray, keeps_handovers: bool) -> Schedule:
+    def time_in_order(self, order: _Order) -> Schedule:
         """A schedule of the relaxed shop, in which begun steps start before `now`."""
         shop, has_begun = self._shop, self.has_begun.copy()
         rounds = min(_MOST_ROUNDS, 2 + _MOST_ROUNDS_TIMES_STEPS // shop.num_steps)
@@ -128,11 +138,17 @@ class _Settling:
             competes = has_begun | self.is_pinned | (self._is_queued & self._keep_future)
             relaxed = relaxed_shop(shop, np.where(competes, self.option, -1), has_begun)
             wanted = np.where(has_begun | self.is_pinned, self._wanted, shop.now)
-            orders = Schedule(relaxed, np.arange(shop.num_steps), rank)
-            if keeps_handovers:
+            orders = Schedule(relaxed, np.arange(shop.num_steps), order.rank)
+            if order.keeps_handovers:
                 orders = with_handovers(orders, self._plan.length)
-            timed = retime(orders, wanted, self.is_pinned)
-            is_postponed = has_begun & ~self._is_certain & (timed.start >= shop.now)
+            may_go = has_begun & ~self._is_certain
+            try:
+                timed = retime(orders, wanted, self.is_pinned)
+            except DeadlockError as error:
+                timed = error.reached
+                if not order.breaks_deadlocks or not (timed.start[may_go] >= shop.now).any():
+                    raise
+            is_postponed = may_go & (timed.start >= shop.now)
             if not is_postponed.any():
                 require_sound(timed)
                 return timed

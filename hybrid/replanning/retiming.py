@@ -11,10 +11,11 @@ from dataclasses import replace
 import numpy as np
 
 from blockshop.instances.arrays import BoolArray, IntArray
+from blockshop.instances.limits import MAX_HORIZON
 from blockshop.schedules.arcs import BACKWARD, Arc, arcs_of
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.schedule import Schedule
-from blockshop.schedules.timing import Pusher, earliest
+from blockshop.schedules.timing import Pusher
 
 _MOST_OVERTAKINGS = 60
 
@@ -24,6 +25,14 @@ class RetimingError(Exception):
 
     def __init__(self, late: int | None = None, cause: int | None = None, fault: str = "") -> None:
         self.late, self.cause, self.fault = late, cause, fault
+
+
+class DeadlockError(RetimingError):
+    """The orders have no times at all. `reached` is how far they were pushed."""
+
+    def __init__(self, reached: Schedule) -> None:
+        super().__init__()
+        self.reached = reached
 
 
 def retime(orders: Schedule, wanted: IntArray, is_pinned: BoolArray) -> Schedule:
@@ -47,8 +56,11 @@ def require_sound(timed: Schedule) -> None:
 
 
 def _pushed(orders: Schedule, not_before: IntArray) -> Schedule:
-    if (timed := earliest(orders, not_before)) is None:
-        raise RetimingError
+    pusher = Pusher(orders, not_before)
+    has_ended = pusher.run()
+    timed = Schedule(orders.instance, orders.option, np.minimum(pusher.start, MAX_HORIZON))
+    if not has_ended:
+        raise DeadlockError(timed)
     return timed
 
 

@@ -9,7 +9,7 @@ from blockshop.instances.instance import Instance
 
 
 def with_planned_units(shop: Instance, plan: EarlierPlan) -> Instance:
-    """Take the plan's machines instead of the reader's guesses, unless those fit the past better."""
+    """Take the plan's machines, unless the reader's guesses fit the past better."""
     option = shop.fixed_option.copy()
     for step in shop.guessed_machines:
         guessed, planned = (shop.groups[shop.machine[o]] for o in (option[step], plan.option[step]))

@@ -104,6 +104,13 @@ def test_a_step_is_done_again_if_its_longest_wait_cannot_be_kept():
     assert settle(shop)[0] == {}
 
 
+def test_steps_whose_order_has_become_impossible_have_not_begun():
+    # B was planned to run between A's two steps, which leaves it no more time now.
+    routes = {"First": "M 1", "A": "M 2, M 2", "B": "M 5"}
+    plan = plan_of(First="M 0 1", A="M 1 3, M 6 8", B="M 3 6")
+    assert settle(plant(routes, now=7, A1={"max_wait": 3}), plan)[0] == {"First1": 0, "B1": 3}
+
+
 def test_the_past_gives_way_to_the_rest_of_the_plan_only_on_request():
     shop = plant(ROUTES | {"A": "M 10, N 14"}, now=18, B1={"max_wait": 1})
     assert settle(shop)[0]["B1"] == 10
