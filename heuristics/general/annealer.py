@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from blockshop.heuristics.general import annealing, pricing
-from blockshop.heuristics.general.annealing import SETTINGS, AnnealingState, Snapshot
+from blockshop.heuristics.general.aims import Aims
 from blockshop.heuristics.general.building import empty_network, empty_tree
 from blockshop.heuristics.general.construction import construct
 from blockshop.heuristics.general.lanes import deal_lanes
+from blockshop.heuristics.general.state import MOST_REMOVED, SETTINGS, AnnealingState, Snapshot
 from blockshop.heuristics.general.window import load
 from blockshop.heuristics.kernels.costs import COSTS, cost_model
 from blockshop.heuristics.kernels.randomness import RandomState
@@ -21,20 +22,9 @@ from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
 
-_NODES_PER_STEP, _NODES_PER_ROOT = 6, 3
-_SKIP_CHANCE = 0.01  # of overlooking a slot
-_NEAR_CHANCE = 0.7  # of removing jobs that are near each other, rather than any
-_REMOVED = (1, 4)
-_OVERLAP_SHARE = 0.15  # of a window's jobs that a push is expected to delay
-_ALLOWANCE = 0.7  # in mean durations
-_PATH_SLACK_CHANCE, _SUM_SLACK_CHANCE = 0.5, 0.3
-_PATH_LINEAR_SHARE = 0.0
-_GOAL_LINEAR_SHARE = 0.02
-_ROOM_SHARE = 1.0
-_CHANGE_RATE = 2.0  # what a changed place in a queue costs where it matters, in unit costs
 # While a first schedule is built, this many steps may be pushed; more under hard limits.
-_PUSHABLE_STEPS, _PUSHABLE_STEPS_TIMES_JOBS, _BATCH_STEPS = 200, 1_000_000, 20_000
-_LIMIT_RATE = 100  # what a tick beyond a hard limit then costs, in usual ticks
+_PUSHABLE_STEPS, _PUSHABLE_STEPS_TIMES_JOBS = 200, 1_000_000
+_STEPS_PER_SLICE = 20_000  # the steps of the window, times the iterations or the jobs inserted
 
 
 class Annealer:
@@ -59,18 +49,13 @@ class Annealer:
             start=integers(instance.num_steps),
             completion=integers(instance.num_jobs),
             caps=np.array([caps.get(objective, NEVER) for objective in Objective]),
-            removed=integers(annealing.MOST_REMOVED),
+            removed=integers(MOST_REMOVED),
             absent=integers(instance.num_jobs),
             before_removal=Snapshot(network.nodes.copy(), network.seats.copy()),
             best=Snapshot(network.nodes.copy(), network.seats.copy()),
         )
-        self.settings, self.policy = self._search.settings[0], self._tree.policy[0]
-        self.settings["least_removed"], self.settings["most_removed"] = _REMOVED
-        self.settings["near_chance"] = _NEAR_CHANCE
-        self.policy["nodes_per_step"], self.policy["nodes_per_root"] = (
-            _NODES_PER_STEP,
-            _NODES_PER_ROOT,
-        )
+        self.aims = Aims(instance, goal, network, self._search.settings[0], self._tree.policy[0])
+        self._window = integers(0)
         self._hard_ends = pricing.hard_ends(instance)
         self.is_broken = False  # whether the orders turned out to have no timing
 
@@ -87,7 +72,7 @@ class Annealer:
 
     def retime(self, jobs: IntArray) -> bool:
         """Start these jobs as early as their orders allow. False if those have no timing."""
-        self.aim_at_limits()
+        self.aims.at_limits()
         self.open_window(jobs)
         self.run(0.0, 0, NO_FRONT)
         return not self.is_broken
@@ -104,68 +89,19 @@ class Annealer:
         if placed or self.network.jobs["is_limited"].any():
             steps = max(steps, _PUSHABLE_STEPS_TIMES_JOBS // max(len(jobs) - placed, 1))
         window = min(max(1, steps * instance.num_jobs // instance.num_steps), len(jobs))
-        self.aim_at_goal(window)
-        pricing.price_limits(self.network, instance, _LIMIT_RATE * self.unit / self._duration)
-        self.network.state["change_rate"] = bool(self.goal.reference) * _CHANGE_RATE * self.unit
-        self.policy["skip_chance"] = 0
+        self.aims.at_first_schedule(window)
         self._deal_lanes()
-        batch = max(1, _BATCH_STEPS // steps)
+        batch = max(1, _STEPS_PER_SLICE // steps)
         for begin in range(placed, len(jobs), batch):
             end = min(begin + batch, len(jobs))
             yield construct(self.network, self._tree, jobs, begin, end, window)
 
-    def aim_at_goal(self, jobs: int) -> None:
-        """Judge by the goal, in windows of this many jobs."""
-        instance, goal, settings = self.instance, self.goal, self.settings
-        pricing.price_goal(self.network, instance, goal, jobs)
-        self._slopes = self.steps["slope"][instance.last_step]
-        self._aim(pricing.goal_unit(instance, goal, jobs))
-        settings["has_caps"] = any(not objective.is_maximum for objective, _ in goal.caps)
-        if goal.objectives == (Objective.TOTAL_SETUP,) or self.restores_reference:
-            settings["allowance"] *= instance.longest_route
-        if self.restores_reference:
-            self.network.state["change_rate"] = _CHANGE_RATE * self.unit
-            settings["linear_share"], settings["focus"] = 0, annealing.ON_CHANGES
-        elif goal.reference:  # all changes together weigh less than one tick of the goal
-            self.network.state["change_rate"] = 0.4 / instance.num_steps
-
-    def aim_at_limits(self) -> None:
-        """Judge by how far the hard limits are missed."""
-        pricing.price_breaches(self.network, self.instance)
-        self._aim(self._duration)
-        self.settings["focus"] = annealing.ON_LATE_STEPS
-        self.network.state["change_rate"] = bool(self.goal.reference) * _CHANGE_RATE / 10
-
-    def _aim(self, unit: float) -> None:
-        self.unit, settings = unit, self.settings
-        settings["judge"], settings["linear_share"] = annealing.BY_LINEAR_COST, 1.0
-        settings["has_caps"] = settings["tracks_goal"] = settings["focus"] = 0
-        settings["allowance"] = round(_ALLOWANCE * self._duration) + 1
-        settings["slack_chance"] = _SUM_SLACK_CHANCE
-        self.network.state["change_rate"] = 0
-        self.policy["overlap_rate"] = _OVERLAP_SHARE * unit / self._duration
-        self.policy["skip_chance"] = _SKIP_CHANCE
-
-    def open_window(self, jobs: IntArray, later: IntArray | None = None) -> None:
-        """Anneal these jobs from now on. The sweep has yet to come to the `later` ones."""
-        settings, last = self.settings, self.instance.last_step
-        settings["jobs"], self._search.window[: len(jobs)] = len(jobs), jobs
+    def open_window(self, jobs: IntArray) -> None:
+        """Anneal these jobs from now on, and forget the best schedule."""
+        self._window = self._search.window[: len(jobs)]
+        self._window[:], self._search.settings["jobs"] = jobs, len(jobs)
         self._search.completion[:] = self.completion
         self._search.costs[0] = np.inf, np.inf
-        if settings["focus"]:
-            return
-        if later is not None and len(later):
-            worth = pricing.room_worth(self.steps[last[later]], self.instance, self.goal, len(jobs))
-            slopes = _ROOM_SHARE * worth * pricing.density(self.instance, len(jobs))
-            self.steps["slope"][last] = self._slopes + slopes
-            return
-        self.steps["slope"][last], settings["tracks_goal"] = self._slopes, True
-        if self.goal.is_maximum:
-            settings["judge"], settings["linear_share"] = annealing.BY_PATH, _PATH_LINEAR_SHARE
-            settings["allowance"] *= settings["has_caps"]
-            settings["slack_chance"] = 0.5 if settings["has_caps"] else _PATH_SLACK_CHANCE
-        elif len(self.goal.objectives) > 1 or settings["has_caps"]:
-            settings["judge"], settings["linear_share"] = annealing.BY_GOAL, _GOAL_LINEAR_SHARE
 
     def run(self, temperature: float, iterations: int, front: IntArray) -> int:
         """See `kernels.driver.Annealing`."""
@@ -184,21 +120,13 @@ class Annealer:
     @property
     def first_slice(self) -> int:
         """About as many iterations of the window as fit in a slice of time."""
-        return (
-            20_000
-            // (self.settings["jobs"] * self.instance.num_steps // self.instance.num_jobs + 20)
-            + 1
-        )
+        steps = len(self._window) * self.instance.num_steps // self.instance.num_jobs
+        return _STEPS_PER_SLICE // (steps + 20) + 1
 
     @property
     def movable_jobs(self) -> IntArray:
         is_open = self.instance.fixed_start < 0
         return np.flatnonzero(np.logical_or.reduceat(is_open, self.instance.first_step[:-1]))
-
-    @property
-    def restores_reference(self) -> bool:
-        """Whether the goal is only to come closer to its reference, as its value is capped."""
-        return bool(self.goal.reference) and {*self.goal.objectives} <= dict(self.goal.caps).keys()
 
     @property
     def keeps_limits(self) -> bool:
@@ -219,7 +147,7 @@ class Annealer:
 
     def best_schedule(self) -> Schedule | None:
         option, start = self.steps["option"].copy(), self.steps["start"].copy()
-        inside = np.isin(self.instance.job_of, self._search.window[: self.settings["jobs"]])
+        inside = np.isin(self.instance.job_of, self._window)
         best = self._search.best.nodes[: len(inside)]
         option[inside], start[inside] = best["option"][inside], best["start"][inside]
         return self._if_sound(Schedule(self.instance, option, start))
@@ -230,10 +158,6 @@ class Annealer:
     def _if_sound(self, schedule: Schedule) -> Schedule | None:
         # The checker may take holds of length 0 at one instant in another order than ours.
         return schedule if self.instance.duration.all() or not find_faults(schedule) else None
-
-    @property
-    def _duration(self) -> float:
-        return pricing.mean_duration(self.instance)
 
     def _deal_lanes(self) -> None:
         if len(self.network.lane_entry):

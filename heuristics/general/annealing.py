@@ -1,24 +1,27 @@
 """The inner loop: remove a few jobs of the window, insert each again, accept as annealing does."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from blockshop.heuristics.general.insertion import Tree, insert_job
 from blockshop.heuristics.general.latest import find_latest
 from blockshop.heuristics.general.network import (
-    ABSENT,
     Network,
-    integer_record,
     linear_cost,
     price,
-    refresh,
     set_up_at,
-    unlink,
 )
 from blockshop.heuristics.general.openings import FAR
 from blockshop.heuristics.general.pushing import time_active
+from blockshop.heuristics.general.ruin import remove_jobs, set_deadlines
 from blockshop.heuristics.general.slots import list_slots
+from blockshop.heuristics.general.state import (
+    BY_GOAL,
+    BY_LINEAR_COST,
+    BY_PATH,
+    AnnealingState,
+    restore,
+    save,
+)
 from blockshop.heuristics.general.window import activate, find_entries, freeze, keep_active
 from blockshop.heuristics.kernels.acceptance import accept_cost, acceptance_bound
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
@@ -28,45 +31,10 @@ from blockshop.heuristics.kernels.costs import (
     values_cost,
     values_extend_front,
 )
-from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_share, shuffle
-from blockshop.heuristics.kernels.records import Records
-from blockshop.heuristics.kernels.removal import forces_move, old_follower, removal_count
+from blockshop.heuristics.kernels.randomness import random_below, random_share
+from blockshop.heuristics.kernels.removal import forces_move, old_follower
 from blockshop.heuristics.kernels.sorting import insert_sorted
 from blockshop.instances.arrays import IntArray
-
-MOST_REMOVED = 8
-_FOCUS_CHANCE = 0.7
-
-# What acceptance goes by: the linear cost alone, or a `linear_share` of it on top of the latest
-# completion plus delivery, or of the goal's own cost.
-BY_LINEAR_COST, BY_PATH, BY_GOAL = range(3)
-ON_LATE_STEPS, ON_CHANGES = 1, 2
-# With an `allowance`, no job may end more than about that much later in one iteration.
-# `slack_chance` is that of inserting by slack, and a `focus` says which jobs to prefer for removal.
-# With `tracks_goal`, the best schedule is the best for the goal, whatever acceptance goes by.
-SETTINGS = integer_record(
-    "judge allowance least_removed most_removed focus has_caps tracks_goal jobs",
-    "linear_share slack_chance near_chance",
-)
-
-
-class Snapshot(NamedTuple):
-    nodes: Records
-    seats: Records
-
-
-class AnnealingState(NamedTuple):
-    costs: Records  # one record
-    settings: Records  # one record
-    window: IntArray  # its first `settings.jobs` are the active jobs
-    order: IntArray  # the current schedule's active steps, by start
-    start: IntArray  # per step, in the current schedule
-    completion: IntArray  # per job, in the schedule that was judged last
-    caps: IntArray  # per objective
-    removed: IntArray
-    absent: IntArray  # per job
-    before_removal: Snapshot
-    best: Snapshot
 
 
 @kernel
@@ -95,14 +63,14 @@ def anneal(
     find_entries(network, FAR)
     _accept(network, search, model, _cost(network, search, model))
     for done in range(iterations):
-        count = _remove_jobs(network, search, steps, tree.random)
+        count = remove_jobs(network, search, steps, tree.random)
         bound = acceptance_bound(costs.current, temperature, tree.random)
-        _set_deadlines(network, search, count, bound, tree.random)
+        set_deadlines(network, search, count, bound, tree.random)
         cost = np.inf
         if _return_jobs(network, tree, search, steps, count, bound):
             cost = _cost(network, search, model)
         if cost >= bound:
-            _restore(network, search.before_removal, search.removed[:count])
+            restore(network, search.before_removal, search.removed[:count])
             continue
         _accept(network, search, model, cost)
         if len(front) and values_extend_front(model, _values(network, search, model), front):
@@ -119,7 +87,7 @@ def anneal(
 def return_to_best(network: Network, search: AnnealingState) -> None:
     """Put the window's jobs back where they were in the best schedule since `costs` was reset."""
     window = search.window[: search.settings[0].jobs]
-    _restore(network, search.best, window)
+    restore(network, search.best, window)
     for job in window:
         freeze(network, job)
 
@@ -165,100 +133,8 @@ def _accept(network: Network, search: AnnealingState, model: CostModel, cost: fl
         merit = values_cost(model, _values(network, search, model))
         merit += state.change_rate * state.changes
     if accept_cost(search.costs[0], merit):
-        _save(network, search.best, window)
+        save(network, search.best, window)
     search.costs[0].current = cost
-
-
-@inner
-def _save(network: Network, snapshot: Snapshot, jobs: IntArray) -> None:
-    for job in jobs:
-        for step in range(network.jobs[job].first, network.jobs[job].last + 1):
-            node = snapshot.nodes[step] = network.nodes[step]
-            for seat in range(node.first_seat, node.last_seat):
-                snapshot.seats[seat] = network.seats[seat]
-
-
-@inner
-def _restore(network: Network, snapshot: Snapshot, jobs: IntArray) -> None:
-    """Put these jobs back. All other steps must be in the order that they had."""
-    nodes, seats = network.nodes, network.seats
-    for stage in range(3):
-        for job in jobs:
-            for step in range(network.jobs[job].first, network.jobs[job].last + 1):
-                node = nodes[step]
-                if stage == 0 and node.start != ABSENT:
-                    unlink(network, step)
-                elif stage == 1:
-                    nodes[step] = snapshot.nodes[step]
-                    node.setup = node.changes = 0  # they are in no total yet
-                    nodes[node.before].after = nodes[node.after].before = step
-                    for index in range(node.first_seat, node.last_seat):
-                        seats[index] = snapshot.seats[index]
-                        seats[seats[index].before].after = seats[seats[index].after].before = index
-                elif stage == 2:
-                    refresh(network, step)
-                    refresh(network, node.after)
-
-
-@inline
-def _remove_jobs(network: Network, search: AnnealingState, steps: int, random: RandomState) -> int:
-    """Take out a job, and others that are its neighbours on a machine or in time, or any."""
-    nodes, settings, count = network.nodes, search.settings[0], 0
-    wanted = removal_count(random, settings.least_removed, settings.most_removed)
-    place, mode = random_below(random, steps), random_share(random)
-    for _ in range(steps if settings.focus and random_share(random) < _FOCUS_CHANCE else 0):
-        node = nodes[search.order[place]]
-        is_late = search.start[search.order[place]] + node.duration > node.due
-        is_changed = node.changes + nodes[node.after].changes > 0
-        if is_late if settings.focus == ON_LATE_STEPS else is_changed:
-            break
-        place = random_below(random, steps)
-    step = search.order[place]
-    for _ in range(3 * wanted):
-        job = nodes[step].job
-        if not search.absent[job]:
-            search.absent[job], search.removed[count] = 1, job
-            count += 1
-            if count == wanted:
-                break
-        step = nodes[step].after
-        if mode > settings.near_chance:
-            step = search.order[random_below(random, steps)]
-        elif mode > settings.near_chance / 2 or nodes[step].turn < 0:
-            span = 4 * steps // settings.jobs
-            step = search.order[
-                min(max(place + random_below(random, 2 * span) - span, 0), steps - 1)
-            ]
-    shuffle(random, search.removed, count)
-    _save(network, search.before_removal, search.removed[:count])
-    for job in search.removed[:count]:
-        for step in range(network.jobs[job].first, network.jobs[job].last + 1):
-            unlink(network, step)
-    return count
-
-
-@inline
-def _set_deadlines(
-    network: Network, search: AnnealingState, count: int, bound: float, random: RandomState
-) -> None:
-    """Tight deadlines leave few slots, and so make an iteration fast."""
-    settings, jobs = search.settings[0], network.jobs
-    allowance = int(settings.allowance * 2.0 ** (6 * random_share(random) - 3))
-    longest = last = 0
-    for job in search.window[: settings.jobs]:
-        longest = max(longest, jobs[job].completion + jobs[job].delivery)
-        last = max(last, jobs[job].completion * search.absent[job])
-    longest += int(min(bound - search.costs[0].current, FAR))
-    for job in search.window[: settings.jobs]:
-        record = jobs[job]
-        record.deadline = longest - record.delivery if settings.judge == BY_PATH else FAR
-        if settings.allowance:
-            end = last + int(record.work * random_share(random)) if search.absent[job] else 0
-            end = max(end, max(record.completion, record.free_until)) + allowance
-            record.deadline = min(record.deadline, end)
-    for job in search.removed[:count]:
-        for node in network.nodes[jobs[job].first : jobs[job].last + 1]:
-            node.latest = min(node.deadline, jobs[job].deadline - node.work_after) - node.shortest
 
 
 @inline
@@ -279,7 +155,7 @@ def _return_jobs(
     for index in range(count):
         job = search.removed[index]
         returned = returned and find_latest(network)
-        returned = returned and list_slots(network, tree.levels, tree.slots, job, index < 0)
+        returned = returned and list_slots(network, tree.levels, tree.slots, job, False)
         if returned and not index and forces_move(tree.random):
             _close_old_slot(network, tree, search, job)
         returned = returned and insert_job(network, tree, job, bound)

@@ -121,7 +121,7 @@ def _take(network: Network, tree: Tree, step: int, depth: int, bound: float) -> 
             return np.inf
         if overlap and not level.waits:
             taken = tree.branches[depth, level.open]
-            _open(tree, depth, taken.value, taken.least, level.slot, level.start, level.waits + 1)
+            _open(tree, depth, taken.value, taken.least, level.slot, level.start, 1)
     state.origin = step
     wake(network, step)
     if node.held:  # the job's earlier hold has a new follower, or one with another set-up
@@ -193,7 +193,7 @@ def _branch(network: Network, tree: Tree, step: int, depth: int, bound: float) -
             held_up = max(0, max(start - start_free, end - end_free))
             value = least + policy.overlap_rate * (overlap + held_up)
         if least < bound:
-            _open(tree, depth, value, least, index, start, 0 * index)
+            _open(tree, depth, value, least, index, start, 0)
             # Without set-ups, an earlier slot would start no sooner, and delay more.
             if is_prompt and not slot.setup + slot.setup_out and not state.change_rate:
                 settled = slot.option

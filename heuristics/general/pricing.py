@@ -76,7 +76,7 @@ def price_goal(network: Network, instance: Instance, goal: Goal, jobs: int) -> N
         network.jobs["delivery"] = goal.deliveries(instance)
 
 
-def room_worth(later: Records, instance: Instance, goal: Goal, jobs: int) -> float:
+def room_worth(later: Records, instance: Instance, goal: Goal) -> float:
     """What these last steps of later jobs gain if they can all come a tick earlier.
 
     A maximum is in the slopes already.

@@ -56,10 +56,10 @@ def repair(instance: Instance, goal: Goal, option: IntArray, start: IntArray) ->
 def _meet_limits(annealer: Annealer) -> None:
     if annealer.keeps_limits:
         return
-    annealer.aim_at_limits()
+    annealer.aims.at_limits()
     annealer.open_window(np.arange(annealer.instance.num_jobs))
     for _ in range(_LIMIT_ROUNDS):
-        annealer.run(_LIMIT_TEMPERATURE * annealer.unit, 2 * annealer.first_slice, NO_FRONT)
+        annealer.run(_LIMIT_TEMPERATURE * annealer.aims.unit, 2 * annealer.first_slice, NO_FRONT)
         if annealer.best_keeps_limits:
             break
     annealer.return_to_best()

@@ -12,7 +12,7 @@ from blockshop.heuristics.kernels.driver import run_annealing
 from blockshop.heuristics.kernels.randomness import random_state
 from blockshop.heuristics.worker import Worker
 
-_PATH_TEMPERATURES, _SUM_TEMPERATURES = (0.33, 0.06), (0.33, 0.06)  # first and last
+_TEMPERATURES = (0.33, 0.06)  # first and last
 _WINDOW_JOBS, _WINDOW_STEPS = 16, 150  # a window has at least as many
 _MOST_WHOLE = 2.5  # windows
 
@@ -26,14 +26,14 @@ def mixed_reinsertion(worker: Worker) -> None:
     if (best := worker.best) is None or not len(jobs):
         return
     size = max(_WINDOW_JOBS, _WINDOW_STEPS * instance.num_jobs // instance.num_steps)
-    temperatures = _PATH_TEMPERATURES if goal.is_maximum else _SUM_TEMPERATURES
-    if len(jobs) > _MOST_WHOLE * size and not annealer.restores_reference:
+    if len(jobs) > _MOST_WHOLE * size and not annealer.aims.restores_reference:
         sweep(worker, annealer, size)
         return
     annealer.load(best)
-    annealer.aim_at_goal(len(jobs))
+    annealer.aims.at_goal(len(jobs))
+    annealer.aims.finish()
     annealer.open_window(jobs)
-    cooling = Cooling(*temperatures, COOLING_PER_PAIR_OF_JOBS * len(jobs) ** 2)
+    cooling = Cooling(*_TEMPERATURES, COOLING_PER_PAIR_OF_JOBS * len(jobs) ** 2)
     run_annealing(
-        worker, annealer, cooling, annealer.unit, annealer.first_slice, follows_lateness=True
+        worker, annealer, cooling, annealer.aims.unit, annealer.first_slice, follows_lateness=True
     )

@@ -55,10 +55,10 @@ def _build(worker: Worker, annealer: Annealer, order: list[int]) -> bool:
 def _meet_limits(worker: Worker, annealer: Annealer) -> None:
     """Anneal the times by which limits are missed, until none is or that stops falling."""
     jobs, record, stale = worker.instance.num_jobs, np.inf, 0
-    annealer.aim_at_limits()
+    annealer.aims.at_limits()
     annealer.open_window(np.arange(jobs))
     for iterations in worker.slices(annealer.first_slice):
-        annealer.run(_LIMIT_TEMPERATURE * annealer.unit, iterations, NO_FRONT)
+        annealer.run(_LIMIT_TEMPERATURE * annealer.aims.unit, iterations, NO_FRONT)
         stale = stale + iterations if annealer.best_cost >= record else 0
         record = annealer.best_cost
         if annealer.best_keeps_limits or stale > _PATIENCE_PER_JOB * jobs or worker.best:

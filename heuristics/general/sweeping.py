@@ -35,14 +35,15 @@ def sweep(worker: Worker, annealer: Annealer, size: int) -> None:
 
 def _sweep_once(worker: Worker, annealer: Annealer, size: int) -> None:
     left, stride, offered = annealer.movable_jobs, max(1, round(_STRIDE * size)), 0.0
-    annealer.aim_at_goal(size)
+    annealer.aims.at_goal(size)
     slice_size = annealer.first_slice
     while len(left) and not worker.stopped:
         left = _by_time(annealer, left)
         is_last = len(left) < size + stride
         window, later = (left, left[:0]) if is_last else (left[:size], left[size:])
         share = 1 if is_last else 1 / ((len(left) - size) // stride + _LAST_WINDOWS)
-        annealer.open_window(window, later)
+        annealer.aims.finish() if is_last else annealer.aims.make_room(size, later)
+        annealer.open_window(window)
         slice_size = _anneal(worker.portion(share), annealer, slice_size)
         left = left[:0] if is_last else _by_time(annealer, left)[stride:]
         if not len(left) or worker.stopped or worker.budget.progress > offered + 1 / _OFFERS:
@@ -63,7 +64,9 @@ def _anneal(worker: Worker, annealer: Annealer, slice_size: int) -> int:
         slice_size = min(slice_size, budget.iterations // _STAGES)
     annealer.run(0.0, 0, NO_FRONT)
     for iterations in worker.slices(slice_size):
-        annealer.run(annealer.unit * _COOLING.temperature(budget.progress), iterations, NO_FRONT)
+        annealer.run(
+            annealer.aims.unit * _COOLING.temperature(budget.progress), iterations, NO_FRONT
+        )
         slice_size = iterations
     annealer.return_to_best()
     return slice_size

@@ -39,6 +39,8 @@ class _Appender:
             self._waits_for[after].append(before)
         for step, resource, amount in instance.needs.tolist():
             self._needs[step].append((resource, amount))
+        self._last: list[int] = [-1] * instance.num_machines  # the step that each has run last
+        self._before, self._setup = [-1] * instance.num_steps, [0] * instance.num_steps
         # Per resource, the (end, amount) of the latest steps that have used it, latest first.
         self._users: list[list[tuple[int, int]]] = [[] for _ in instance.resources]
 
@@ -67,13 +69,17 @@ class _Appender:
             machine = self._machine[option]
             calendar, duration = instance.calendars[machine], self._duration[option]
             setup = table.times[self._row[machine] + table.column[option]]
+            setup = int(setup + instance.own_setup[option])
+            # The shop's order decides among steps of length 0 at one instant, so part them.
+            setup = max(setup, int(instance.has_setups and not duration))
             since = max(self._free[machine], int(instance.setup_from[step]))
-            since = calendar.after_work(since, int(setup + instance.own_setup[option]))
+            since = calendar.after_work(since, setup)
             start = calendar.earliest_start(max(ready, since), duration)
-            choices.append((calendar.after_work(start, duration), start, option))
-        self._end[step], self.start[step], option = min(choices)
+            choices.append((calendar.after_work(start, duration), start, option, setup))
+        self._end[step], self.start[step], option, self._setup[step] = min(choices)
         self.option[step], machine = option, self._machine[option]
         self._free[machine], self._row[machine] = self._end[step], int(table.row[option])
+        self._before[step], self._last[machine] = self._last[machine], step
 
     def _available(self, resource: int, amount: int) -> int:
         """From when on the earlier jobs leave this much of a resource."""
@@ -87,6 +93,16 @@ class _Appender:
         option = self.option[step]
         return int((self._end if self._at_end[option] else self.start)[self._ref[option]])
 
+    def _after_own_holds(self, step: int, route: range) -> int:
+        """A job that comes back to a machine which it has blocked needs its set-up after that."""
+        calendar = self._instance.calendars[self._machine[self.option[step]]]
+        least, holder = 0, self._before[step]
+        while holder in route and self._setup[step]:
+            if self._ref[self.option[holder]] < step:
+                least = max(least, calendar.after_work(self._freed(holder), self._setup[step]))
+            holder = self._before[holder]
+        return least
+
     def _push(self, route: range) -> bool:
         """Delay the job's steps until its longest waits and the `empty` periods are kept."""
         start, end, step = self.start, self._end, route[0]
@@ -98,6 +114,7 @@ class _Appender:
             duration, least = self._duration[option], start[step]
             if step > route[0]:
                 least = max(least, end[step - 1] + self._min_wait[step - 1])
+            least = max(least, self._after_own_holds(step, route))
             if step < route[-1]:
                 pulled = calendar.start_to_end_at(
                     start[step + 1] - self._max_wait[option], duration

@@ -5,18 +5,51 @@ from blockshop.heuristics.initial.dispatching import USUAL_LOAD_WEIGHT, dispatch
 from blockshop.heuristics.initial.fitting import fit_jobs
 from blockshop.heuristics.initial.ordering import urgent_first
 from blockshop.heuristics.initial.plant_appending import append_plant_jobs
+from blockshop.instances.features import CLASSIC, Feature
 from blockshop.instances.instance import Instance
+from blockshop.schedules.checker import find_faults
 from blockshop.schedules.goal import Goal
+from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
+from blockshop.schedules.timing import earliest
 
 __all__ = ["quick_schedule", "urgent_first"]
+
+_LAGS = {Feature.SETUPS, Feature.MIN_WAITS, Feature.STEP_RELEASES, Feature.NOW}
+_ONLY_LONGER_ARCS = CLASSIC - {Feature.NO_WAIT, Feature.PERMUTATION} | _LAGS
+_SETUP_WEIGHTS = (3, 1000)
 
 
 def quick_schedule(instance: Instance, goal: Goal) -> Schedule | None:
     """A classic shop always gets one. A plant may not, since its limits can be hard to meet."""
-    if not instance.is_classic:
-        return append_plant_jobs(instance, urgent_first(instance, goal))
-    return classic_schedule(instance, goal)
+    if instance.is_classic:
+        return classic_schedule(instance, goal)
+    if instance.features <= _ONLY_LONGER_ARCS and (found := _with_longer_arcs(instance, goal)):
+        return found
+    return append_plant_jobs(instance, urgent_first(instance, goal))
+
+
+def _with_longer_arcs(instance: Instance, goal: Goal) -> Schedule | None:
+    """Fill gaps as in a classic shop, which is several times shorter than appending jobs."""
+    if instance.is_buffered:
+        rank, load_weight = urgency(instance, goal), USUAL_LOAD_WEIGHT * instance.is_flexible
+        weights = _SETUP_WEIGHTS if any(instance.changeovers) else (0,)
+        found = [dispatch(instance, rank, load_weight, weight) for weight in weights]
+    else:
+        order = urgent_first(instance, goal)
+        if goal.objectives == (Objective.MAKESPAN,) and any(instance.changeovers):
+            order.sort(
+                key=lambda job: (
+                    instance.release[job],
+                    instance.family_of[instance.first_step[job]],
+                )
+            )
+        # A set-up would turn a swap into a deadlock.
+        fitted = fit_jobs(instance.with_rules(swap=False), order)
+        timed = earliest(Schedule(instance, fitted.option, fitted.start))
+        found = list(filter(None, (timed, append_plant_jobs(instance, order))))
+    # Steps of length 0 at one instant can count in another order, with other set-ups.
+    return next((each for each in sorted(found, key=goal.cost) if not find_faults(each)), None)
 
 
 def classic_schedule(instance: Instance, goal: Goal) -> Schedule:
