@@ -2,7 +2,7 @@
 
 Before a step, the job first waits for what the shop demands of it: a least wait, the step's own
 release, other jobs. From then on, the state of the step's machine is the cause, and where that is
-idle, a resource of which too little is free.
+idle, a resource of which too little is free, or a buffer that the job must pass through.
 """
 
 from collections import Counter, defaultdict
@@ -25,6 +25,7 @@ class Cause(Enum):
     SETUP = auto()
     CLOSED = auto()
     RESOURCE = auto()
+    BUFFER = auto()
     LEAST_WAIT = auto()
     MATERIAL = auto()
     ASSEMBLY = auto()
@@ -45,6 +46,7 @@ _WORDS = {
     Cause.SETUP: ("set-ups on {}", "set-ups, above all on {}"),
     Cause.CLOSED: ("{}, which was closed", "machines that were closed, above all {}"),
     Cause.RESOURCE: ("{}, of which too few were free", "people or tools, above all {}"),
+    Cause.BUFFER: ("a place in {}", "places in buffers, above all in {}"),
     Cause.LEAST_WAIT: ("the least wait after {}", "its least waits, above all that after {}"),
     Cause.MATERIAL: ("the release of its step on {}", "its steps' releases, above all on {}"),
     Cause.ASSEMBLY: ("job {} to end", "other jobs to end, above all {}"),
@@ -119,6 +121,11 @@ class WaitFinder:
         obstacles, idle = self._obstacles(machine, self._needs[step], bool(self._own_hold[step]))
         for cause, subject, periods in obstacles:
             yield cause, subject, periods.length_within(ready, start)
+        if self._timeline.stays[step - 1] and ready < schedule.start[step - 1]:
+            place, entry = schedule.machine[step - 1], int(schedule.start[step - 1])
+            buffer = instance.groups[place] or instance.machines[place]
+            yield Cause.BUFFER, buffer, idle.length_within(ready, entry)
+            ready = entry
         if instance.fixed_start[step] < 0 and ready < instance.now:
             yield Cause.PAST, name, idle.length_within(ready, instance.now)
             ready = instance.now
@@ -170,7 +177,7 @@ def _explain(timeline: Timeline, waits: Waits, lateness: int) -> str:
         return "It never waits: its steps take longer than its due date allows."
     cause, subjects = max(waits.items(), key=lambda item: item[1].total())
     name = subjects.most_common(1)[0][0]
-    is_machine = cause not in (Cause.RESOURCE, Cause.ASSEMBLY)
+    is_machine = cause not in (Cause.RESOURCE, Cause.BUFFER, Cause.ASSEMBLY)
     what = _WORDS[cause][len(subjects) > 1].format(wording.machine(name) if is_machine else name)
     part, whole = (wording.duration(instance, time) for time in (subjects.total(), total))
     if subjects.total() == total:

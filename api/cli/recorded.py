@@ -1,12 +1,13 @@
 """Reading a shop as it was when a plan was made."""
 
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from blockshop.cli.shop_options import ShopOptions
 from blockshop.cli.terminal import tell
-from blockshop.instances.errors import located
+from blockshop.instances.errors import InputError, located
 
 if TYPE_CHECKING:
     from blockshop.instances.formats.files import PathLike
@@ -27,7 +28,7 @@ def read_as_recorded(
     from blockshop.sources import open_plan
 
     plan = open_plan(result)
-    instance = _read_on_recorded_clock(shop, path, plan.path, plan.rules)
+    instance = _read_on_recorded_clock(shop, path, plan)
     instance = _under_recorded_rules(instance, shop, path, plan, shop_wins)
     if not shop_wins and plan.rules.now > instance.scale.to_user(instance.now):
         instance = plan.claims(instance)[0].begun_in(instance, plan.rules.now)
@@ -58,38 +59,55 @@ def _under_recorded_rules(
     options: tuple[str, ...] = RULE_OPTIONS
     if shop_wins and rules.overridden is not None:
         options = tuple(rules.overridden)
-    changes = [each for each in rules.differences(instance) if _is_change(each, rules, shop, path)]
-    for applies, whose in ((True, "plan"), (False, "shop")):
-        if named := [each for each in changes if (each.option in options) == applies]:
-            advice = "; give --blocking, --swap or --permutation to choose others" * applies
-            tell(
-                f"warning: {result} was made under other rules than {path} has now: "
-                f"{describe_differences(named)}. The {whose}'s rules apply{advice}"
-            )
+    differences = (each for each in rules.differences(instance) if each.option in options)
+    if changes := [each for each in differences if _is_change(each, rules, shop, path)]:
+        tell(
+            f"warning: {result} was made under other rules than {path} has now: "
+            f"{describe_differences(changes)}. The plan's rules apply; give --blocking, --swap or "
+            "--permutation to choose others"
+        )
     with located(f"{result}, recorded rules"):
         return rules.applied_to(instance, options)
 
 
-def _read_on_recorded_clock(
-    shop: ShopOptions, path: Path, result: Path, rules: "RecordedRules"
-) -> "Instance":
+def _read_on_recorded_clock(shop: ShopOptions, path: Path, plan: "Plan") -> "Instance":
+    """The shop in the plan's unit and from its origin, with a warning if it states others."""
     from blockshop.instances.formats.tables.settings import Settings
 
-    shop = replace(shop, unit=shop.unit or rules.unit)
-    if shop.origin or not rules.origin:
-        return shop.read(path)
-    if _is_json(shop, path):  # the only format that states an origin of its own
-        instance = shop.read(path)
-        with located(f"{result}, recorded rules"):
-            own, recorded = instance.scale.origin, Settings.of(origin=rules.origin).origin
-        if own == recorded:
-            return instance
-        if own:
-            tell(
-                f"warning: the origin is {recorded} in {result}, but {own} in {path}. "
-                "The plan's applies; give --origin to choose another"
-            )
-    return replace(shop, origin=rules.origin).read(path)
+    rules = plan.rules
+    recorded = replace(shop, unit=shop.unit or rules.unit, origin=shop.origin or rules.origin)
+    if recorded == shop or path.suffix.lower() in (".csv", ".tsv"):  # these state no origin
+        return recorded.read(path)
+    with located(f"{plan.path}, recorded rules"):
+        wanted = Settings.of(rules.unit, rules.origin)
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            own = shop.read(path)
+    except InputError:  # it may need the recorded unit or origin
+        return recorded.read(path)
+    unit = own.scale.unit if shop.unit else wanted.unit or own.scale.unit
+    origin = own.scale.origin if shop.origin else wanted.origin or own.scale.origin
+    if (own.scale.unit, own.scale.origin) == (unit, origin):
+        for each in caught:
+            warnings.warn(each.message, stacklevel=1)
+        return own
+    instance = recorded.read(path)
+    differences: list[tuple[str, object, object]] = []
+    if own.scale.origin not in (None, origin):
+        differences.append(("origin", origin, own.scale.origin))
+    # A unit in a heading is converted, and so is no change.
+    if own.scale.unit not in (None, unit) and _work(own) == _work(instance):
+        differences.append(("unit", unit, own.scale.unit))
+    for option, then, now in differences:
+        tell(
+            f"warning: the {option} is {then} in {plan.path}, but {now} in {path}. "
+            f"The plan's applies; give --{option} to choose another"
+        )
+    return instance
+
+
+def _work(instance: "Instance") -> float:
+    return instance.scale.to_user(int(instance.duration.sum()))
 
 
 def _is_change(

@@ -155,3 +155,30 @@ def test_a_value_that_was_never_right_is_a_fault_but_not_infeasible(cli):
 
 def test_a_proof_survives_sorting_the_shop(cli):
     assert "19: optimal" in cli("report", "sorted.csv", RELEASED / "workshop_plan_1.json").out
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ("unit,minutes\norigin,2027-01-04", None),
+        ("unit,minutes\norigin,2027-01-11", "but 2027-01-11 00:00:00 in plant"),
+        ("unit,hours\norigin,2027-01-04", "the unit is minutes in plan.csv, but hours in plant"),
+    ],
+)
+def test_a_changed_sheet_of_settings_is_named(cli, settings, words):
+    save_plan(read("shop.csv", unit="minutes", origin="2027-01-04"), "plan.csv")
+    Path("plant").mkdir()
+    shutil.copy("shop.csv", "plant/Steps.csv")
+    Path("plant/Settings.csv").write_text(settings)
+    status, _, err = cli("check", "plant", "plan.csv")
+    assert status == 0
+    assert words in err if words else "warning" not in err
+
+
+def test_replan_follows_a_rule_that_changed_in_the_shop_and_keeps_one_from_an_option(cli):
+    write(read("shop.csv", blocking="Saw=rsb"), "shop.json")
+    save_plan(read("shop.json", swap=True), "plan.xlsx")
+    write(read("shop.json", blocking="none"), "shop.json")
+    status, out, err = cli("replan", "shop.json", "plan.xlsx", "--now", 1, "--time-limit", 0)
+    assert (status, err.count("blocking on 'Saw' is rsb in the plan")) == (0, 1)
+    assert "blocking none; swaps allowed" in out

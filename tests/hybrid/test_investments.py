@@ -1,15 +1,15 @@
 """What `what_if` tries in a plant, and when it may trust a changed shop's bound."""
 
+import json
+
 import pytest
 
-from blockshop import Builder, NoScheduleError, Schedule, what_if
+from blockshop import Builder, NoScheduleError, Schedule, what_if, write
 from blockshop.hybrid import what_if as module
 from blockshop.hybrid.investments import investments, staying_open
 from blockshop.schedules.checker import find_faults
 from support.plants import random_schedules, workshop
 from support.results import result_of
-
-EXACT = {"method": "exact", "time_limit": 60, "workers": 1}
 
 
 def returning():
@@ -69,3 +69,23 @@ def test_a_change_that_leaves_no_schedule_is_named(monkeypatch):
     monkeypatch.setattr(module, "solve_objective", solve)
     answer = what_if(schedule.instance)
     assert (answer.ranking, answer.untried, answer.unsolved) == ((), (), ("a buffer after A",))
+
+
+def test_the_command_ranks_changes_of_every_kind(cli, tmp_path):
+    """Two jobs of 4 share one fitter, and machine A is closed from 2 to 12."""
+    shop = Builder()
+    shop.add_resource("Fitters", 1)
+    shop.add_closed_period("A", 2, 12)
+    for machine in "AB":
+        shop.add_job().add_step(machine, 4, needs={"Fitters": 1})
+    write(shop.build(), path := tmp_path / "shop.json")
+    outputs = ("-o", tmp_path / "gains.csv", "-o", tmp_path / "gains.json")
+    ran = cli("what-if", path, "--method", "exact", "--time-limit", 60, "--workers", 1, *outputs)
+    assert [" ".join(line.split()) for line in ran.out.splitlines()[2:]] == [
+        "change makespan gain proof",
+        "A stays open 8 8 proven",
+        "one more of Fitters 14 2 proven",
+    ]
+    assert (tmp_path / "gains.csv").read_text().splitlines()[2].endswith("makespan,16,resource")
+    (gain,) = json.loads((tmp_path / "gains.json").read_text())["resources"]
+    assert (gain["resource"], gain["gain"]) == ("Fitters", 2)

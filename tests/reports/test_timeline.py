@@ -99,6 +99,17 @@ def test_a_late_job_gets_a_sentence(first, second, sentence):
     assert explain_late_jobs(Timeline(Schedule(shop.build(), range(3), [0, 7, 0]))) == {0: sentence}
 
 
+def test_a_full_buffer_holds_up_a_job_whose_next_machine_is_idle():
+    shop = Builder()
+    shop.add_machine("Place", group="the rack", buffer=True)
+    shop.add_job("First").add_step("A", 1).add_step("Place", 0).add_step("B", 1, release=9)
+    shop.add_job("Late", due=5).add_step("A", 1).add_step("Place", 0).add_step("C", 1)
+    schedule = Schedule(shop.build(blocking="rsb"), range(6), [0, 1, 9, 1, 9, 9])
+    assert explain_late_jobs(Timeline(schedule)) == {
+        1: "It waited mostly for a place in the rack (7 of 8)."
+    }
+
+
 def test_a_job_that_cannot_be_on_time_is_not_blamed_on_its_waits():
     shop = Builder()
     for name in ("First", "Second"):
