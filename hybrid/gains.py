@@ -11,7 +11,7 @@ class Gain:
     """What one change to the shop buys, in the objective's unit.
 
     Attributes:
-        name: The machine or the resource.
+        name: The machine, the group of identical machines, or the resource.
         value: The objective's value with the change.
         gain: What the search found, or 0 if that may be noise.
         at_least: The least that the gain between the two optima can be. It is below 0 only where

@@ -7,6 +7,7 @@ worse. Only then does a lower bound of the changed shop hold for the shop as it 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import reduce
 
 import numpy as np
 
@@ -39,34 +40,41 @@ def describe(kind: Kind, name: str) -> str:
 
 @dataclass(frozen=True)
 class Investment:
-    """`index` and `name` are those of a resource, or else of a machine."""
+    """`indexes` are those of one resource, or of a machine and any that are identical to it."""
 
     kind: Kind
-    index: int
+    indexes: tuple[int, ...]
     name: str
 
     def applied_to(self, instance: Instance) -> Instance:
         change = {Kind.BUFFER: with_buffer, Kind.RESOURCE: with_one_more, Kind.OPEN: staying_open}
-        return change[self.kind](instance, self.index)
+        return reduce(change[self.kind], self.indexes, instance)
 
     def relaxes(self, instance: Instance) -> bool:
-        if self.kind is Kind.BUFFER:
-            return not _holds_decide_setups(instance, self.index)
-        return self.kind is Kind.RESOURCE or not _pauses_shorten_waits(instance, self.index)
+        may_harm = _holds_decide_setups if self.kind is Kind.BUFFER else _pauses_shorten_waits
+        return self.kind is Kind.RESOURCE or not any(may_harm(instance, k) for k in self.indexes)
 
 
 def investments(instance: Instance) -> Iterator[Investment]:
     """Whatever could change something: unused machines and resources are left out."""
-    for machine in blocking_machines(instance):
-        yield Investment(Kind.BUFFER, machine, instance.machines[machine])
+    yield from _by_group(instance, Kind.BUFFER, blocking_machines(instance))
     for resource in np.unique(instance.needs[:, 1]).tolist():
-        yield Investment(Kind.RESOURCE, resource, instance.resources[resource])
-    for machine in np.unique(instance.machine).tolist():
-        periods = instance.calendars[machine].periods
-        if not instance.is_buffer[machine] and any(
-            p.every or p.end > instance.now for p in periods
-        ):
-            yield Investment(Kind.OPEN, machine, instance.machines[machine])
+        yield Investment(Kind.RESOURCE, (resource,), instance.resources[resource])
+    closing = [
+        machine
+        for machine in np.unique(instance.machine[~instance.is_buffer[instance.machine]]).tolist()
+        if any(p.every or p.end > instance.now for p in instance.calendars[machine].periods)
+    ]
+    yield from _by_group(instance, Kind.OPEN, closing)
+
+
+def _by_group(instance: Instance, kind: Kind, machines: list[int]) -> Iterator[Investment]:
+    groups: dict[str, list[int]] = {}
+    for machine in machines:
+        groups.setdefault(instance.groups[machine] or instance.machines[machine], []).append(machine)
+    for group, members in groups.items():
+        name = group if len(members) > 1 else instance.machines[members[0]]
+        yield Investment(kind, tuple(members), name)
 
 
 def blocking_machines(instance: Instance) -> list[int]:

@@ -83,7 +83,7 @@ def write_csv(result: Result | Front, path: Path) -> None:
     """The last column holds the rules, once, so that `check` can apply them."""
     require_supported(result.instance, SUPPORTED, "the schedule table")
     rows = list(schedule_rows(result))
-    options = " ".join(f"{name}={value}" for name, value in rule_pairs(result))
+    options = " ".join(f"{k}={value}".replace(" ", "%20") for k, value in rule_pairs(result))
     cells = wrap(options, _LONGEST_CELL, break_long_words=False, break_on_hyphens=False)
     cells[len(rows) - 1 :] = [" ".join(cells[len(rows) - 1 :])]
     lines = ([*row, cell or None] for row, cell in zip_longest(rows, cells))

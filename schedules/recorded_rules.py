@@ -11,6 +11,8 @@ from blockshop.schedules.schedule import Operation
 
 RULE_OPTIONS = ("blocking", "swap", "permutation")
 
+_NO_SUCH_MACHINE = "there is no such machine"
+
 
 @dataclass(frozen=True)
 class Difference:
@@ -92,6 +94,15 @@ class RecordedRules:
             for name, recorded, own in rules
             if recorded is not own
         ]
+        # Beside a new machine, one that is gone may have been renamed, and have lost its rule.
+        named = self.blocking if isinstance(self.blocking, Mapping) else {}
+        machines = set(instance.machines)
+        if machines - named.keys():
+            found += [
+                Difference("blocking", f"blocking on {name!r}", rule.label, _NO_SUCH_MACHINE)
+                for name, rule in named.items()
+                if name not in machines and rule is not Rule.NONE
+            ]
         for option in ("swap", "permutation"):
             recorded, own = getattr(self, option), getattr(instance, option)
             if recorded not in (None, own):

@@ -1,6 +1,7 @@
 """The rules that a schedule table records: pairs of an option and its value, as text."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from urllib.parse import quote, unquote
 
@@ -13,11 +14,11 @@ _OVERRIDDEN = "given-as-options"
 _FLAGS = {"yes": True, "true": True, "no": False, "false": False}
 _MACHINES_PER_PAIR = 50  # a cell holds 32,767 characters at most
 # Percent-encoding protects whatever would split a list of rules, or be lost in a cell.
-_SEPARATORS = re.compile(r"[%,= ]|[^!-~]")
+_SEPARATORS = re.compile(r"[%,=]|^ | $|[^ -~]")
 
 
 def rule_pairs(result: Result | Front) -> list[tuple[str, str]]:
-    """The options that a result was made under. No value contains a space."""
+    """The options that a result was made under."""
     instance, scale = result.instance, result.instance.scale
     objectives = result.priorities if isinstance(result, Result) else result.objectives
     if len(set(instance.machine_rules)) == 1 and "blocking" in instance.overridden:
@@ -59,8 +60,10 @@ def parse_rule_pairs(pairs: Sequence[tuple[str, str]], machines: Sequence[str]) 
 
 
 def _escaped(name: str) -> str:
+    is_stable = unicodedata.is_normalized("NFC", name)  # as cells are read
+
     def escape(match: re.Match[str]) -> str:
-        return match[0] if match[0].isalnum() else quote(match[0], errors="surrogatepass")
+        return match[0] if is_stable and match[0].isalnum() else quote(match[0], errors="surrogatepass")
 
     return _SEPARATORS.sub(escape, name)
 

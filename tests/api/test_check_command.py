@@ -71,7 +71,7 @@ def test_a_released_table_that_fits_two_orders_of_machines_is_refused(cli):
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_any_name_and_any_number_of_machines_can_carry_a_rule(cli, suffix):
-    names = [*AWKWARD_NAMES, "a,b=c %20", " é ", *(f"Machine number {k}" for k in range(1500))]
+    names = [*AWKWARD_NAMES, "a,b=c %20", " é ", "\u212b  x", "y", *(f"Machine number {k}" for k in range(1500))]
     shop = shop_of([(name, 1) for name in names]).with_rules(["rsb", "none"] * (len(names) // 2))
     write(shop, "shop.json")
     save(quick_result(shop), f"plan{suffix}")
@@ -106,6 +106,13 @@ def test_a_rule_from_an_option_is_no_change_of_the_shop(cli, suffix):
     plan = save_plan(read("shop.json", blocking="Saw=rsb", swap=True), f"plan{suffix}")
     assert cli("report", "shop.json", plan, "-o", "again.csv")[::2] == (0, "")
     assert cli("check", "shop.json", "again.csv")[::2] == (0, "")
+
+
+def test_a_rule_is_not_lost_in_silence_when_its_machine_is_renamed(cli):
+    save_plan(read("shop.csv", blocking="Saw=rsb"), "plan.csv", BROKEN)
+    Path("shop.csv").write_text(Path("shop.csv").read_text().replace("Saw", "SAW"))
+    warning = "blocking on 'Saw' is rsb in the plan, but there is no such machine in the shop"
+    assert warning in cli("check", "shop.csv", "plan.csv").err
 
 
 def test_a_changed_origin_is_named(cli):

@@ -34,6 +34,15 @@ def test_buffer_places_are_not_tried():
     assert tried == [("buffer", "Saw"), ("resource", "Crew"), ("open", "Saw"), ("open", "Lathe")]
 
 
+def test_identical_machines_are_tried_together():
+    shop = Builder()
+    for name in ("Tank 1", "Tank 2"):
+        shop.add_machine(name, blocking="rsb", group="Tank")
+    shop.add_job().add_step({"Tank 1": 1, "Tank 2": 1}).add_step("Filler", 1)
+    (change,) = investments(instance := shop.build())
+    assert (change.name, change.applied_to(instance).is_buffered) == ("Tank", True)
+
+
 def test_a_machine_that_stays_open_keeps_its_past():
     shop = Builder()
     shop.add_closed_period("A", 2, 6, every=10)
