@@ -71,7 +71,9 @@ def investments(instance: Instance) -> Iterator[Investment]:
 def _by_group(instance: Instance, kind: Kind, machines: list[int]) -> Iterator[Investment]:
     groups: dict[str, list[int]] = {}
     for machine in machines:
-        groups.setdefault(instance.groups[machine] or instance.machines[machine], []).append(machine)
+        groups.setdefault(instance.groups[machine] or instance.machines[machine], []).append(
+            machine
+        )
     for group, members in groups.items():
         name = group if len(members) > 1 else instance.machines[members[0]]
         yield Investment(kind, tuple(members), name)

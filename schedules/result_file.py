@@ -48,8 +48,7 @@ class ResultFile:
     @cached_property
     def rules(self) -> RecordedRules:
         with located(f"{self.path}, recorded rules"):
-            record, shop = (field(self.document, key, dict, {}) for key in ("rules", "instance"))
-            rules = _recorded_rules(record, shop)
+            rules = _recorded_rules(self.document)
         with located(self.path):
             ties = field(self.document, "tie_breakers", list, [])
             records = [self.document, *ties] if self.document.get("objective") else []
@@ -153,13 +152,15 @@ class ResultFile:
         )
 
 
-def _recorded_rules(record: dict[str, Any], shop: dict[str, Any]) -> RecordedRules:
+def _recorded_rules(document: dict[str, Any]) -> RecordedRules:
     """Files of the first release name the machines only in the shop that they carry."""
+    record, shop = (field(document, key, dict, {}) for key in ("rules", "instance"))
     carried = [field(each, "name", str) for each in field(shop, "machines", list, [])]
-    names = [str(name) for name in field(record, "machines", list, carried)]
+    names = [str(name) for name in field(document, "rules_machines", list, carried)]
     overridden = None
-    if record.get("overridden") is not None:
-        overridden = frozenset(map(str, field(record, "overridden", list))) & set(RULE_OPTIONS)
+    if document.get("rules_from_options") is not None:
+        given = field(document, "rules_from_options", list)
+        overridden = frozenset(option for option in RULE_OPTIONS if option in given)
     blocking = record.get("blocking")
     if not isinstance(blocking, str | list | None):
         raise InputError("'blocking' must be a rule or a list of rules")

@@ -31,7 +31,7 @@ def to_json(result: Result | Front) -> str:
         "seed": result.seed,
         "seconds": round(result.seconds, 3),
         "interrupted": result.interrupted,
-        "rules": _rules_record(instance),
+        **_rules_entries(instance),
     }
     if isinstance(result, Result):
         document |= _schedule_record(result.schedule) | {"trace": result.trace}
@@ -48,14 +48,18 @@ def write_json(result: Result | Front, path: Path) -> None:
     path.write_text(to_json(result), encoding="utf-8")
 
 
-def _rules_record(instance: Instance) -> dict[str, Any]:
-    rules = [rule.label for rule in instance.machine_rules]
-    blocking = {"blocking": rules, "machines": instance.machines}
+def _rules_entries(instance: Instance) -> dict[str, Any]:
+    """`rules` holds arguments of `read` and nothing else, since scripts pass it on."""
+    labels = [rule.label for rule in instance.machine_rules]
+    is_uniform = len(set(labels)) == 1
     return {
-        **({"blocking": rules[0]} if len(set(rules)) == 1 else blocking),
-        "swap": instance.swap,
-        "permutation": instance.permutation,
-        "overridden": sorted(instance.overridden),
+        "rules": {
+            "blocking": labels[0] if is_uniform else labels,
+            "swap": instance.swap,
+            "permutation": instance.permutation,
+        },
+        **({} if is_uniform else {"rules_machines": instance.machines}),
+        "rules_from_options": sorted(instance.overridden),
     }
 
 

@@ -63,7 +63,11 @@ def _escaped(name: str) -> str:
     is_stable = unicodedata.is_normalized("NFC", name)  # as cells are read
 
     def escape(match: re.Match[str]) -> str:
-        return match[0] if is_stable and match[0].isalnum() else quote(match[0], errors="surrogatepass")
+        return (
+            match[0]
+            if is_stable and match[0].isalnum()
+            else quote(match[0], errors="surrogatepass")
+        )
 
     return _SEPARATORS.sub(escape, name)
 

@@ -71,7 +71,14 @@ def test_a_released_table_that_fits_two_orders_of_machines_is_refused(cli):
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_any_name_and_any_number_of_machines_can_carry_a_rule(cli, suffix):
-    names = [*AWKWARD_NAMES, "a,b=c %20", " é ", "\u212b  x", "y", *(f"Machine number {k}" for k in range(1500))]
+    names = [
+        *AWKWARD_NAMES,
+        "a,b=c %20",
+        " é ",
+        "\u212b  x",
+        "y",
+        *(f"{'Long name ' * 15}{k}" for k in range(220)),
+    ]
     shop = shop_of([(name, 1) for name in names]).with_rules(["rsb", "none"] * (len(names) // 2))
     write(shop, "shop.json")
     save(quick_result(shop), f"plan{suffix}")

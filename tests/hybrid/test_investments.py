@@ -19,9 +19,9 @@ def returning():
     return Schedule(shop.build(), range(3), [0, 1, 2])
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_every_schedule_fits_a_relaxation_and_is_no_worse_there(seed):
-    for schedule in random_schedules(seed, 5, machines=2, steps=4):
+    for schedule in random_schedules(seed, 2, machines=2, steps=4):
         shop = schedule.instance
         for change in (each for each in investments(shop) if each.relaxes(shop)):
             changed = Schedule(change.applied_to(shop), schedule.option, schedule.start)

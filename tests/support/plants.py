@@ -3,6 +3,8 @@
 import random
 from dataclasses import replace
 
+import numpy as np
+
 from blockshop import Builder, Schedule
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.checker import find_faults
@@ -56,18 +58,16 @@ def replanned(schedule):
 def random_schedules(seed, count=2, **options):
     """Up to `count` feasible schedules of one random plant."""
     plant, draw, found = random_plant(seed, **options), random.Random(seed), []
-    for _ in range(20):
-        option = [
-            draw.choice([o for o in plant.options_of(k) if plant.usable[o]])
-            for k in range(plant.num_steps)
-        ]
-        offset = [
-            0 if plant.fixed_start[k] >= 0 else draw.randrange(1, 20) for k in plant.first_step[:-1]
-        ]
-        start = [
-            offset[job] + 4 * (k - plant.first_step[job]) for k, job in enumerate(plant.job_of)
-        ]
-        schedule = earliest(Schedule(plant, option, start))
+    place = np.arange(plant.num_steps) - plant.first_step[plant.job_of]
+    is_fixed = plant.fixed_start[plant.first_step[:-1]] >= 0
+    # The further apart the jobs start, the likelier their order is to be feasible.
+    for spread in (20, 60, 1000, 1000):
+        usable = (filter(plant.usable.__getitem__, plant.options_of(k)) for k in range(len(place)))
+        option = [draw.choice([*options]) for options in usable]
+        offset = np.array([0 if fixed else draw.randrange(1, spread) for fixed in is_fixed])
+        schedule = earliest(Schedule(plant, option, offset[plant.job_of] + 4 * place))
         if schedule and not find_faults(schedule):
             found.append(schedule)
-    return found[:count]
+        if len(found) == count:
+            break
+    return found
