@@ -10,7 +10,7 @@ from blockshop.schedules.results import Front, Result
 
 # Each writer takes a result or a front, and the path to write.
 _WRITERS = {
-    ".json": "schedules.result_file:write_json",
+    ".json": "schedules.result_json:write_json",
     ".html": "reports.page.writer:write_page",
     ".csv": "reports.tables:write_csv",
     ".xlsx": "reports.workbook.writer:write_workbook",

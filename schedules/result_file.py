@@ -19,11 +19,9 @@ from blockshop.schedules.changes import Changes
 from blockshop.schedules.claims import Claim, require_feasible
 from blockshop.schedules.objectives import parse_objective
 from blockshop.schedules.recorded_rules import RULE_OPTIONS, RecordedRules
-from blockshop.schedules.result_json import FORMAT, to_json, write_json
+from blockshop.schedules.result_json import FORMAT
 from blockshop.schedules.results import Front, Milestone, Result, TieBreaker
 from blockshop.schedules.schedule import Operation, Schedule
-
-__all__ = ["ResultFile", "to_json", "write_json"]
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ def records(sheet):
 
 @pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
 def test_random_plants_come_back(tmp_path, suffix):
-    schedules = [each for seed in range(12) for each in random_schedules(seed, 1)]
+    schedules = [each for seed in range(18) for each in random_schedules(seed, 1)]
     assert len(schedules) > 5
     for schedule in schedules:
         save(result_of(schedule), path := tmp_path / f"plan{suffix}")
