@@ -12,7 +12,7 @@ from blockshop.hybrid.runtime.effort import DEFAULT_SECONDS
 from blockshop.hybrid.runtime.stores import FrontStore
 from blockshop.models.optimising import optimise
 from blockshop.models.scaling import Scaling
-from blockshop.models.solver import Outcome
+from blockshop.models.solver import Limits, Outcome
 from blockshop.schedules.fronts.zones import UNBOUNDED, open_zones
 from blockshop.schedules.schedule import Schedule
 from blockshop.schedules.timing import tighten
@@ -21,6 +21,10 @@ __all__ = ["exact", "limits_of", "prove_front", "prove_optimum"]
 
 # A front's first round gives each zone this share of the time, so that all of it gets covered.
 _FIRST_ZONE_SHARE = 0.1
+# Each round of the descent divides the incumbent's value into this many steps.
+_DESCENT_STEPS = (30, 150)
+_MOST_STEPS_WITHOUT_DESCENT = 60
+_LEAST_STALL_SECONDS, _PAIRS_PER_SECOND = 0.2, 20_000  # larger models take longer to load
 
 
 def exact(worker: Worker) -> None:
@@ -31,8 +35,11 @@ def exact(worker: Worker) -> None:
         worker = replace(worker, budget=replace(worker.budget, deadline=deadline, iterations=None))
     if isinstance(worker.store, FrontStore):
         prove_front(worker, worker.store)
-    else:
-        prove_optimum(worker, warm=True)
+        return
+    decide_feasibility(worker)
+    if worker.instance.num_steps > _MOST_STEPS_WITHOUT_DESCENT:
+        _descend(worker)
+    prove_optimum(worker, warm=True)
 
 
 def prove_optimum(worker: Worker, *, warm: bool) -> None:
@@ -41,9 +48,39 @@ def prove_optimum(worker: Worker, *, warm: bool) -> None:
     Without an incumbent, it first looks for any schedule, or for a proof that there is none.
     """
     decide_feasibility(worker)
+    if worker.best is not None and not worker.stopped:
+        _improve(worker, limits_of(worker), warm=warm)
+
+
+def _descend(worker: Worker) -> None:
+    """Leave a poor first schedule in large steps, for as long as those come quickly."""
+    (objective,) = worker.goal.objectives
+    for steps in _DESCENT_STEPS:
+        if (best := worker.best) is None or worker.stopped:
+            return
+        if (step := abs(best.scores[objective]) // steps) > 1:
+            stall = _Stall(worker)
+            _improve(worker, replace(limits_of(worker), should_stop=stall), warm=True, step=step)
+
+
+class _Stall:
+    """Says when to stop: once the time since the last gain is half the time before it."""
+
+    def __init__(self, worker: Worker) -> None:
+        self._worker, self._best = worker, worker.best
+        self._began = self._last_gain = clock.now()
+        self._least_wait = _LEAST_STALL_SECONDS + worker.instance.num_pairs / _PAIRS_PER_SECOND
+
+    def __call__(self) -> bool:
+        if self._worker.best is not self._best:
+            self._best, self._last_gain = self._worker.best, clock.now()
+        patience = max(self._least_wait, (self._last_gain - self._began) / 2)
+        return self._worker.stopped or clock.now() - self._last_gain > patience
+
+
+def _improve(worker: Worker, limits: Limits, *, warm: bool, step: int = 1) -> None:
     (objective,), best = worker.goal.objectives, worker.best
-    if best is None or worker.stopped:
-        return
+    assert best is not None
     best = tighten(best)
     worker.offer(best)
     value = best.scores[objective]
@@ -57,10 +94,11 @@ def prove_optimum(worker: Worker, *, warm: bool) -> None:
         Scaling(worker.instance, caps),
         objective,
         caps,
-        limits_of(worker),
+        limits,
         start=best if warm else None,
         on_schedule=lambda schedule: worker.offer(tighten(schedule)),
         on_bound=raise_bound,
+        step=step,
     )
     raise_bound(outcome.bound)
 

@@ -25,6 +25,7 @@ def optimise(
     scope: Scope | None = None,
     on_schedule: Callable[[Schedule], object] | None = None,
     on_bound: Callable[[int], object] | None = None,
+    step: int = 1,
 ) -> Outcome:
     """`minimise` on the shop of `scaling`, with all times in that shop's own ticks.
 
@@ -49,6 +50,7 @@ def optimise(
             start and scaling.coarse_schedule(start),
             on_schedule and (lambda found: on_schedule(scaling.fine_schedule(found))),
             on_bound and (lambda bound: on_bound(fine_bound(bound))),
+            max(1, scaling.coarse_caps({objective: step})[objective]) if objective else 1,
         )
     except ModelAbandonedError:
         return Outcome(None, -math.inf, False)

@@ -16,6 +16,8 @@ from blockshop.schedules.schedule import Schedule
 _POLL_SECONDS = 0.02
 # With fewer threads than this, CP-SAT's portfolio lacks the search without an LP, its best here.
 _FULL_PORTFOLIO = 6
+# Probing larger models takes seconds before the search begins, and gains little.
+_MOST_PROBED_VARIABLES = 1500
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ def minimise(
     start: Schedule | None = None,
     on_schedule: Callable[[Schedule], object] | None = None,
     on_bound: Callable[[int], object] | None = None,
+    step: int = 1,
 ) -> Outcome:
     """Minimise one objective while each objective in `caps` is at most its cap.
 
@@ -56,20 +59,28 @@ def minimise(
         start: A schedule to search from.
         on_schedule: Is called with each better schedule.
         on_bound: Is called with each better lower bound.
+        step: The least improvement that counts, in steps down from the objective's cap. Far from
+            the optimum, CP-SAT would otherwise gain one tick with each schedule.
     """
-    cp = model.cp
+    cp, top = model.cp, caps[objective] if objective and step > 1 else 0
     for each in dict.fromkeys(filter(None, [objective, *caps])):
         value = objective_variable(model, each)
         if each in caps:
             cp.add(value <= caps[each])
         if each is objective:
-            cp.minimize(value)
+            cp.minimize(value if step == 1 else _steps_from(cp, value, top, step))
     if start:
         model.hint(start)
         _complete_hint(cp, limits)
     solver = solver_for(limits)
+    if len(cp.proto.variables) > _MOST_PROBED_VARIABLES or math.isfinite(limits.work):
+        solver.parameters.cp_model_probing_level = 0
+
+    def least_value(bound: float) -> int:
+        return top + step * (_whole(bound) - 1) + 1
+
     if on_bound:
-        solver.best_bound_callback = lambda bound: on_bound(_whole(bound))  # type: ignore[assignment]
+        solver.best_bound_callback = lambda bound: on_bound(least_value(bound))  # type: ignore[assignment]
     status = run_solver(solver, cp, limits, _Reporter(model, on_schedule) if on_schedule else None)
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT rejects the model: {cp.validate()}")
@@ -77,8 +88,17 @@ def minimise(
         return Outcome(None, math.inf, True, solver.deterministic_time)
     if status == cp_model.UNKNOWN:
         return Outcome(None, -math.inf, False)  # its bound is 0 if it never got to set one
-    bound = _whole(solver.best_objective_bound) if objective else -math.inf
+    bound = least_value(solver.best_objective_bound) if objective else -math.inf
     return Outcome(model.schedule(solver.value), bound, status == cp_model.OPTIMAL)
+
+
+def _steps_from(
+    cp: cp_model.CpModel, value: cp_model.IntVar, top: int, step: int
+) -> cp_model.IntVar:
+    """A variable that is at least the value less `top`, in whole steps."""
+    steps = cp.new_int_var(min(0, (value.domain.min() - top) // step), 0, "")
+    cp.add(value <= top + step * steps)
+    return steps
 
 
 def _whole(bound: float) -> int:

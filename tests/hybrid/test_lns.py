@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -5,13 +7,20 @@ from hypothesis import strategies as st
 
 from blockshop import solve
 from blockshop.heuristics.initial.appending import append_jobs
+from blockshop.heuristics.initial.starting import quick_schedule
+from blockshop.hybrid import lns, neighbourhoods
+from blockshop.instances.features import Feature
+from blockshop.models.optimising import optimise
+from blockshop.models.scaling import Scaling
 from blockshop.models.scope import Scope
 from blockshop.models.shop_model import ShopModel
 from blockshop.models.solver import Limits, minimise
 from blockshop.schedules.checker import find_faults
+from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
+from blockshop.schedules.schedule import Schedule
 from blockshop.schedules.timing import tighten
-from support.shops import random_shop, shop_of
+from support.shops import PLANT_FEATURES, random_plant, random_shop, shop_of
 
 
 @settings(max_examples=80)
@@ -51,3 +60,49 @@ def test_no_swap_runs_through_the_shifted_steps():
     model = ShopModel(shop, shop.horizon, scope)
     found = minimise(model, Objective.MAKESPAN, {}, Limits(lambda: False, 0)).schedule
     assert (find_faults(found), found.makespan) == ([], 4)
+
+
+def roomy_plant(seed, **size):
+    """A plant of some size that has a quick schedule, with one step fixed late in it."""
+    features = [name for bit, name in enumerate(PLANT_FEATURES[1:5]) if seed >> bit & 1]
+    shop = random_plant(seed, features=["setups", *features], zeros=False, **size)
+    base = quick_schedule(shop, Goal.of(Objective.MAKESPAN))
+    if base is None or seed % 3:
+        return base
+    is_fixed = np.arange(shop.num_steps) == base.time_order[-2]
+    fixed = {"fixed_option": base.option, "fixed_start": base.start}
+    shop = replace(shop, **{name: np.where(is_fixed, each, -1) for name, each in fixed.items()})
+    return Schedule(shop, base.option, base.start)
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_any_part_of_a_plant_admits_its_schedule_and_counts_as_the_checker_does(seed):
+    base, rng = roomy_plant(seed, jobs=6), np.random.default_rng(seed)
+    if base is None:
+        pytest.skip("limited waits leave this plant without a quick schedule")
+    shop, objective = (
+        base.instance,
+        [Objective.TOTAL_SETUP, Objective.TOTAL_COMPLETION][seed % 5 > 1],
+    )
+    for _ in range(3):
+        begin, end = sorted(rng.choice(shop.num_steps + 1, 2, replace=False))
+        scope = Scope.of(base, np.flatnonzero(rng.random(shop.num_steps) < 0.6), slice(begin, end))
+        caps = {objective: base.scores[objective]}
+        outcome = optimise(
+            Scaling(shop, caps), objective, caps, Limits(lambda: False, 0), scope=scope
+        )
+        assert outcome.schedule is not None
+        if scope.shifts_exactly:
+            assert find_faults(outcome.schedule) == []
+            assert outcome.schedule.scores[objective] == outcome.bound
+            base = tighten(outcome.schedule)
+
+
+def test_lns_improves_a_plant_that_is_larger_than_its_stretch(monkeypatch):
+    monkeypatch.setattr(neighbourhoods, "_LEAST_STRETCH", 30)
+    monkeypatch.setattr(lns, "_FIRST_SIZE", 10)
+    first = roomy_plant(30, jobs=40, machines=4)
+    assert first.instance.features >= {Feature.CALENDARS, Feature.RESOURCES, Feature.FIXED_STEPS}
+    effort = {"objective": "total-completion", "workers": 1, "iterations": 10}
+    result = solve(first.instance, method="lns", start=first, **effort)
+    assert result.value < first.objectives["total-completion"]

@@ -8,7 +8,10 @@ import pytest
 from blockshop import Builder, NoScheduleError, pareto, solve
 from blockshop.instances.features import Feature
 from blockshop.models import calendars
+from blockshop.models.optimising import optimise
+from blockshop.models.scaling import Scaling
 from blockshop.models.shop_model import SUPPORTED
+from blockshop.models.solver import Limits
 from blockshop.schedules.objectives import Objective
 from support import brute_force
 from support.shops import PLANT_FEATURES, random_plant
@@ -76,6 +79,16 @@ def test_fronts_priorities_and_lns_equal_brute_force(seed):
     assert (front.points, front.complete) == (points, True)
     result = solve(shop, objective=",".join(objectives), method="exact", workers=1)
     assert tuple(result.schedule.objectives[each] for each in objectives) == points[0]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_bound_from_large_steps_is_valid_and_within_one_step(seed):
+    shop = random_plant(seed, steps=2, features=["setups", "resources"])
+    objective = objectives_of(shop, seed)[0]
+    best, limits = brute_force.optimum(shop, objective), Limits(lambda: False, 0)
+    caps = {objective: best + seed}
+    outcome = optimise(Scaling(shop, caps), objective, caps, limits, step=4)
+    assert outcome.bound <= best <= outcome.schedule.scores[objective] < outcome.bound + 4
 
 
 def test_a_rinse_batch_may_be_the_quickest_way_between_two_colours():
