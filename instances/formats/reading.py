@@ -20,6 +20,7 @@ from blockshop.instances.formats.files import PathLike, decode, parse_json, read
 from blockshop.instances.formats.foreign_json import foreign_sheet, is_own_document, members
 from blockshop.instances.formats.inspection import Inspection
 from blockshop.instances.formats.tables.delimited import delimited_sheets
+from blockshop.instances.formats.tables.plant.sheets import has_plant_name
 from blockshop.instances.formats.tables.records import warn
 from blockshop.instances.formats.tables.settings import ColumnChoices, Settings
 from blockshop.instances.formats.tables.shop import read_shop
@@ -146,7 +147,7 @@ def _read_path(
     data = read_bytes(path)
     # The content decides, since exports often have the wrong suffix.
     if is_workbook(data):
-        numbers, sheets = bare_numbers(workbook_sheets(data, path, settings.sheet))
+        numbers, sheets = bare_numbers(workbook_sheets(data, path, settings.sheet, has_plant_name))
         if numbers and not settings.sheet:
             return parse_benchmark(numbers, path, None, settings)
         return read_shop(sheets, path, path.stem, settings)

@@ -5,7 +5,7 @@ from typing import Any
 from blockshop.instances.builder import Builder, JobBuilder
 from blockshop.instances.errors import InputError
 from blockshop.instances.formats.account import some
-from blockshop.instances.formats.tables.plant.fixed import fixed_machines
+from blockshop.instances.formats.tables.plant.fixed import Fixed, fixed_machines
 from blockshop.instances.formats.tables.plant.machines import Machines
 from blockshop.instances.formats.tables.routes import Job
 from blockshop.instances.formats.tables.values import Values
@@ -23,7 +23,8 @@ class JobAdder:
         self._table, self._columns = values.table, values.columns
         self._is_classic = _OF_STEPS.isdisjoint(values.columns) and not machines.has_buffers
         self._is_plain = self._is_classic and "blocking" not in values.columns
-        self._assigned: dict[int, str] = {}
+        self._assigned: dict[int, Fixed] = {}
+        self.guessed: list[tuple[str, int]] = []  # the job and place of steps on a guessed machine
         self._row = 0  # for the builder's errors
         self._warned: set[str] = set()
 
@@ -83,6 +84,9 @@ class JobAdder:
                 builder.add_step(times, **step)
                 continue
             step |= self._plant_arguments(job, rows, by_unit, own.get("release", 0), waited)
+            if fixed := self._assigned.get(rows[0]):
+                step["fixed_machine"] = fixed.machine
+                self.guessed += [(builder.name, place - 1)] * fixed.is_guess
             places = self._buffer(by_unit, step) if number != last else []
             # The job waits in the buffer, so the limits on its wait apply there.
             waits = {k: step.pop(k) for k in ("min_wait", "max_wait") if places and k in step}
@@ -123,7 +127,6 @@ class JobAdder:
                 u: first if setups[r] is None else setups[r] for u, r in by_unit.items()
             }
         step["fixed_start"] = values.one("fixed start", rows)
-        step["fixed_machine"] = self._assigned.get(rows[0])
         return {key: value for key, value in step.items() if value is not None}
 
     def _buffer(self, by_unit: dict[str, int], step: dict[str, Any]) -> list[str]:

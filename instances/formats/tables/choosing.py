@@ -18,6 +18,7 @@ from blockshop.instances.formats.tables.names import text_of
 from blockshop.instances.formats.tables.records import warn
 from blockshop.instances.formats.tables.roles import (
     CERTAIN,
+    JOB_ROLES,
     REQUIRED,
     ROLES,
     ShopVocabulary,
@@ -71,6 +72,12 @@ class _Option:
         return load_tidily(self.candidate, self._vocabulary)
 
     @property
+    def may_add_to_jobs(self) -> bool:
+        """Whether the header has a job, or something that a job can have."""
+        roles = self.candidate.header.fields.keys()
+        return self.fit != Fit.STEPS and not roles.isdisjoint(("job", *JOB_ROLES))
+
+    @property
     def lists_orders(self) -> bool:
         """Whether the header has both an order and a product, or a product and a quantity."""
         header = self.candidate.header
@@ -100,7 +107,7 @@ def choose_steps(
         choose_jobs(records, vocabulary)
     records = one_instance(records, settings.instance)
     rest = [each for each in options if each.sheet not in [table.sheet for table in used]]
-    spare = [each.table for each in rest if each.fit != Fit.STEPS]
+    spare = [each.table for each in rest if each.may_add_to_jobs]
     joined = join_sheets(continue_jobs(records), spare)
     rest = [each for each in rest if each.sheet not in [table.sheet for table in joined.used]]
     if not named:

@@ -21,6 +21,7 @@ __all__ = [
     "MACHINE_HEADINGS",
     "STEP_HEADINGS",
     "Fit",
+    "drop_totals",
     "drop_totals_and_notes",
     "find_candidates",
     "load_tidily",
@@ -126,6 +127,12 @@ def drop_totals_and_notes(table: Table, used: Sequence[Column]) -> None:
     table.leave_out("a total", totals)
     table.leave_out("a note", notes)
     table.drop(totals + notes)
+
+
+def drop_totals(table: Table) -> None:
+    """Drop the rows that start with 'Total'."""
+    firsts = (next(filter(None, map(text_of, cells)), "") for cells in table.rows)
+    table.drop([row for row, text in enumerate(firsts) if _TOTAL.fullmatch(text)])
 
 
 def _is_footnote(table: Table, row: int) -> bool:

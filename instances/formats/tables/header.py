@@ -9,7 +9,7 @@ from blockshop.instances.formats.tables.grid import Cell
 from blockshop.instances.formats.tables.names import text_of
 from blockshop.instances.time_scale import UNIT_WORDS
 
-_REMARK = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
+_REMARK = re.compile(r"\s*[(\[\uff08]([^()\[\]\uff08]*)[)\]\uff09]$")
 _LAST_WORD = re.compile(r"[\s_/,]+(?:in[\s_]+)?([a-z]+)\.?$", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
@@ -106,4 +106,5 @@ class Vocabulary:
 
 def unit_in(text: str) -> str | None:
     """The unit that a text such as '[min]' or 'in hours' names."""
-    return UNIT_WORDS.get(text.lower().strip("()[]. ").removeprefix("in "))
+    plain = unicodedata.normalize("NFKC", text).lower()
+    return UNIT_WORDS.get(plain.strip("()[]. ").removeprefix("in "))

@@ -88,7 +88,7 @@ def look_alikes(names: Iterable[str]) -> Iterator[tuple[str, str]]:
 def loose(name: str) -> str:
     """The name without the differences that people overlook."""
     plain = name if name.isascii() else unicodedata.normalize("NFKC", name)
-    return "".join(plain.casefold().split()).rstrip(".,;:\u3002")
+    return "".join(plain.casefold().split()).rstrip(".,;:\u3002").removesuffix(".0")
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

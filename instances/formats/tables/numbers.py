@@ -161,4 +161,4 @@ def whole(cell: Cell, what: str, least: int = 0) -> int | None:
 def looks_numeric(cell: Cell) -> bool:
     """Whether the cell starts as a number or a time does. A spreadsheet's error counts too."""
     first = text_of(cell).lstrip("-.,")[:1]
-    return not isinstance(cell, datetime) and first != "" and first in "#0123456789"
+    return not isinstance(cell, datetime) and (first == "#" or first.isdecimal())

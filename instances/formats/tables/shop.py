@@ -81,7 +81,8 @@ def read_shop(
     families = (own or job for own, job in zip(columns["family"], jobs, strict=True))
     with located(source):
         plant.add_to(shop, scaled, routes, filter(None, families))
-    JobAdder(shop, Values(table, columns), plant.machines).add_all(routes.jobs)
+    adder = JobAdder(shop, Values(table, columns), plant.machines)
+    adder.add_all(routes.jobs)
     table.raise_faults()
     warn_of_look_alikes(table)
     if len(table) > 1 and not any(columns["duration"]):
@@ -89,7 +90,15 @@ def read_shop(
             0, table.column("duration"), "all durations are 0; were formulas not calculated?"
         )
     with located(table.sheet.place):
-        return shop.build(), table.account
+        return _with_guesses(shop.build(), adder.guessed), table.account
+
+
+def _with_guesses(shop: Instance, steps: list[tuple[str, int]]) -> Instance:
+    """Mark the fixed steps whose machine was picked here, for an earlier plan to correct."""
+    if not steps:
+        return shop
+    first = dict(zip(shop.jobs, shop.first_step.tolist(), strict=False))
+    return replace(shop, guessed_machines=frozenset(first[job] + place for job, place in steps))
 
 
 def _number_reader(table: Records, others: list[TimeColumn], settings: Settings) -> NumberReader:
@@ -130,8 +139,10 @@ def _family_column(routes: Routes, plant: Plant) -> Column | None:
 def _record_roles(table: Records, units: Column | None, family: Column | None) -> None:
     account = table.account
     played = {**table.header.fields, "unit": units, "family": family}
-    for role, column in table.header.fields.items():
-        if column.title and column != played[role]:
+    if units and played.get("quantity") == units:
+        played["quantity"] = None
+    for column in table.header.fields.values():
+        if column.title and column not in played.values():
             account.unused.append(column.title)
     titles = {role: column.title for role, column in played.items() if column and column.title}
     account.roles = {

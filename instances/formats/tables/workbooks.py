@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 
 from blockshop.instances import limits
@@ -21,8 +22,10 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_OFFICE))
 
 
-def workbook_sheets(data: bytes, path: Path, name: str | None = None) -> list[Sheet]:
-    """The sheets that are not hidden, and the one of that `name` in any case."""
+def workbook_sheets(
+    data: bytes, path: Path, name: str | None = None, also: Callable[[str], bool] | None = None
+) -> list[Sheet]:
+    """The visible sheets, and hidden ones that have this `name` or one that `also` accepts."""
     with unpacking(path):
         worksheets = _worksheets(data, path)
     sheets = [
@@ -31,7 +34,11 @@ def workbook_sheets(data: bytes, path: Path, name: str | None = None) -> list[Sh
     ]
     require_sheet(sheets, name, path)
     pairs = zip(sheets, worksheets, strict=True)
-    return [sheet for sheet, each in pairs if each.is_visible or sheet.is_called(name)]
+    return [
+        sheet
+        for sheet, each in pairs
+        if each.is_visible or sheet.is_called(name) or (also and also(each.name))
+    ]
 
 
 def require_sheet(sheets: list[Sheet], name: str | None, source: object) -> None:

@@ -103,7 +103,26 @@ def label_column(table: Table) -> Column | None:
 
 def small_numbers(cells: Sequence[Cell]) -> list[int] | None:
     """The filled cells as whole numbers, or None if any is something else."""
-    texts = [text_of(cell) for cell in cells if not is_blank(cell)]
-    if all(text.isascii() and text.isdigit() and len(text) < 7 for text in texts):
-        return [*map(int, texts)]
-    return None
+    numbers = [_small_number(cell) for cell in cells if not is_blank(cell)]
+    return None if None in numbers else [number or 0 for number in numbers]
+
+
+def machine_name(cell: Cell) -> Cell:
+    """A machine's number loses the '.0' that pandas gives to a column with gaps."""
+    if is_blank(cell):
+        return ""
+    is_float = isinstance(cell, str) and (cell.endswith(".0") or not cell.isascii())
+    return cell if not is_float or (number := _small_number(cell)) is None else number
+
+
+def in_order_of_numbers(columns: list[Column]) -> list[Column]:
+    """Sorted by the numbers in their headings, if each has its own. 'Op 10' may precede 'Op 2'."""
+    numbers = [[int(w) for w in heading_words(c.title) if w.isdecimal()][:1] for c in columns]
+    if len({tuple(own) for own in numbers} - {()}) < len(columns):
+        return columns
+    return [column for _, column in sorted(zip(numbers, columns, strict=True))]
+
+
+def _small_number(cell: Cell) -> int | None:
+    text = text_of(cell).removesuffix(".0")
+    return int(text) if text.isdecimal() and len(text) < 7 else None

@@ -89,15 +89,16 @@ def _holds_times(table: Table, column: Column | None) -> bool:
 
 
 def _is_matrix(table: Table, labels: Column | None, columns: list[Column]) -> bool:
-    """Without the heading 'job', nothing but distinct labels and numbers will do."""
+    """Without the heading 'job', it takes distinct labels, and telling headings or only numbers."""
     numbers = small_numbers([column.title for column in columns])
     if numbers and numbers != list(range(numbers[0], numbers[0] + len(numbers))):
         return False  # the first row is data, not a header
     others = [column for column in table.header.others if column != labels]
+    is_labelled = side_shown([column.title for column in columns]) != 0
     return (
         len(columns) > ("count" not in table.header.fields)
         and (labels is None or len(table.texts(labels)) == len(table))
-        and all(is_all_numbers(table, column) for column in others)
+        and (is_labelled or all(is_all_numbers(table, column) for column in others))
     )
 
 

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from blockshop.instances.formats.tables.grid import Cell
 from blockshop.instances.formats.tables.header import Column, heading_words
 from blockshop.instances.formats.tables.layouts.labels import (
+    in_order_of_numbers,
     is_all_numbers,
     label_column,
+    machine_name,
     small_numbers,
 )
 from blockshop.instances.formats.tables.layouts.unfolding import (
@@ -89,10 +91,11 @@ def numbered_columns(table: Table, role: str) -> list[Column]:
     stems = Counter(stem for _, stem, _ in found)
     fitting = [(c, stem, is_marked) for c, stem, is_marked in found if _role(stem) == role]
     if role == "machine" and not fitting:  # under 'Op 1' and 'Op 2', the names of machines
-        return [c for c, stem, _ in found if not stem and not is_all_numbers(table, c)]
+        named = [c for c, stem, _ in found if not stem and not is_all_numbers(table, c)]
+        return in_order_of_numbers(named)
     # 'Machine ID' and 'Machine name' are one machine. 'Machine' and 'Alt machine' are two.
     marked = {stem for _, stem, is_marked in fitting if is_marked or stems[stem] > 1}
-    chosen = [c for c, stem, _ in fitting if stem in marked]
+    chosen = in_order_of_numbers([c for c, stem, _ in fitting if stem in marked])
     own = table.column(role)
     if own and own not in chosen and len(chosen) < 2:
         chosen = sorted([own, *chosen])
@@ -134,7 +137,7 @@ def _entries(
     for row in range(len(table)):
         entries = []
         for step, ((machine, time), (names, times)) in enumerate(zip(pairs, cells, strict=True), 1):
-            name, duration = "" if is_blank(names[row]) else names[row], times[row]
+            name, duration = machine_name(names[row]), times[row]
             if as_choices and is_blank(duration):
                 duration = cells[0][1][row]
             if name != "" or not (is_blank(duration) or (as_choices and step > 1)):

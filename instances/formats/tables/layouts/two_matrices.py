@@ -9,8 +9,10 @@ from blockshop.instances.errors import InputError
 from blockshop.instances.formats.tables.grid import Cell
 from blockshop.instances.formats.tables.header import Column
 from blockshop.instances.formats.tables.layouts.labels import (
+    in_order_of_numbers,
     is_all_numbers,
     label_column,
+    machine_name,
     may_hold_times,
     name_steps,
     small_numbers,
@@ -78,6 +80,8 @@ def _matrices(table: Table) -> list[Matrix]:
         labels = None
     columns = [c for c in table.header.others if c != labels and may_hold_times(c.title)]
     columns = [column for column in columns if table.texts(column)]
+    if name_steps([column.title for column in columns]):
+        columns = in_order_of_numbers(columns)
     if len(columns) < 2 or table.header.fields.keys() & {"step", "duration"}:
         return []
     records = with_jobs(table, labels)
@@ -85,7 +89,7 @@ def _matrices(table: Table) -> list[Matrix]:
     cells = list(zip(*map(table.cells, columns), strict=True))
     first = [row for row, own in enumerate(cells) if any(map(text_of, own))]
     halves = [range(len(table))]
-    if first and jobs.count(jobs[first[0]]) == 2:
+    if first and jobs[first[0] :].count(jobs[first[0]]) == 2:
         second = jobs.index(jobs[first[0]], first[0] + 1)
         halves = [range(first[0], first[0] + len(table) - second), range(second, len(table))]
     return [
@@ -169,7 +173,7 @@ def _entries(times: Matrix, routes: Matrix, layout: str | None) -> Iterator[Entr
             duration = Source("", routes.table, at, column)
             if own is not None and has_time:
                 duration = Source(times.rows[row][own], times.table, row, times.columns[own])
-            machine = Source("" if is_blank(cell) else cell, routes.table, at, column)
+            machine = Source(machine_name(cell), routes.table, at, column)
             if machine.value == "" and text_of(duration.value) in ("", "0", "-"):
                 continue
             if are_positions and (position := small_numbers([cell])):

@@ -9,6 +9,7 @@ from blockshop.instances.errors import located
 from blockshop.instances.formats.tables.grid import Cell
 from blockshop.instances.formats.tables.header import Column, heading_key, heading_words, unit_in
 from blockshop.instances.formats.tables.names import NameIndex, is_blank, text_of
+from blockshop.instances.formats.tables.numbers import looks_numeric
 from blockshop.instances.formats.tables.plant.machines import Machines
 from blockshop.instances.formats.tables.plant.sheets import machine_in_name
 from blockshop.instances.formats.tables.records import Derived, Records, View
@@ -104,6 +105,9 @@ def _from_matrix(table: Table) -> tuple[Records, str]:
     )
     corner = text_of(table.headings[at])
     columns = [c for c in table.header.columns if c.position > at and c != machine]
+    remarks = [c for c in columns if table.texts(c) and not any(map(_may_be_time, table.texts(c)))]
+    table.account.unused += [f"{column.title} ({table.sheet.name})" for column in remarks]
+    columns = [column for column in columns if column not in remarks]
     labels, words = Column(at, corner), heading_words(corner)
     unit = next(
         filter(None, (unit_in(word) for word in words if len(word) > 1 or word == "h")), None
@@ -132,3 +136,7 @@ def _from_matrix(table: Table) -> tuple[Records, str]:
     added = {"from": sides[0], "to": sides[1], "time": derived([cells[c][r] for r, c in filled])}
     used = [column for column in table.header.columns if column != machine]
     return View(table, [row for row, _ in filled], added, used), corner
+
+
+def _may_be_time(text: str) -> bool:
+    return looks_numeric(text) or is_blank(text) or text.lower() == "x"

@@ -1,13 +1,21 @@
 """The machine that a step with a fixed start runs on."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
 from blockshop.instances.formats.account import some
 from blockshop.instances.formats.tables.names import NameIndex
 from blockshop.instances.formats.tables.values import Values
 
 
-def fixed_machines(values: Values, steps: list[dict[str, int]]) -> dict[int, str]:
+class Fixed(NamedTuple):
+    """The machine of a fixed step."""
+
+    machine: str
+    is_guess: bool = False  # any of several identical ones would do
+
+
+def fixed_machines(values: Values, steps: list[dict[str, int]]) -> dict[int, Fixed]:
     """By a step's first row, its fixed machine. A step has the row of each machine that can run it.
 
     The column 'fixed machine' names it, or the row that has the start. Of identical machines, the
@@ -16,7 +24,7 @@ def fixed_machines(values: Values, steps: list[dict[str, int]]) -> dict[int, str
     table, starts = values.table, values.columns.get("fixed start")
     if starts is None and "fixed machine" not in values.columns:
         return {}
-    assigned: dict[int, str] = {}
+    assigned: dict[int, Fixed] = {}
     pinned = []
     for by_unit in steps:
         rows = sorted(set(by_unit.values()))
@@ -27,7 +35,7 @@ def fixed_machines(values: Values, steps: list[dict[str, int]]) -> dict[int, str
                 cause = f"the step runs on {some(by_unit)}, not on {name!r}{index.hint(name)}"
                 table.fault(rows[0], table.column("fixed machine"), cause)
                 continue
-            units, assigned[rows[0]] = [found], found
+            units, assigned[rows[0]] = [found], Fixed(found)
         elif start is not None and starts:
             units = [unit for unit, row in by_unit.items() if starts[row] is not None]
         if start is None:
@@ -46,8 +54,8 @@ def fixed_machines(values: Values, steps: list[dict[str, int]]) -> dict[int, str
             )
     free_from: dict[str, int] = defaultdict(int)
     for start, count, row, units, duration in sorted(pinned):
-        assigned[row] = min(units, key=free_from.__getitem__)
-        free_from[assigned[row]] = start + duration
+        unit = min(units, key=free_from.__getitem__)
+        assigned[row], free_from[unit] = Fixed(unit, is_guess=count > 1), start + duration
         if count > 1:
             values.note("a fixed step without a 'fixed machine' takes any free one of its kind")
     return assigned

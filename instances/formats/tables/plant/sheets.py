@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from blockshop.instances.errors import InputError, located
 from blockshop.instances.formats.tables.dates import parse_date
-from blockshop.instances.formats.tables.finding import take_row_of_units
+from blockshop.instances.formats.tables.finding import drop_totals, take_row_of_units
 from blockshop.instances.formats.tables.grid import Row, Sheet
 from blockshop.instances.formats.tables.header import Header, Vocabulary, heading_key, heading_words
+from blockshop.instances.formats.tables.layouts.labels import side_shown
 from blockshop.instances.formats.tables.names import text_of
 from blockshop.instances.formats.tables.records import warn
 from blockshop.instances.formats.tables.roles import (
@@ -133,7 +134,7 @@ def find_plant_sheets(sheets: list[Sheet], settings: Settings) -> PlantSheets:
     tables: dict[str, list[Table]] = {kind: [] for kind in _KINDS}
     others = []
     for name, splittings in by_name.items():
-        kind = _BY_NAME.get(heading_key(name)) or _changeovers_of_machine(name)
+        kind = _kind_of(name)
         if len(by_name) == 1 or splittings[0].is_called(settings.sheet):
             others += splittings
         elif heading_key(name) == "settings":
@@ -158,9 +159,14 @@ def machine_in_name(name: str) -> str:
     return name.replace("_", " ").partition(" ")[2].strip(" -()")
 
 
-def _changeovers_of_machine(name: str) -> str | None:
-    words = heading_words(name)
-    return "changeovers" if words and words[0] in ("changeover", "changeovers") else None
+def has_plant_name(name: str) -> bool:
+    """Whether a sheet of this name may describe the plant."""
+    return _kind_of(name) is not None or heading_key(name) == "settings"
+
+
+def _kind_of(name: str) -> str | None:
+    is_of_machine = heading_words(name)[:1] in (["changeover"], ["changeovers"])
+    return "changeovers" if is_of_machine else _BY_NAME.get(heading_key(name))
 
 
 def _load(kind: str, sheets: list[Sheet]) -> Table | None:
@@ -179,6 +185,8 @@ def _load(kind: str, sheets: list[Sheet]) -> Table | None:
     is_matrix = kind == "changeovers" and _is_from_to_matrix(best.header, is_own_name, best.below)
     if {"job", "machine", "duration"} <= roles and kind in ("machines", "resources"):
         return None  # the steps themselves
+    if kind == "machines" and side_shown([column.title for column in best.header.others]) > 0:
+        return None  # times, with a column for each job
     if not best.score[0] and not is_matrix:
         cause = f"{best.place}: a sheet of {kind} needs the headings {headings}"
         if kind == "machines":
@@ -190,6 +198,7 @@ def _load(kind: str, sheets: list[Sheet]) -> Table | None:
     table = load_table(best)
     if "time" in table.header.fields:
         take_row_of_units(table, [table.header.fields["time"]])
+    drop_totals(table)
     return table
 
 

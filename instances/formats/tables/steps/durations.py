@@ -23,8 +23,9 @@ def unit_column(table: Records, vocabulary: ShopVocabulary) -> Column | None:
     own = table.column("unit")
     others = [
         column
-        for column in table.header.others
-        if {"unit", "units", "uom"} & set(heading_words(column.title))
+        for column in table.header.columns
+        if column != table.column("duration")
+        and {"unit", "units", "uom"} & set(heading_words(column.title))
     ]
     for column in [own, *others] if own else others:
         texts = {text.lower() for text in table.texts(column) if not is_blank(text)}
@@ -63,6 +64,7 @@ def duration_column(
 ) -> TimeColumn:
     """The durations, times the quantity if the user, the heading or a routing says so."""
     column, quantity = table.header.fields["duration"], table.column("quantity")
+    quantity = None if quantity == units else quantity  # 'Units' may mean either
     times = TimeColumn(table, column, units=row_units(table, units))
     basis = piece_basis(column.title) or _basis_of_units(table, units)
     bases = next((c for c in table.header.others if heading_key(c.title) in _BASE), None)

@@ -9,6 +9,7 @@ from blockshop.instances.formats.tables.grid import Cell
 from blockshop.instances.formats.tables.header import Column, heading_words
 from blockshop.instances.formats.tables.lists import split_numbers, unbracketed
 from blockshop.instances.formats.tables.names import text_of
+from blockshop.instances.formats.tables.numbers import looks_numeric
 from blockshop.instances.formats.tables.records import Records, View, rewritten
 
 _CERTAIN = re.compile(r"\s*\|\s*|\s+(?:or|OR|oder)\s+")
@@ -93,6 +94,8 @@ def _warn_of_unsplit(
     listed = (text for text in texts if any(len(mark.split(text)) > 1 for mark in _DOUBTFUL))
     if text := next(listed, None):
         warn(text, "if it is a choice of machines, give --layout machine-lists")
-    together = (text for text in texts if _is_list(text, _TOGETHER, single))
+    together = (
+        text for text in texts if _is_list(text, _TOGETHER, single) and not looks_numeric(text)
+    )
     if text := next(together, None):
         warn(text, "a step takes one machine, and anything else under 'needs'")

@@ -89,7 +89,7 @@ def follow_links(
 
 
 def _key(name: str) -> str:
-    return loose(name).removesuffix(".0").lstrip("0")
+    return loose(name).lstrip("0")
 
 
 def _names(text: str) -> list[str]:

@@ -179,6 +179,9 @@ def test_a_column_of_units(tmp_path):
     text = "job,machine,Unit,time,Unit\nA,X,PCS,90,MIN\nA,Y,KG,2,H"
     assert durations(tmp_path, text) == ([90, 120], "minutes")
     assert durations(tmp_path, text, unit="hours") == ([1.5, 2], "hours")
+    assert durations(tmp_path, "job,machine,time,Units\nA,X,2,hours") == ([2], "hours")
+    assert durations(tmp_path, "job,machine,time,ME\nA,X,2,min") == ([2], "minutes")
+    assert durations(tmp_path, "job,machine,time\uff08h\uff09\nA,X,2") == ([2], "hours")
     assert durations(tmp_path, "job,machine,time,UoM\nA,X,90,m") == ([90], None)
     with pytest.raises(InputError, match=r"line 4, column E.*'shifts' is not seconds"):
         durations(tmp_path, text + "\nA,Z,KG,1,shifts")

@@ -23,6 +23,7 @@ def steps(folder, text, **options):
     [
         ",Cut,Weld,Paint\nFrame,12,30,15\nGate,8,,22",
         "Name,Cut,Weld,Paint\nFrame,12,30,15\nGate,8,,22",
+        ",Cut,Weld,Paint,Remark\nFrame,12,30,15,rush\nGate,8,,22,",
         "Cut,Weld,Paint\n12,30,15\n8,,22",
         "Unnamed: 0,Cut,Weld,Paint\n0,12,30,15\n1,8,,22",
         "Order,Customer,Unit weight kg,Cut,Weld,Paint\nA,Ace,40,12,30,15\nB,Bee,7,8,,22",
@@ -86,6 +87,11 @@ def test_a_matrix_that_could_stand_either_way(tmp_path):
 )
 def test_one_row_per_job_with_its_own_route(tmp_path, text):
     assert steps(tmp_path, text.format("A,Cut,12,Weld,30,Paint,15\nB,Paint,22,Cut,8")) == JOB_SHOP
+
+
+def test_pairs_follow_their_numbers_and_machines_lose_their_decimals(tmp_path):
+    text = "job,Machine 1,Machine 10,Machine 2,Time 1,Time 10,Time 2\nA,1,2.0,3,4,5,6\nB,2,,1,7,,8"
+    assert steps(tmp_path, text) == [[{"1": 4}, {"3": 6}, {"2": 5}], [{"2": 7}, {"1": 8}]]
 
 
 def test_hyphens_within_names_do_not_part_a_route(tmp_path):

@@ -1,6 +1,7 @@
 """The plant's columns and sheets, checked against the JSON that they stand for."""
 
 import pytest
+from openpyxl import load_workbook
 
 from blockshop import InputError, InputWarning, read
 from blockshop.instances import limits
@@ -73,6 +74,12 @@ def test_a_fixed_start_picks_its_machine(tmp_path):
         fixed("A,1,X|Y,9,5,")
     with pytest.raises(InputError, match="starts before time 0"):
         fixed("A,1,X,9,2027-03-21,")
+
+
+def test_a_machine_that_the_reader_picked_is_marked(tmp_path):
+    steps = "job,machine,minutes,actual start\nA,Saw,9,0\nA,Oven,5,20\nB,Oven 1,5,0"
+    shop = plant(tmp_path, steps, Machines="name,count,buffer\nSaw,,1\nOven,2,")
+    assert shop.guessed_machines == {2}
 
 
 def test_counts_rules_and_buffers(tmp_path):
@@ -187,6 +194,15 @@ def test_changeovers_for_any_family_keep_to_the_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_CHANGEOVERS", 3)
     with pytest.raises(InputError, match=r"'Changeovers'.*limit"):
         plant(tmp_path, Changeovers="from,to,time\n*,*,5")
+
+
+def test_a_hidden_sheet_of_the_plant_is_read(tmp_path):
+    plant(tmp_path, Machines="name,count\nSaw,2\nTotal,2")
+    book = load_workbook(tmp_path / "shop.xlsx")
+    book.active = 1
+    book["Machines"].sheet_state = "hidden"
+    book.save(tmp_path / "shop.xlsx")
+    assert read(tmp_path / "shop.xlsx").machines == ("Saw 1", "Saw 2", "Oven")
 
 
 def test_a_folder_of_files_with_any_delimiters(tmp_path):
