@@ -15,22 +15,23 @@ from blockshop.instances.arrays import IntArray
 
 _STRIDE = 0.25  # the share of a window's jobs that stay behind when it moves on
 _COOLING = Cooling(0.3, 0.03, iterations=0)
-_STAGES = 6  # temperatures per window
+_STAGES = 6  # temperatures per window in a repeatable run, at least
 _LAST_WINDOWS = 3  # the last window gets the budget of this many
-_ITERATIONS_PER_JOB = 3000  # beyond this, several sweeps do better than one
+_EARLY_SHARE = 0.25  # of the remaining budget, for a sweep that is not the last
+_AMPLE = 20  # iterations per job and per job of the next window, which allow a further sweep
 _OFFERS = 40  # per sweep
-_PROBE = 30  # iterations
-
-
-_PLAN = ((1, 1),)
 
 
 def sweep(worker: Worker, annealer: Annealer, size: int) -> None:
-    for share, factor in _PLAN:
-        best = worker.best
+    """Sweep with windows of `size` jobs, then with ever larger ones, from the team's best."""
+    budget, jobs, share = worker.budget, worker.instance.num_jobs, _EARLY_SHARE
+    while not worker.stopped:
+        best, done = worker.best, budget.done
         assert best is not None
         annealer.load(best)
-        _sweep_once(worker.portion(share), annealer, round(size * factor))
+        _sweep_once(worker.portion(share), annealer, size)
+        size = min(2 * size, jobs)
+        share = _EARLY_SHARE if budget.done - done > _AMPLE * size * jobs and size < jobs else 1
 
 
 def _sweep_once(worker: Worker, annealer: Annealer, size: int) -> None:
@@ -40,10 +41,12 @@ def _sweep_once(worker: Worker, annealer: Annealer, size: int) -> None:
     while len(left) and not worker.stopped:
         left = _by_time(annealer, left)
         is_last = len(left) < size + stride
-        window, later = (left, left[:0]) if is_last else (left[:size], left[size:])
         share = 1 if is_last else 1 / ((len(left) - size) // stride + _LAST_WINDOWS)
-        annealer.aims.finish() if is_last else annealer.aims.make_room(size, later)
-        annealer.open_window(window)
+        if is_last:
+            annealer.aims.finish()
+        else:
+            annealer.aims.make_room(size, left[size:])
+        annealer.open_window(left if is_last else left[:size])
         slice_size = _anneal(worker.portion(share), annealer, slice_size)
         left = left[:0] if is_last else _by_time(annealer, left)[stride:]
         if not len(left) or worker.stopped or worker.budget.progress > offered + 1 / _OFFERS:
