@@ -167,4 +167,7 @@ def test_generate_plant_writes_the_chosen_features(cli, tmp_path):
     path = tmp_path / "plant.json"
     assert cli("generate", "plant", "--jobs", 20, "--features", "waits", "-o", path).status == 0
     assert blockshop.read(path).features & set(KEYS) == {Feature.MIN_WAITS, Feature.MAX_WAITS}
-    assert "did you mean 'waits'" in cli("generate", "plant", "--jobs", 2, "--features", "wait", "-o", path).err
+    assert (
+        "did you mean 'waits'"
+        in cli("generate", "plant", "--jobs", 2, "--features", "wait", "-o", path).err
+    )

@@ -13,7 +13,9 @@ from support.shops import crossing, random_plant
 def test_pushing_gives_the_times_that_counting_ticks_gives():
     compared = 0
     for seed in range(25):
-        shop = random_plant(seed, features=("setups", "waits", "assembly", "calendars"), zeros=False)
+        shop = random_plant(
+            seed, features=("setups", "waits", "assembly", "calendars"), zeros=False
+        )
         for schedule in all_schedules(shop)[:20]:
             assert earliest(schedule).start.tolist() == schedule.start.tolist()
             compared += 1

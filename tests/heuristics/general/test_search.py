@@ -10,7 +10,7 @@ from blockshop.heuristics.worker import Worker
 from blockshop.instances.plant_generator import random_plant as generated_plant
 from blockshop.schedules.checker import find_faults
 from support import brute_force
-from support.shops import OBJECTIVES, PLANT_FEATURES, random_plant
+from support.shops import OBJECTIVES, random_plant
 
 
 def searched(shop, objective="makespan", iterations=300):
@@ -93,7 +93,9 @@ def test_a_run_with_iterations_repeats():
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_auto_finds_the_front_with_set_ups(seed):
-    shop = random_plant(seed, features=PLANT_FEATURES[:-1], zeros=False)
+    shop = random_plant(
+        seed, features=("setups", "assembly", "calendars", "resources"), zeros=False
+    )
     objectives = ("makespan", "total-setup")
     front = pareto(shop, objectives, iterations=6000, workers=1)
     assert front.points == brute_force.front(shop, objectives)
