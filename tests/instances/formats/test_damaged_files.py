@@ -14,9 +14,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::blockshop.InputWarning")
 
 ROUNDS = 40
 STEPS = """job,op,machine,min/pc,qty,status,pred,fixed start,after,unit,setup,no of machines
-A,1,X|Y,2,3,done,,0,,min,1,2
+A,1,X|Y,2,3,done,,,,min,1,2
 A,2,Z,4,3,open,1,,B,min,,1
-B,1,Z,4,1,open,,,,h,,1
+B,1,Z,4,1,open,,0,,h,,1
 """
 TIMES, ROUTES = ",O1,O2\nA,5,6\nB,7,8\n", ",O1,O2\nA,1,2\nB,2,1\n"
 SHOPS = {
