@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from math import lcm
 
 from blockshop.instances.errors import InputError
 from blockshop.instances.instance import MACHINE_RULE, Instance
+from blockshop.instances.rescaling import has_room_for, with_finer_ticks
 from blockshop.instances.rules import Rule, rules_per_machine
 from blockshop.schedules.schedule import Operation
 
@@ -44,6 +46,7 @@ class RecordedRules:
     origin: str | None = None
     now: float = 0  # in the unit
     objectives: tuple[str, ...] = ()  # in order of priority, or those of a front
+    ticks: int = 1  # per unit
 
     def by_name(
         self, instance: Instance, operations: Sequence[Operation], order_is_fixed: bool
@@ -83,6 +86,12 @@ class RecordedRules:
         # Saved again, the plan should still tell the shop's own rules from the others.
         changed = {each.option for each in self.differences(instance)} | (self.overridden or set())
         return replace(ruled, overridden=instance.overridden | (changed & set(options)))
+
+    def on_recorded_ticks(self, instance: Instance) -> Instance:
+        """The shop with ticks as fine as the plan's, which a `now` such as 09:30 may have split."""
+        factor = lcm(instance.scale.ticks, self.ticks) // instance.scale.ticks
+        is_needed = factor > 1 and has_room_for(instance, factor)
+        return with_finer_ticks(instance, factor) if is_needed else instance
 
     def differences(self, instance: Instance) -> list[Difference]:
         """Where the shop's rules are not the recorded ones."""

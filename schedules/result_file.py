@@ -15,6 +15,7 @@ from blockshop.instances.formats.document import (
 from blockshop.instances.formats.files import parse_json, read_text
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import parse_rule, rules_per_machine
+from blockshop.instances.validation import whole_number
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.claims import Claim, require_feasible
 from blockshop.schedules.objectives import parse_objective
@@ -178,8 +179,9 @@ def _recorded_rules(document: dict[str, Any]) -> RecordedRules:
         for key in ("swap", "permutation")
     )
     unit, origin = (field(time, key, str, "") or None for key in ("unit", "origin"))
-    now = _number(shop.get("now") or 0, "now") / max(field(time, "ticks", int, 1), 1)
-    return RecordedRules(blocking, swap, permutation, overridden, unit, origin, now)
+    ticks = whole_number("number of ticks", time.get("ticks", 1), least=1)
+    now = _number(shop.get("now") or 0, "now") / ticks
+    return RecordedRules(blocking, swap, permutation, overridden, unit, origin, now, ticks=ticks)
 
 
 def _fixed_steps(shop: dict[str, Any]) -> frozenset[tuple[str, int]]:

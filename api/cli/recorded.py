@@ -30,7 +30,10 @@ def read_as_recorded(
     plan = open_plan(result)
     instance = _read_on_recorded_clock(shop, path, plan)
     instance = _under_recorded_rules(instance, shop, path, plan, shop_wins)
-    if not shop_wins and plan.rules.now > instance.scale.to_user(instance.now):
+    if shop_wins:
+        return instance
+    instance = plan.rules.on_recorded_ticks(instance)
+    if plan.rules.now > instance.scale.to_user(instance.now):
         instance = plan.claims(instance)[0].begun_in(instance, plan.rules.now)
     return instance
 

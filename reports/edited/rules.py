@@ -7,6 +7,7 @@ from urllib.parse import quote, unquote
 
 from blockshop.instances.errors import InputError, unknown
 from blockshop.instances.rules import Rule, parse_rule
+from blockshop.instances.validation import whole_number
 from blockshop.schedules.recorded_rules import RULE_OPTIONS, RecordedRules
 from blockshop.schedules.results import Front, Result
 
@@ -35,6 +36,7 @@ def rule_pairs(result: Result | Front) -> list[tuple[str, str]]:
         "unit": scale.unit,
         "origin": scale.origin.isoformat() if scale.origin else None,
         "now": str(scale.to_user(instance.now)) if instance.now else None,
+        "ticks": str(scale.ticks) if scale.ticks > 1 else None,
         "objective": ",".join(objectives),
     }
     return [*(("blocking", each) for each in lists), *((k, v) for k, v in options.items() if v)]
@@ -54,7 +56,8 @@ def parse_rule_pairs(pairs: Sequence[tuple[str, str]], machines: Sequence[str]) 
         else None,
         unit=options.get("unit"),
         origin=options.get("origin"),
-        now=_time(options.get("now", "0")),
+        now=_number("now", options.get("now", "0")),
+        ticks=whole_number("number of ticks", _number("ticks", options.get("ticks", "1")), least=1),
         objectives=tuple(filter(None, options.get("objective", "").split(","))),
     )
 
@@ -86,9 +89,9 @@ def _blocking(
     return dict(zip(machines, rules, strict=True)) if len(machines) == len(rules) else rules
 
 
-def _time(text: str) -> float:
+def _number(name: str, text: str) -> float:
     if not re.fullmatch(r"\d{1,15}([.,]\d+)?(e-\d+)?", text):
-        raise InputError(f"'now' must be a number, not {text!r:.40}")
+        raise InputError(f"{name!r} must be a number, not {text!r:.40}")
     return float(text.replace(",", "."))
 
 

@@ -196,3 +196,12 @@ def test_replan_follows_a_rule_that_changed_in_the_shop_and_keeps_one_from_an_op
     status, out, err = cli("replan", "shop.json", "plan.xlsx", "--now", 1, "--time-limit", 0)
     assert (status, err.count("blocking on 'Saw' is rsb in the plan")) == (0, 1)
     assert "blocking none; swaps allowed" in out
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_plan_that_was_made_between_two_ticks_can_be_checked(cli, suffix):
+    save_plan(read("shop.csv"), "plan.json")
+    Path("shop.csv").write_text(Path("shop.csv").read_text() + "Rush,1,Press,40,\n")
+    cli("replan", "shop.csv", "plan.json", "--now", 2.5, "--time-limit", 0, "-o", f"new{suffix}")
+    status, out, _ = cli("check", "shop.csv", f"new{suffix}")
+    assert (status, "feasible: makespan 42.5" in out) == (0, True)
