@@ -3,17 +3,18 @@
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
 from contextvars import copy_context
+from functools import partial
 
 from blockshop.heuristics import clock
 from blockshop.heuristics.worker import Budget, Worker
 from blockshop.instances.arrays import IntArray
 from blockshop.instances.instance import Instance
 from blockshop.proofs.bidirectional.decision import Decision
-from blockshop.proofs.bidirectional.forecast import first_weights
 from blockshop.proofs.bidirectional.job_shop import JobShopSpace
 from blockshop.proofs.bidirectional.line import LineSpace
+from blockshop.proofs.bidirectional.pilot import pilot
 from blockshop.proofs.bidirectional.scope import obstacle
-from blockshop.proofs.bidirectional.space import Direction, StateSpace
+from blockshop.proofs.bidirectional.space import StateSpace
 from blockshop.proofs.bidirectional.sweep import Means, OutOfMemoryError, Question, StoppedError
 from blockshop.proofs.bidirectional.targets import Targets
 from blockshop.schedules.objectives import Objective
@@ -22,7 +23,6 @@ _LABELS_PER_ITERATION = 1000
 _LABELS_PER_SECOND = 500_000  # until a search has been long enough to measure
 _MEASURABLE_SECONDS = 0.05
 _TIME_SHARE = 0.8  # the rest is for the error of the forecast
-_ONE_SIDED_TRIES, _ONE_SIDED_BYTES = 5, 2**19
 
 
 def space_of(instance: Instance, deliveries: IntArray) -> StateSpace:
@@ -47,21 +47,19 @@ def search_from_both_ends(
         return
     pool = ThreadPoolExecutor(worker.cores, thread_name_prefix="blockshop-proof")
     with pool, suppress(StoppedError):
-        prover, for_bounds = _Prover(worker, pool, bound), worker.portion(bound_share)
-        for direction in Direction:
-            prover.try_one_end(direction, for_bounds, min(memory, _ONE_SIDED_BYTES))
-        prover.raise_targets(for_bounds, memory)
+        _Prover(worker, pool, bound, memory).raise_targets(worker.portion(bound_share))
 
 
 class _Prover:
     """Targets are latest ends with deliveries, so they exceed the objective by an offset."""
 
-    def __init__(self, worker: Worker, pool: Executor, bound: int) -> None:
+    def __init__(self, worker: Worker, pool: Executor, bound: int, memory: float) -> None:
         instance, (self._objective,) = worker.instance, worker.goal.objectives
         deliveries, self._offset = worker.goal.deliveries(instance), 0
         if self._objective is Objective.MAX_LATENESS:
             self._offset = int(deliveries.max() + instance.due[instance.has_due].min())
         self._worker, self._pool, self._space = worker, pool, space_of(instance, deliveries)
+        self._memory = memory
         self._lowest = max(bound + self._offset, int(self._space.load.max()))
         worker.store.raise_bound(self._lowest - self._offset)
 
@@ -71,46 +69,37 @@ class _Prover:
         assert self._worker.best
         return self._worker.best.scores[self._objective] + self._offset - 1
 
-    def try_one_end(self, direction: Direction, spender: Worker, memory: float) -> None:
-        """Bisect with tiny searches in one direction. Often a few first or last jobs decide."""
-        weight, too_high = first_weights(self._space.load), self._highest + 1
-        target = too_high - 1
-        for _ in range(_ONE_SIDED_TRIES):
-            if not self._lowest <= target <= self._highest:
-                return
-            allowance = int(weight @ (target - self._space.load))
-            head_waste = allowance if direction is Direction.FORWARD else 0
-            if not self._decide(Question(target, weight, head_waste), spender, memory):
-                too_high = target
-            target = (self._lowest + too_high - 1) // 2
-
-    def raise_targets(self, for_bounds: Worker, memory: float) -> None:
+    def raise_targets(self, for_bounds: Worker) -> None:
         """Searches that cannot lead to a proof in time must fit the budget `for_bounds`."""
-        targets, rate = Targets(self._space.load, memory), float(_LABELS_PER_SECOND)
+        targets, rate = Targets(self._space.load, self._memory), float(_LABELS_PER_SECOND)
         while self._lowest <= (highest := self._highest):
             can_prove = targets.can_reach(highest, _labels_within(self._worker.budget, rate))
             spender = self._worker if can_prove else for_bounds
-            plan = targets.next(self._lowest, highest, _labels_within(spender.budget, rate))
+            labels, means = _labels_within(spender.budget, rate), self._means(spender)
+            split = partial(pilot, self._space, means=means)
+            plan = targets.next(self._lowest, highest, labels, split)
             if not plan:
                 return
             began = clock.now()
-            if not (decision := self._decide(plan.question, spender, memory)):
+            if not (decision := self._decide(plan.question, means)):
                 targets.record_overflow(plan)
                 continue
             targets.record(plan, decision.tallies)
             if (seconds := clock.now() - began) > _MEASURABLE_SECONDS:
                 rate = sum(tally.labels for tally in decision.tallies) / seconds
 
-    def _decide(self, question: Question, spender: Worker, memory: float) -> Decision | None:
-        """Report what a search finds and proves. None if it does not fit the memory."""
+    def _means(self, spender: Worker) -> Means:
         context = copy_context()  # holds the run's clock, which the pool's threads lack
-        means = Means(
+        return Means(
             self._pool,
             spender.cores,
-            memory,
+            self._memory,
             should_stop=lambda: context.copy().run(lambda: spender.stopped),
             on_labels=lambda labels: spender.budget.spend(labels // _LABELS_PER_ITERATION),
         )
+
+    def _decide(self, question: Question, means: Means) -> Decision | None:
+        """Report what a search finds and proves. None if it does not fit the memory."""
         decision = Decision(self._space, question, means)
         try:
             for schedule in decision.schedules():

@@ -5,16 +5,17 @@ than the one before, which makes the earlier ones cheap, and the last fits the t
 """
 
 from bisect import bisect_right
+from collections.abc import Callable
 from math import log
 
 from blockshop.instances.arrays import IntArray
-from blockshop.proofs.bidirectional.forecast import Forecast, Plan, first_weights, is_telling
+from blockshop.proofs.bidirectional.forecast import Forecast, Plan, is_telling
+from blockshop.proofs.bidirectional.pilot import Pilot
 from blockshop.proofs.bidirectional.sweep import Question
 from blockshop.proofs.bidirectional.tally import Tally
 
 # Factors on the labels from one search to the next. Forecasts are less sure over larger ones.
-_GROWTH, _GROWTH_TO_LAST, _GROWTH_TO_PROOF = 5.0, 9.0, 20.0
-_LEAST_GROWTH = 1.2  # below this, the steps without a forecast are doubled
+_GROWTH, _GROWTH_TO_LAST, _GROWTH_TO_PROOF = 5.0, 7.0, 12.0
 _FIRST_STEPS = 32  # across the gap, until there is a forecast
 _MEMORY_SHARE = 0.8  # the rest is for the error of the forecast
 
@@ -32,7 +33,7 @@ class Targets:
         self._last: Question | None = None
         self._tallies = Tally(0), Tally(0)
         self._forecast: Forecast | None = None
-        self._step = 0
+        self._step, self._is_tiny = 0, False
         self._too_large: int | None = None
 
     @property
@@ -45,14 +46,19 @@ class Targets:
             self._forecast and self._fits(self._forecast.plan(target, self._memory), labels)
         )
 
-    def next(self, lowest: int, highest: int, labels: float) -> Plan | None:
-        """A search for a target from `lowest` to `highest`, if one fits this many `labels`."""
+    def next(
+        self, lowest: int, highest: int, labels: float, pilot: Callable[[int], Pilot]
+    ) -> Plan | None:
+        """A search for a target from `lowest` to `highest`, if one fits this many `labels`.
+
+        Until there is a forecast, `pilot` is asked how to split the search for a target.
+        """
         if self._too_large is not None:
             highest = min(highest, (lowest + self._too_large - 1) // 2)
         if lowest > highest:
             return None
         if not self._forecast:
-            plan = self._blind_plan(lowest, highest)
+            plan = self._piloted_plan(lowest, highest, pilot)
             return plan if plan.labels <= labels else None
         proof = self._forecast.plan(highest, self._memory)
         if self._fits(proof, min(labels, _GROWTH_TO_PROOF * self._labels)):
@@ -74,9 +80,7 @@ class Targets:
         self._last, self._tallies, self._forecast = question, tallies, None
         if not last or question.target <= last.target:
             return
-        if growth < log(_LEAST_GROWTH):
-            self._step *= 2
-        if all(map(is_telling, tallies)):
+        if not self._is_tiny and all(map(is_telling, tallies)):
             slope = growth / (question.target - last.target)
             self._forecast = Forecast(self._load, question, tallies, slope)
 
@@ -96,14 +100,12 @@ class Targets:
         fitting = bisect_right(targets, False, key=is_too_large)
         return forecast.plan(targets[max(0, fitting - 1)], self._memory)
 
-    def _blind_plan(self, lowest: int, highest: int) -> Plan:
-        """A small step, with most of the added waste for the direction that had fewer labels."""
-        self._step = self._step or 1 + (highest - lowest) // _FIRST_STEPS
-        target = min(highest, lowest + self._step - 1)
-        weight = self._last.weight if self._last else first_weights(self._load)
-        allowance = int(weight @ (target - self._load))
-        heads, tails = self._tallies
-        eighths = 4 if heads.labels == tails.labels else 7 if heads.labels < tails.labels else 1
-        head_waste = heads.limit + (allowance - heads.limit - tails.limit) * eighths // 8
-        question = Question(target, weight, max(0, head_waste))
-        return Plan(question, 2.0 * self._labels, 0.0)
+    def _piloted_plan(self, lowest: int, highest: int, pilot: Callable[[int], Pilot]) -> Plan:
+        """Gallop while the searches are tiny, and take small steps once they are not."""
+        least_step = 1 + (highest - lowest) // _FIRST_STEPS
+        while True:
+            step = min(max(self._step, least_step), highest - lowest + 1)
+            question, self._is_tiny = pilot(lowest + step - 1)
+            self._step = 2 * step if self._is_tiny else step // 4
+            if self._is_tiny or step <= least_step:
+                return Plan(question, self._labels, 0.0)

@@ -62,7 +62,7 @@ def test_threads_and_the_unit_of_time_do_not_change_the_answer():
 @pytest.mark.parametrize("limit", ["memory", "budget"])
 def test_at_a_limit_it_stops_with_a_valid_bound(limit):
     _, best = searched(lone_worker(job_shop(13)))
-    worker = lone_worker(job_shop(13), budget=Budget(iterations=99 if limit == "budget" else None))
+    worker = lone_worker(job_shop(13), budget=Budget(iterations=30 if limit == "budget" else None))
     first = worker.store.bound
     bound, _ = searched(worker, 2**19 if limit == "memory" else 2**30)
     assert first < bound < best
