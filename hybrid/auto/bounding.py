@@ -36,16 +36,6 @@ def prove_tiny(worker: Worker) -> None:
     prove_optimum(worker.portion(_TINY_SHARE, _TINY_SECONDS), warm=True)
 
 
-def try_feasibility(worker: Worker, share: float) -> None:
-    """While no schedule is known, let CP-SAT find one or refute all, within this `share`."""
-    if worker.stopped or worker.best or worker.repeatable:
-        return
-    with worker.loading():
-        from blockshop.hybrid.feasibility import decide_feasibility
-
-    decide_feasibility(worker.portion(share))
-
-
 def raise_one_machine_bound(worker: Worker) -> None:
     """Solve the one-machine relaxations, if `worker` is the first of its team."""
     instance, (objective,) = worker.instance, worker.goal.objectives

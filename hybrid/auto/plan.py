@@ -13,29 +13,23 @@ from blockshop.hybrid.auto.bounding import (
     raise_one_machine_bound,
     try_aiming,
     try_both_ends,
-    try_feasibility,
 )
 from blockshop.hybrid.auto.front_search import search_front
 from blockshop.hybrid.auto.searches import search
 from blockshop.hybrid.auto.shares import proof_share
 from blockshop.hybrid.runtime.stores import FrontStore
-from blockshop.schedules.goal import Goal
 
 _WARM_UP_SHARE, _WARM_UP_SECONDS = 0.1, 1.0  # a good incumbent shortens a proof
-_LONE_SEARCH_SHARE, _FEASIBILITY_SHARE = 0.2, 0.5
 _POLL_SECONDS = 0.02
 
 
 def auto(worker: Worker) -> None:
     """Spend the budget of `worker` on whatever suits its shop and goal."""
     if isinstance(worker.store, FrontStore):
-        _settle_feasibility(worker)
-        if not worker.stopped:
-            search_front(worker, worker.store)
+        search_front(worker, worker.store)
         return
     if is_tiny(worker):
         _as_one(worker, "tiny proof", range(worker.team_size), prove_tiny)
-    _settle_feasibility(worker)
     if not worker.stopped:
         raise_one_machine_bound(worker)
     if not worker.stopped and not worker.repeatable:
@@ -54,16 +48,6 @@ def _as_one(worker: Worker, name: str, members: range, task: Callable[[Worker], 
             done.set()
     while not done.wait(_POLL_SECONDS) and not worker.stopped:
         pass
-
-
-def _settle_feasibility(worker: Worker) -> None:
-    """Hard limits may leave no schedule. The last worker looks for a proof of that."""
-    if worker.stopped or worker.best or worker.repeatable or worker.index < worker.team_size - 1:
-        return
-    if worker.team_size == 1:
-        goal = replace(Goal.of(worker.goal.objectives[0]), caps=worker.goal.caps)
-        search(replace(worker.portion(_LONE_SEARCH_SHARE), goal=goal))
-    try_feasibility(worker, _FEASIBILITY_SHARE)
 
 
 def _try_proof(worker: Worker) -> None:
