@@ -9,21 +9,22 @@ from blockshop.instances.instance import Instance, IntArray
 from blockshop.models.scope import Scope
 from blockshop.schedules.schedule import Schedule
 
-# Only a stretch of the schedule gets variables, so that a step costs the same on any shop.
-_LEAST_STRETCH = 300
-
+# Picks about so many of these steps of a schedule
 Chooser: TypeAlias = Callable[[Schedule, IntArray, int, np.random.Generator], IntArray]
 
 
 def time_window(base: Schedule, steps: IntArray, size: int, rng: np.random.Generator) -> IntArray:
+    """Steps that start one after another."""
     return steps[_random_stretch(len(steps), size, rng)]
 
 
 def some_jobs(base: Schedule, steps: IntArray, size: int, rng: np.random.Generator) -> IntArray:
+    """All the steps of a few jobs."""
     return _whole_groups(steps, base.instance.job_of[steps], size, rng)
 
 
 def some_machines(base: Schedule, steps: IntArray, size: int, rng: np.random.Generator) -> IntArray:
+    """All the steps on a few machines."""
     return _whole_groups(steps, base.machine[steps], size, rng)
 
 
@@ -38,17 +39,26 @@ def neighbouring_jobs(
 
 
 def choosers(instance: Instance) -> list[Chooser]:
+    """The kinds of part that suit a shop."""
     if instance.permutation:  # a job can only move as a whole
         return [neighbouring_jobs, some_jobs]
     return [time_window, some_jobs, some_machines, neighbouring_jobs]
 
 
-def draw_scope(base: Schedule, choose: Chooser, size: int, rng: np.random.Generator) -> Scope:
+def draw_scope(
+    base: Schedule, choose: Chooser, size: int, least_stretch: int, rng: np.random.Generator
+) -> Scope:
+    """A part in which `choose` frees about `size` steps of `base`.
+
+    Only a stretch of at least `least_stretch` steps gets variables, so that a part costs the same
+    on any shop.
+    """
     count = len(base.start)
     if size >= count:
         return Scope.of(base, np.arange(count))
-    longest_job = int(np.diff(base.instance.first_step).max())
-    length = max(_LEAST_STRETCH, 3 * size, 6 * longest_job * base.instance.permutation)
+    length = max(
+        least_stretch, 3 * size, 6 * base.instance.longest_route * base.instance.permutation
+    )
     stretch = _random_stretch(count, length, rng)
     return Scope.of(base, choose(base, base.time_order[stretch], size, rng), stretch)
 

@@ -138,6 +138,7 @@ class Variables:
         return self._chosen.get(option, True)
 
     def start(self, step: int) -> Expression:
+        """When a step starts, whatever its role."""
         if step in self._starts:
             return self._starts[step]
         assert self.scope
@@ -153,6 +154,7 @@ class Variables:
         return int(self.instance.duration[self.options(step)[0]])
 
     def end(self, step: int) -> Expression:
+        """When a step ends, pauses included."""
         return self._ends[step] if step in self._ends else self.start(step) + self.length(step)
 
     def freed(self, option: int) -> Expression:

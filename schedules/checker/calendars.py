@@ -14,6 +14,7 @@ def endless_faults(times: Timeline) -> Iterator[Fault]:
 
 
 def calendar_faults(times: Timeline) -> Iterator[Fault]:
+    """Steps that start, run or stay on a machine when its calendar forbids that."""
     for openings, steps in times.by_calendar():
         start, end, freed = times.start[steps], times.end[steps], times.freed[steps]
         is_closed = openings.working.closed_between(start, start + 1) > 0

@@ -7,6 +7,7 @@ from blockshop.schedules.checker.verdict import Fault
 
 
 def latest_end_faults(times: Timeline) -> Iterator[Fault]:
+    """Jobs that end too late."""
     instance = times.instance
     completion = times.end[instance.last_step]
     for job in indexes(completion > instance.latest_end):
@@ -18,6 +19,7 @@ def latest_end_faults(times: Timeline) -> Iterator[Fault]:
 
 
 def fixed_step_faults(times: Timeline) -> Iterator[Fault]:
+    """Steps that are not on their fixed machine, or not at their fixed start."""
     instance = times.instance
     option, start = instance.fixed_option, instance.fixed_start
     for step in indexes((option >= 0) & (times.option != option)):
@@ -28,6 +30,7 @@ def fixed_step_faults(times: Timeline) -> Iterator[Fault]:
 
 
 def past_faults(times: Timeline) -> Iterator[Fault]:
+    """Steps without a fixed start that start before `now`."""
     now = times.instance.now
     for step in indexes((times.start < now) & (times.instance.fixed_start < 0)):
         yield Fault("now", f"{times.starting(step)}, in the past: it is now {times.at(now)}")

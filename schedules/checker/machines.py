@@ -19,6 +19,7 @@ class _Hold(NamedTuple):
 
 
 def machine_faults(times: Timeline) -> Iterator[Fault]:
+    """Overlaps, and swaps or overtaking where the shop forbids them."""
     instance = times.instance
     columns = (times.start, times.freed, instance.job_of)
     every_hold = map(

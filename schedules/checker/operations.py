@@ -50,6 +50,7 @@ def place(instance: Instance, step: int, operation: Operation) -> tuple[int, int
 
 
 def duration_faults(times: Timeline, stated_end: Mapping[int, int]) -> Iterator[Fault]:
+    """Steps whose stated end does not follow from their start."""
     end = times.end.tolist()
     for step, stated in stated_end.items():
         if stated == end[step]:
@@ -65,6 +66,7 @@ def duration_faults(times: Timeline, stated_end: Mapping[int, int]) -> Iterator[
 
 
 def freed_faults(times: Timeline, listed: Mapping[int, Operation]) -> Iterator[Fault]:
+    """Operations whose stated `freed` does not follow from their rule."""
     scale, freed = times.instance.scale, times.freed.tolist()
     for step, operation in listed.items():
         right, stated = scale.to_user(freed[step]), operation.freed

@@ -10,6 +10,7 @@ from blockshop.schedules.checker.verdict import Fault
 
 
 def release_faults(times: Timeline) -> Iterator[Fault]:
+    """Steps that start before their job's release or their own."""
     instance = times.instance
     first = instance.first_step[:-1]
     for job in indexes(times.start[first] < instance.release):
@@ -21,6 +22,7 @@ def release_faults(times: Timeline) -> Iterator[Fault]:
 
 
 def wait_faults(times: Timeline) -> Iterator[Fault]:
+    """Steps that start too soon or too late after the one before."""
     instance = times.instance
     wait, least = times.start[1:] - times.end[:-1], instance.min_wait[:-1]
     is_rigid = times.rule[:-1] == Rule.NO_WAIT
@@ -42,6 +44,7 @@ def wait_faults(times: Timeline) -> Iterator[Fault]:
 
 
 def assembly_faults(times: Timeline) -> Iterator[Fault]:
+    """Steps that start before a job that they wait for has ended."""
     steps, jobs = times.instance.after.T
     last = times.instance.last_step[jobs]
     for row in indexes(times.start[steps] < times.end[last]):
@@ -53,6 +56,7 @@ def assembly_faults(times: Timeline) -> Iterator[Fault]:
 
 
 def frozen_order_faults(times: Timeline) -> Iterator[Fault]:
+    """Steps that start before one that must stay ahead has ended."""
     first, second = times.instance.frozen.T
     for row in indexes(times.start[second] < times.end[first]):
         yield Fault(

@@ -20,6 +20,7 @@ class Setups(NamedTuple):
 
 
 def setups_of(times: Timeline) -> Setups:
+    """Each step's set-up, from the order in which its machine serves the steps."""
     instance, steps = times.instance, np.arange(times.instance.num_steps)
     is_held = np.zeros(len(steps), dtype=bool)
     takes_time = times.freed > times.start
@@ -47,6 +48,7 @@ def setups_of(times: Timeline) -> Setups:
 
 
 def setup_faults(times: Timeline, setups: Setups) -> Iterator[Fault]:
+    """Steps whose machine has too little open time to be set up."""
     instance = times.instance
     now = np.where(instance.fixed_start < 0, instance.now, 0)
     since = np.maximum(setups.free_since, now)

@@ -52,15 +52,19 @@ class Timeline:
         return f"{self.where(step)} starts at {self.at(self.start[step])}"
 
     def machine_name(self, step: int) -> str:
+        """A step's machine, quoted."""
         return repr(self.instance.machines[self.machine[step]])
 
     def job_name(self, step: int) -> str:
+        """A step's job, quoted."""
         return repr(self.instance.jobs[self.instance.job_of[step]])
 
     def at(self, time: int) -> str:
+        """A moment, as messages show it."""
         return moment_text(self.instance, time)
 
     def length(self, time: int) -> str:
+        """A length of time, as messages show it."""
         return length_text(self.instance, time)
 
 

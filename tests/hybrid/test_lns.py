@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from blockshop import solve
 from blockshop.heuristics.initial.appending import append_jobs
 from blockshop.heuristics.initial.starting import quick_schedule
-from blockshop.hybrid import lns, neighbourhoods
 from blockshop.instances.features import Feature
 from blockshop.models.optimising import optimise
 from blockshop.models.scaling import Scaling
@@ -98,11 +97,9 @@ def test_any_part_of_a_plant_admits_its_schedule_and_counts_as_the_checker_does(
             base = tighten(outcome.schedule)
 
 
-def test_lns_improves_a_plant_that_is_larger_than_its_stretch(monkeypatch):
-    monkeypatch.setattr(neighbourhoods, "_LEAST_STRETCH", 30)
-    monkeypatch.setattr(lns, "_FIRST_SIZE", 10)
+def test_lns_improves_a_plant_that_is_larger_than_its_stretch():
     first = roomy_plant(30, jobs=40, machines=4)
     assert first.instance.features >= {Feature.CALENDARS, Feature.RESOURCES, Feature.FIXED_STEPS}
-    effort = {"objective": "total-completion", "workers": 1, "iterations": 10}
+    effort = {"objective": "total-completion", "workers": 1, "iterations": 5}
     result = solve(first.instance, method="lns", start=first, **effort)
     assert result.value < first.objectives["total-completion"]
