@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
@@ -62,12 +63,16 @@ def test_no_swap_runs_through_the_shifted_steps():
 
 
 def roomy_plant(seed, **size):
-    """A plant of some size that has a quick schedule, with one step fixed late in it."""
+    """The quick schedule of a plant that has one. For some seeds, a late step is then fixed."""
     features = [name for bit, name in enumerate(PLANT_FEATURES[1:5]) if seed >> bit & 1]
-    shop = random_plant(seed, features=["setups", *features], zeros=False, **size)
-    base = quick_schedule(shop, Goal.of(Objective.MAKESPAN))
-    if base is None or seed % 3:
+    shops = (
+        random_plant(each, features=["setups", *features], zeros=False, **size)
+        for each in count(seed, 100)
+    )
+    base = next(filter(None, (quick_schedule(shop, Goal.of(Objective.MAKESPAN)) for shop in shops)))
+    if seed % 3:
         return base
+    shop = base.instance
     is_fixed = np.arange(shop.num_steps) == base.time_order[-2]
     fixed = {"fixed_option": base.option, "fixed_start": base.start}
     shop = replace(shop, **{name: np.where(is_fixed, each, -1) for name, each in fixed.items()})
@@ -77,8 +82,6 @@ def roomy_plant(seed, **size):
 @pytest.mark.parametrize("seed", range(32))
 def test_any_part_of_a_plant_admits_its_schedule_and_counts_as_the_checker_does(seed):
     base, rng = roomy_plant(seed, jobs=6), np.random.default_rng(seed)
-    if base is None:
-        pytest.skip("limited waits leave this plant without a quick schedule")
     shop, objective = (
         base.instance,
         [Objective.TOTAL_SETUP, Objective.TOTAL_COMPLETION][seed % 5 > 1],
