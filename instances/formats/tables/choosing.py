@@ -8,6 +8,8 @@ from blockshop.instances.errors import InputError, located, unknown
 from blockshop.instances.formats.account import some
 from blockshop.instances.formats.tables.finding import Fit, find_candidates, load_tidily
 from blockshop.instances.formats.tables.grid import Sheet
+from blockshop.instances.formats.tables.header import Header, heading_key
+from blockshop.instances.formats.tables.layouts.labels import names_route
 from blockshop.instances.formats.tables.layouts.matrices import choice_matrix, flow_matrix
 from blockshop.instances.formats.tables.layouts.orders import join_sheets
 from blockshop.instances.formats.tables.layouts.pairs import column_pairs, headless_pairs
@@ -90,7 +92,7 @@ def choose_steps(
 ) -> Chosen:
     """Find the steps among the sheets of `source`, which is for messages."""
     candidates = find_candidates(sheets, vocabulary)
-    options = [_Option(candidate, vocabulary) for candidate in candidates]
+    options = [_Option(_with_shared_key(each, candidates), vocabulary) for each in candidates]
     if not options:
         raise InputError(f"{source}: the table is empty")
     _require_chosen_columns(options, source, settings, vocabulary)
@@ -113,6 +115,20 @@ def choose_steps(
     if not named:
         _report_other_sheets(used[0], steps, rest)
     return Chosen(steps._replace(records=joined.records), joined.has_routings)
+
+
+def _with_shared_key(routing: Candidate, candidates: list[Candidate]) -> Candidate:
+    """Routings may call their product anything, if a sheet of jobs has the same heading."""
+    fields, others = routing.header
+    if "job" in fields or not {"machine", "duration"} <= fields.keys() or not others:
+        return routing
+    headers = (each.header for each in candidates if "job" in each.header.fields)
+    if heading_key(others[0].title) not in (
+        heading_key(c.title) for h in headers for c in h.others
+    ):
+        return routing
+    header = Header(fields | {"job": others[0]}, others[1:])
+    return routing._replace(score=(Fit.STEPS, *routing.score[1:]), header=header)
 
 
 def _beside(named: _Option, options: list[_Option]) -> list[_Option]:
@@ -214,6 +230,9 @@ def _report_other_sheets(table: Table, steps: StepTable, others: list[_Option]) 
             f"{table.sheet.place} is read, but there is also a shop on {', '.join(rivals)}; "
             "choose with --sheet"
         )
+    for other in others if steps.machines else ():
+        if names_route(str(other.sheet.name).removesuffix("s")):
+            warn(f"{other.sheet.place} is not used, so all jobs take the machines in one order")
     job = steps.records.header.fields["job"]
     for other in others if names_product(job.title) else ():
         if other.lists_orders and len(other.table):

@@ -158,6 +158,11 @@ def whole(cell: Cell, what: str, least: int = 0) -> int | None:
     return int(number)
 
 
+def is_number(text: str) -> bool:
+    """Whether the text is one number, under either decimal mark."""
+    return bool(_readings(text))
+
+
 def looks_numeric(cell: Cell) -> bool:
     """Whether the cell starts as a number or a time does. A spreadsheet's error counts too."""
     first = text_of(cell).lstrip("-.,")[:1]

@@ -40,7 +40,7 @@ PRODUCT_HEADINGS = (
 COUNT_HEADINGS = (
     "number of machines,no of machines,nr of machines,num machines,n machines,# of machines,"
     "machine count,machines available,available machines,parallel machines,identical machines,"
-    "machine quantity,machine qty,number of stations,no of stations,anzahl maschinen"
+    "parallel units,machine quantity,machine qty,number of stations,no of stations,anzahl maschinen"
 )
 RULE_HEADINGS = "blocking,blocking rule,blocking type,rule"
 
@@ -60,7 +60,7 @@ _CERTAIN = {
     "latest end": "latest end,latest finish,hard deadline,must end by,must finish by",
     "quantity": "quantity,qty,order quantity,order qty,quantity to produce,planned quantity,"
     "planned qty,qty ordered,quantity ordered,lot size,batch size,lot qty,pieces,pcs,units,"
-    "number of pieces,no of pieces,demand,menge,stückzahl,quantité,cantidad,quantità",
+    "number of pieces,pieces ordered,demand,menge,stückzahl,quantité,cantidad,quantità",
     "status": "status,operation status,op status,step status,task status,work order status,state,"
     "wo status,line status,current status,operation state,system status,statut,estado,stato",
     "job status": "order status,job status,mo status,production status,order state,job state",
@@ -72,13 +72,15 @@ _CERTAIN = {
 _LIKELY = {
     "step": "step order,operation order,oper,opn,oper seq,operation seq,routing step,process step,"
     "vorgang,operación,operazione,fase",
-    "machine": "machines,eligible machines,possible machines,allowed machines,"
+    "machine": "machines,resources,eligible machines,possible machines,allowed machines,"
     "candidate machines,alternative machines,machine options,machine group,machine type,"
     "work centers,workstations,work ctr,wc,workplace,work cell,mach,arbeitsplatz,"
     "poste de charge,centro de trabajo",
     "duration": "durations,times,processing times,processing,run hours,run minutes,machine time,"
     "machining time,op time,task time,work time,total time,total duration,total hours,"
-    "total minutes,bearbeitungszeit,zeit,temps,tiempo,tempo",
+    "total minutes,time required,required time,bearbeitungszeit,zeit,temps,tiempo,tempo",
+    "status": "progress",
+    "quantity": "no of pieces,no of parts,number of parts",
     "setup": "setup,setup time,setup duration,setup hours,setup minutes,setup hrs,setup mins,"
     "changeover,changeover time,rüstzeit",
     "min wait": "min wait,minimum wait,least wait,wait min,min wait time,min lag,min delay,"

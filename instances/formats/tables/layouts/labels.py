@@ -13,7 +13,14 @@ from blockshop.instances.formats.tables.table import Table
 _JOB = re.compile(r"(job|order|batch|lot|part|product|item|auftrag)s? .+|(j|p|[wmps]o|ord) \d.*")
 _MACHINE = re.compile(r"(machine|maschine|maquina|station|workstation|resource) .+")
 _SHORT_MACHINE = re.compile(r"(m|mc|mach|wc|ws) \d+")
-_STEP = re.compile(r"((o|op|opn|operation|step|stage|task|s|seq|pos|position) )?\d+( st|nd|rd|th)?")
+_STEP = re.compile(
+    r"((o|op|opn|operation|step|stage|task|s|seq|pos|position) )?\d+( (st|nd|rd|th))?"
+    r"|(op|operation|step) [a-z]|(first|second|third|fourth|fifth|sixth)( op| operation| step)?"
+)
+_CODE = re.compile(r"[A-Za-z#]{0,4}[ _-]?\d{2,}[\w/-]*")
+_ROUTE_WORDS = frozenset(
+    ("route", "routing", "sequence", "machines", "operations", "steps", "path", "flow", "stations")
+)
 _PROCESS = re.compile(
     r"\b(saw|lathe|mill|drill|cut|weld|paint|grind|press|oven|furnace|mix|pack|assembl|polish|turn"
     r"|wash|dry|dri|coat|bend|punch|laser|cnc|inspect|test|fill|print|bak|sand|deburr|finish|form"
@@ -28,7 +35,7 @@ _NOT_TIMES = re.compile(
 _COMMERCIAL = frozenset(
     (
         *("price", "cost", "costs", "value", "revenue", "margin", "profit", "discount", "amount"),
-        *("sales", "vat", "tax", "eur", "usd", "gbp", "preis", "penalty"),
+        *("sales", "tax", "eur", "usd", "gbp", "preis", "penalty"),
     )
 )
 _MEASURES = frozenset(
@@ -61,6 +68,17 @@ def name_steps(titles: Sequence[str]) -> bool:
     return all(_STEP.fullmatch(" ".join(heading_words(title))) for title in titles)
 
 
+def names_route(title: str) -> bool:
+    """Whether the heading is that of a job's whole route."""
+    words = heading_words(title)
+    return not _ROUTE_WORDS.isdisjoint(words) or words in (["machine", "order"], ["process"])
+
+
+def are_codes(labels: Sequence[str]) -> bool:
+    """Whether all labels are like 'A-17' or '4711'."""
+    return all(_CODE.fullmatch(label) for label in labels)
+
+
 def is_commercial(title: str) -> bool:
     """Whether the heading is that of money."""
     words = heading_words(title)
@@ -68,12 +86,13 @@ def is_commercial(title: str) -> bool:
 
 
 def may_hold_times(title: str) -> bool:
-    """False for headings such as 'Total', 'Order no' and 'Unit price'."""
-    return not (
-        _NOT_TIMES.fullmatch(heading_key(title))
-        or is_commercial(title)
-        or not _MEASURES.isdisjoint(heading_words(title)[-1:])
-    )
+    """False for 'Total' and 'Unit price', but not for 'Cut to length' or 'Pan 50 kg'."""
+    words = heading_words(title)
+    if _NOT_TIMES.fullmatch(heading_key(title)):
+        return False
+    if _PROCESS.search(" ".join(words[:-1])) or any(map(str.isdigit, words)):
+        return True
+    return not is_commercial(title) and _MEASURES.isdisjoint(words[-1:])
 
 
 def time_columns(table: Records, without: Column | None = None) -> list[Column]:

@@ -6,6 +6,7 @@ from blockshop.instances.formats.tables.grid import Cell
 from blockshop.instances.formats.tables.header import Column, heading_key, heading_words
 from blockshop.instances.formats.tables.layouts.cells import FilledCells
 from blockshop.instances.formats.tables.layouts.labels import (
+    are_codes,
     is_all_numbers,
     is_commercial,
     label_column,
@@ -83,9 +84,8 @@ def _holds_times(table: Table, column: Column | None) -> bool:
     """Whether the leftmost column is one more of times, so that the rows have no labels."""
     if not column or not column.title or not is_all_numbers(table, column):
         return False
-    return (
-        may_hold_times(column.title) and side_shown([column.title]) != 0
-    ) or column.title in "01"
+    is_machine = may_hold_times(column.title) and side_shown([column.title]) != 0
+    return is_machine or column.title in ("0", "1")
 
 
 def _is_matrix(table: Table, labels: Column | None, columns: list[Column]) -> bool:
@@ -103,23 +103,23 @@ def _is_matrix(table: Table, labels: Column | None, columns: list[Column]) -> bo
 
 
 def _orientation(table: Table, labels: Column | None, columns: list[Column]) -> str:
-    down, across = (
-        side_shown([*map(text_of, table.cells(labels)[:_SAMPLE])]),
-        side_shown([c.title for c in columns]),
-    )
-    title = labels.title if labels else ""
-    is_across = CERTAIN.field(title) in ("machine", "step") or heading_key(title).startswith(
-        "machine"
-    )
+    """The corner, the labels and the headings each have a vote. The corner breaks a tie."""
+    down, across = [*map(text_of, table.cells(labels)[:_SAMPLE])], [c.title for c in columns]
+    title = heading_key(labels.title if labels else "")
+    is_across = CERTAIN.field(title) in ("machine", "step") or title.startswith("machine")
     corner = 1 if table.column("job") else -is_across
-    if votes := (corner + down - across) or corner:
+    if votes := (corner + side_shown(down) - side_shown(across)) or corner:
         return "job-rows" if votes > 0 else "machine-rows"
-    options = "give --layout job-rows or --layout machine-rows"
+    place, options = table.header_place(), "give --layout job-rows or --layout machine-rows"
+    if are_codes(down) != are_codes(across):
+        side = "rows" if are_codes(down) else "columns"
+        warn(
+            f"{place}: the {side} have codes like order numbers, so are read as jobs; or {options}"
+        )
+        return "job-rows" if are_codes(down) else "machine-rows"
     if len(table) <= len(columns):
-        raise InputError(f"{table.header_place()}: the rows may be jobs or machines; {options}")
-    warn(
-        f"{table.header_place()}: the rows outnumber the columns, so are read as jobs; or {options}"
-    )
+        raise InputError(f"{place}: the rows may be jobs or machines; {options}")
+    warn(f"{place}: the rows outnumber the columns, so are read as jobs; or {options}")
     return "job-rows"
 
 
@@ -134,17 +134,22 @@ def _require_times(table: Table, columns: list[Column]) -> None:
         if len(columns) == 1:
             raise InputError(f"{place}: {cause}; the only other numbers are {names}. {remedy}")
         warn(f"{place}: {names} are read as machines, but {cause}")
+    cause = "these look like positions in the route or machine numbers, without any durations"
+    if _rows_count(table, columns, 1):
+        raise InputError(f"{place}: each row counts 1, 2, 3 and so on, so {cause}. {remedy}")
+    if _rows_count(table, columns, 10):
+        warn(f"{place}: each row counts 10, 20, 30 and so on, so {cause}. {remedy}")
+
+
+def _rows_count(table: Table, columns: list[Column], stride: int) -> bool:
+    """Whether each row has the first multiples of the stride, in any order."""
     filled = 0
     for cells in zip(*map(table.cells, columns), strict=True):
         numbers = sorted(filter(None, small_numbers(cells) or ()))
-        if not numbers or numbers != list(range(1, len(numbers) + 1)):
-            return
+        if not numbers or numbers != [stride * k for k in range(1, len(numbers) + 1)]:
+            return False
         filled += len(numbers) * (len(numbers) > 1)
-    if filled >= _LEAST_POSITIONS:
-        raise InputError(
-            f"{place}: each row counts 1, 2, 3 and so on, so these look like positions in the "
-            f"route or machine numbers, and the durations are missing. {remedy}"
-        )
+    return filled >= _LEAST_POSITIONS
 
 
 def _is_about_sales(table: Table) -> bool:

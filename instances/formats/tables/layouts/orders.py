@@ -68,10 +68,13 @@ def _link(steps: Records, table: Table) -> Link | None:
     corner = label_column(table)
     for partner in _keys(steps):
         index = NameIndex(steps.texts(partner))
-        for key in _keys(table) or ([corner] if corner else []):
+        keys = _keys(table) or ([corner] if corner else [])
+        for key in [*keys, *(c for c in table.header.others if c not in keys)]:
             texts = table.texts(key)
             shared = [text for text in texts if index.find(text)]
-            is_alike = not partner.title or names_product(key.title) == names_product(partner.title)
+            is_alike = heading_key(key.title) == heading_key(partner.title) or (
+                key in keys and names_product(key.title) == names_product(partner.title)
+            )
             if 2 * len(shared) >= min(len(texts), len(index.names)) > 0 and (
                 is_alike or not all(map(str.isdigit, shared))
             ):
@@ -90,7 +93,9 @@ def _lists_orders(steps: Records, link: Link) -> bool:
     table = link.table
     if link.partner != steps.column("job") or "machine" in table.header.fields:
         return False
-    if not (names_product(link.key.title) or names_product(link.partner.title)):
+    titles = link.key.title, link.partner.title
+    is_unknown = all(title and CERTAIN.field(title) is None for title in titles)
+    if not (is_unknown or any(map(names_product, titles))):
         return False
     is_named = _ORDERS_SHEET.search(table.sheet.name or "")
     return bool(_order_column(link) or "due" in table.header.fields or is_named)

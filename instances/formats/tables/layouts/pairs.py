@@ -1,5 +1,6 @@
 """Columns in pairs: Machine 1, Time 1, Machine 2, Time 2."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -46,6 +47,7 @@ def column_pairs(table: Table, layout: str | None) -> StepTable | None:
     are_choices = any(_ALTERNATIVE.intersection(heading_words(c.title)) for c in machines)
     if are_choices and len(times) == 1:
         times *= len(machines)
+    times = times or _neighbours(table, machines)
     if len(machines) != len(times) or len(machines) < 2:
         return None
     if not layout and not are_choices and not _hold_machines(table, machines, times):
@@ -109,6 +111,8 @@ def _stem(title: str) -> tuple[str, bool]:
     words = heading_words(title)
     marks = _ALTERNATIVE | _ORDINALS | _PRIMARY
     kept = [word for word in words if not word.isdigit() and word not in marks]
+    if len(kept) > 1 and re.search(r"[ _][A-G]$", title):  # 'Station A', 'Minutes A'
+        kept.pop()
     is_marked = len(kept) < len(words)
     return " ".join(w for w in kept if not is_marked or w not in _STEP_WORDS), is_marked
 
@@ -122,9 +126,18 @@ def _unit(title: str) -> str | None:
     return None if stem in _LETTERS else _VOCABULARY.column(0, stem).unit
 
 
+def _neighbours(table: Table, machines: list[Column]) -> list[Column]:
+    """The column after each machine, if all those have one unknown heading and a number."""
+    by_position = {column.position: column for column in table.header.others}
+    found = [c for machine in machines if (c := by_position.get(machine.position + 1))]
+    stems = {_stem(column.title) for column in found if column not in machines}
+    return found if len(stems) == 1 and set(found).isdisjoint(machines) else []
+
+
 def _hold_machines(table: Table, machines: list[Column], times: list[Column]) -> bool:
-    """M1, M2, T1 and T2 may be four machines. Then the numbers under M1 are no machine numbers."""
-    if not all(_stem(column.title)[0] in _LETTERS for column in times):
+    """M1, T1, M2 and T2 may be four machines. Then the numbers under M1 are no machine numbers."""
+    stems = {_stem(column.title)[0] for column in times}
+    if all(stem not in _LETTERS and _role(stem) for stem in stems):
         return True
     numbers = small_numbers([cell for column in machines for cell in set(table.cells(column))])
     return not numbers or max(numbers) <= len(set(numbers)) + 1

@@ -6,7 +6,11 @@ from typing import TypeAlias
 
 from blockshop.instances.formats.tables.grid import Cell
 from blockshop.instances.formats.tables.header import Column, heading_words
-from blockshop.instances.formats.tables.layouts.labels import label_column, time_columns
+from blockshop.instances.formats.tables.layouts.labels import (
+    label_column,
+    names_route,
+    time_columns,
+)
 from blockshop.instances.formats.tables.layouts.pairs import numbered_columns
 from blockshop.instances.formats.tables.layouts.unfolding import (
     Entry,
@@ -17,24 +21,18 @@ from blockshop.instances.formats.tables.layouts.unfolding import (
     unfold,
     with_jobs,
 )
-from blockshop.instances.formats.tables.lists import split_numbers, unbracketed
+from blockshop.instances.formats.tables.lists import ARROW, split_numbers, split_routes
 from blockshop.instances.formats.tables.names import NameIndex, is_blank, text_of
+from blockshop.instances.formats.tables.numbers import is_number
 from blockshop.instances.formats.tables.records import Records
 from blockshop.instances.formats.tables.roles import ShopVocabulary
 from blockshop.instances.formats.tables.table import Table
 
 _Steps: TypeAlias = list[tuple[Source, Source]]  # a job's machines and durations
 
-_ROUTE_WORDS = frozenset(
-    ("route", "routing", "sequence", "machines", "operations", "steps", "path", "flow", "stations")
-)
-_ARROW = r"-+>|=>|[>\u2192\u21d2\u279c]"
-# The first that a column has parts its steps, so 'CNC-1, CNC-2' keeps its hyphens.
-_SEPARATORS = [re.compile(each) for each in (_ARROW, ";", ",", r"\s[-\u2013]\s", r"\|", "/")]
-_LAST_SEPARATORS = [re.compile(each) for each in (r"[-\u2013]", r"\s+")]
 _TIME = r"\d[\d.,:]{0,20}(?: ?[a-z]{1,7})?"
 _TIMED_STEP = re.compile(
-    rf"[\s,;|]*(?:{_ARROW}|-)?\s*(?:"
+    rf"[\s,;|]*(?:{ARROW}|-)?\s*(?:"
     rf"[(\[]\s*([^(),;\[\]]{{1,80}}?)\s*[,;]\s*({_TIME})\s*[)\]]"
     rf"|([^(),;:=|>\[\]]{{1,80}}?)\s*(?:[(\[]\s*({_TIME})\s*[)\]]|[:=/]\s*(\d+(?:\.\d+)?)))"
 )
@@ -83,10 +81,9 @@ def _split_timed(cell: Cell) -> list[tuple[str, str]] | None:
 def _has_timed_steps(table: Table, column: Column) -> bool:
     """Clock times and dates have digits before their colon or slash, and are no steps."""
     texts = [text_of(cell) for cell in table.cells(column)[:_SAMPLE] if not is_blank(cell)]
-    words = set(heading_words(column.title))
-    is_named = _ROUTE_WORDS & words or any(map(str.isdigit, words))
+    is_named = names_route(column.title) or any(map(str.isdigit, heading_words(column.title)))
     fitting = [text for text in texts if not text[0].isdigit() or text.endswith(")")]
-    return bool(is_named) and 2 * sum(bool(_split_timed(text)) for text in fitting) > len(texts)
+    return is_named and 2 * sum(bool(_split_timed(text)) for text in fitting) > len(texts)
 
 
 def _timed_steps(table: Records, columns: list[Column]) -> Callable[[int], _Steps]:
@@ -111,17 +108,17 @@ def _route_and_times(
     table: Table, columns: list[Column], layout: str | None
 ) -> tuple[list[Column], Callable[[int], _Steps]] | None:
     """The times are a list in one cell, or have a column for each step or for each machine."""
-    listed = next((c for c in columns if _lists_times(table, c)), None)
-    named = [c for c in columns if c != listed and _ROUTE_WORDS & set(heading_words(c.title))]
-    route = next(iter(named), None) or (table.column("machine") if listed else None)
+    named = [c for c in columns if names_route(c.title) and not _names_times(c)]
+    route = table.column("machine") or next(iter(named), None)
+    listed = next((c for c in columns if _lists_times(table, c, route in named)), None)
+    if route not in named and not listed:
+        return None
     if route is None or (not layout and listed and _lists_choices(table, route)):
         return None
-    routes = table.cells(route)
     lists = [split_numbers(text_of(cell)) for cell in table.cells(listed)]
-    separator = _separator(routes, [*map(len, lists)] if listed else None)
-    if separator is None:
+    machines = split_routes([*map(text_of, table.cells(route))], [*map(len, lists)])
+    if machines is None:
         return None
-    machines = [_split(cell, separator) for cell in routes]
     if listed:
         times: list[_Steps] | None = [
             _paired(table, row, route, own, [Source(t, table, row, listed) for t in lists[row]])
@@ -133,41 +130,20 @@ def _route_and_times(
     return None if times is None else (used, times.__getitem__)
 
 
-def _lists_times(table: Table, column: Column) -> bool:
-    """'1,5' is one number, so some cell must have more than that."""
-    if _VOCABULARY.field(column.title) != "duration":
-        return False
-    lists = [split_numbers(text) for text in table.texts(column)[:_SAMPLE]]
-    is_plural = column.title.lower().endswith("s") and column.unit is None
-    return any(len(own) > 2 or (len(own) == 2 and is_plural) for own in lists) or any(
-        len(split_numbers(text.replace(",", "."))) > 1 for text in table.texts(column)[:_SAMPLE]
-    )
+def _names_times(column: Column) -> bool:
+    return _VOCABULARY.field(column.title) == "duration"
+
+
+def _lists_times(table: Table, column: Column, has_route: bool) -> bool:
+    """'1,5' and '1 250' are single numbers, unless a heading promises a route."""
+    texts = table.texts(column)[:_SAMPLE] if _names_times(column) else []
+    return any(len(split_numbers(t)) > 1 and (has_route or not is_number(t)) for t in texts)
 
 
 def _lists_choices(table: Table, route: Column) -> bool:
     if route != table.column("machine"):
         return False
     return "step" in table.header.fields or any("|" in text for text in table.texts(route))
-
-
-def _split(cell: Cell, separator: re.Pattern[str]) -> list[str]:
-    parts = separator.split(unbracketed(text_of(cell)))
-    return [name for part in parts if (name := part.strip("'\" "))]
-
-
-def _separator(routes: list[Cell], counts: list[int] | None) -> re.Pattern[str] | None:
-    """The mark that gives the most routes as many machines as they have times."""
-    sample = routes[:_SAMPLE]
-    present = [
-        mark
-        for mark in (*_SEPARATORS, *_LAST_SEPARATORS)
-        if any(len(_split(cell, mark)) > 1 for cell in sample)
-    ]
-
-    def agreement(mark: re.Pattern[str]) -> int:
-        return sum(len(_split(c, mark)) == n for c, n in zip(sample, counts or (), strict=False))
-
-    return max(present, key=agreement, default=None)
 
 
 def _paired(

@@ -15,6 +15,8 @@ from blockshop.instances.formats.tables.layouts.labels import (
     machine_name,
     may_hold_times,
     name_steps,
+    names_route,
+    side_shown,
     small_numbers,
 )
 from blockshop.instances.formats.tables.layouts.unfolding import (
@@ -26,13 +28,15 @@ from blockshop.instances.formats.tables.layouts.unfolding import (
     unfold,
     with_jobs,
 )
+from blockshop.instances.formats.tables.lists import split_routes
 from blockshop.instances.formats.tables.names import NameIndex, is_blank, text_of
 from blockshop.instances.formats.tables.records import Records, View
+from blockshop.instances.formats.tables.sources.cells import require_size
 from blockshop.instances.formats.tables.table import Table
 
 _ROUTE_SHEET = re.compile(r"machine|rout|sequence|maschine|reihenfolge", re.IGNORECASE)
 _TIME_SHEET = re.compile(r"time|duration|zeit|dauer", re.IGNORECASE)
-_NUMBERED_MACHINE = re.compile(r"(m|mc|machine)[ _-]?\d+", re.IGNORECASE)
+_NUMBERED_MACHINE = re.compile(r"(?:m|mc|machine)[ _-]?(\d+)", re.IGNORECASE)
 _MOST_SHEETS = 12
 
 
@@ -44,6 +48,11 @@ class Matrix(NamedTuple):
     jobs: list[str | None]
     rows: list[tuple[Cell, ...]]
     source: Table
+
+    @property
+    def titles(self) -> list[str]:
+        """The headings of the columns."""
+        return [column.title for column in self.columns]
 
 
 def two_matrices(tables: list[Table], layout: str | None) -> tuple[StepTable, list[Table]] | None:
@@ -78,6 +87,8 @@ def _matrices(table: Table) -> list[Matrix]:
     labels = table.column("job") or label_column(table)
     if labels and labels.title and name_steps([labels.title]):
         labels = None
+    if listed := _listed_routes(table, labels):
+        return [listed]
     columns = [c for c in table.header.others if c != labels and may_hold_times(c.title)]
     columns = [column for column in columns if table.texts(column)]
     if name_steps([column.title for column in columns]):
@@ -100,14 +111,32 @@ def _matrices(table: Table) -> list[Matrix]:
     ]
 
 
+def _listed_routes(table: Table, labels: Column | None) -> Matrix | None:
+    """A job beside nothing but a cell such as 'Saw > Mill'."""
+    columns = [column for column in table.header.columns if column != labels]
+    if len(columns) != 1 or not names_route(columns[0].title):
+        return None
+    routes = split_routes([*map(text_of, table.cells(columns[0]))], [])
+    if routes is None:
+        return None
+    width, records = max(map(len, routes)), with_jobs(table, labels)
+    require_size(table.sheet.place, len(routes), len(routes) * width)
+    rows: list[tuple[Cell, ...]] = [(*route, *[""] * (width - len(route))) for route in routes]
+    return Matrix(records, columns * width, records.names(records.column("job")), rows, table)
+
+
 def _belong_together(times: Matrix, routes: Matrix) -> bool:
     shared = set(times.jobs) & set(routes.jobs)
     if 2 * len(shared) <= len(times.jobs):
         return False
-    if not all(is_all_numbers(times.table, column) for column in times.columns):
+    if len(set(times.columns)) == 1 or not all(
+        is_all_numbers(times.table, c) for c in times.columns
+    ):
         return False
+    if len(set(routes.columns)) == 1:  # the routes were lists
+        return True
     if not any(is_all_numbers(routes.table, column) for column in routes.columns):
-        return name_steps([column.title for column in routes.columns]) or _is_named_routes(routes)
+        return name_steps(routes.titles) or _is_named_routes(routes)
     if len(times.columns) != len(routes.columns):
         return False
     if _is_named_routes(routes) != _is_named_routes(times):
@@ -136,28 +165,27 @@ def _holds_orders(matrix: Matrix) -> bool:
 
 def _are_positions(times: Matrix, routes: Matrix, layout: str | None) -> bool:
     """Under the names of machines, a number tells when the job goes there."""
-    titles = [column.title for column in routes.columns]
-    if layout or name_steps(titles) or not _holds_numbers_of_machines(routes):
+    titles = routes.titles
+    if layout or name_steps(titles) or titles != times.titles:
         return layout == "positions"
-    if all(_NUMBERED_MACHINE.fullmatch(title) for title in titles) and _holds_orders(routes):
-        raise InputError(
-            f"{routes.source.header_place()}: a row may list a job's machines in the order of its "
-            "visits (give --layout two-sheets), or each machine's position in the route "
-            "(give --layout positions)"
-        )
-    return titles == [column.title for column in times.columns] and not any(
-        _NUMBERED_MACHINE.fullmatch(title) for title in titles
+    if not _holds_numbers_of_machines(routes):
+        return False
+    is_numbered = all(_NUMBERED_MACHINE.fullmatch(title) for title in titles)
+    if not is_numbered and side_shown(titles) < 0:
+        return True
+    if is_numbered and not _holds_orders(routes):
+        return False
+    raise InputError(
+        f"{routes.source.header_place()}: a row may list a job's machines in the order of its "
+        "visits (give --layout two-sheets), or each machine's position in the route "
+        "(give --layout positions)"
     )
 
 
 def _entries(times: Matrix, routes: Matrix, layout: str | None) -> Iterator[Entry]:
     are_positions = _are_positions(times, routes, layout)
-    titles = [column.title for column in times.columns]
-    by_machine = (
-        None
-        if are_positions or layout or name_steps(titles)
-        else _columns_by_machine(times, routes)
-    )
+    is_by_step = are_positions or name_steps(times.titles)
+    by_machine = None if is_by_step else _columns_by_machine(times, routes)
     route_rows = {job: row for row, job in enumerate(routes.jobs)}
     for job in route_rows.keys() - set(times.jobs):
         routes.table.fault(route_rows[job], None, f"job {job!r} has a route, but no times")
@@ -165,37 +193,53 @@ def _entries(times: Matrix, routes: Matrix, layout: str | None) -> Iterator[Entr
         if job not in route_rows:
             times.table.fault(row, None, f"job {job!r} has times, but no route")
             continue
-        at = route_rows[job]
-        entries = []
-        for k, (column, cell) in enumerate(zip(routes.columns, routes.rows[at], strict=True)):
-            own = by_machine.get(text_of(cell)) if by_machine else k
-            has_time = own is not None and own < len(titles)
-            duration = Source("", routes.table, at, column)
-            if own is not None and has_time:
-                duration = Source(times.rows[row][own], times.table, row, times.columns[own])
-            machine = Source(machine_name(cell), routes.table, at, column)
-            if machine.value == "" and text_of(duration.value) in ("", "0", "-"):
-                continue
-            if are_positions and (position := small_numbers([cell])):
-                if position[0] or text_of(duration.value) not in ("", "0", "-"):
-                    named = machine._replace(value=column.title)
-                    entries.append(Entry(row, position[0] + 1, named, duration))
-            else:
-                entries.append(Entry(row, k + 1, machine, duration))
-        if len({entry.step for entry in entries}) < len(entries):
-            routes.table.fault(at, None, "two machines have one position in the route")
+        entries = list(_steps(times, row, routes, route_rows[job], by_machine))
+        if are_positions:
+            entries = _by_position(entries)
         yield from entries or [no_steps(times.table, row, times.columns[0])]
+
+
+def _steps(
+    times: Matrix, row: int, routes: Matrix, at: int, by_machine: dict[str, int] | None
+) -> Iterator[Entry]:
+    """Each cell of a job's route, with the time in the same column or in its machine's."""
+    for k, (column, cell) in enumerate(zip(routes.columns, routes.rows[at], strict=True)):
+        machine = Source(machine_name(cell), routes.table, at, column)
+        own = by_machine.get(text_of(machine.value), -1) if by_machine else k
+        duration = machine._replace(value="")
+        if 0 <= own < len(times.columns):
+            duration = Source(times.rows[row][own], times.table, row, times.columns[own])
+        if machine.value != "" or not _is_nothing(duration):
+            yield Entry(row, k + 1, machine, duration)
+
+
+def _by_position(entries: list[Entry]) -> list[Entry]:
+    """Each cell is its column's place in the route. A 0 without a time skips the machine."""
+    steps: dict[int, Entry] = {}
+    for entry in entries:
+        cell, table, row, column = entry.machine
+        position = small_numbers([cell])
+        if position == [0] and _is_nothing(entry.duration):
+            continue
+        if not position or position[0] in steps or column is None:
+            table.fault(row, column, "each machine of the route needs a position of its own")
+            continue
+        machine = entry.machine._replace(value=column.title)
+        steps[position[0]] = entry._replace(step=position[0] + 1, machine=machine)
+    return list(steps.values())
+
+
+def _is_nothing(duration: Source) -> bool:
+    return is_blank(duration.value) or text_of(duration.value) == "0"
 
 
 def _columns_by_machine(times: Matrix, routes: Matrix) -> dict[str, int] | None:
     """Where the times stand under the machines that the routes name, each name's column."""
-    titles = [column.title for column in times.columns]
-    index = NameIndex(titles)
-    names = {text_of(cell) for row in routes.rows for cell in row if not is_blank(cell)}
+    titles, index = times.titles, NameIndex(times.titles)
+    names = {text_of(machine_name(cell)) for row in routes.rows for cell in row} - {""}
     found = {name: titles.index(title) for name in names if (title := index.find(name))}
-    if found or not name_steps([column.title for column in routes.columns]):
+    if found or routes.titles == titles:
         return found or None
-    numbered = {title.lstrip("MACHINEmachine _-"): k for k, title in enumerate(titles)}
-    if names <= numbered.keys():  # the routes say 2 where the times say M2
-        return numbered
-    return None
+    matches = enumerate(map(_NUMBERED_MACHINE.fullmatch, titles))
+    numbered = {match[1]: k for k, match in matches if match}  # the routes say 2 for M2
+    return numbered if names <= numbered.keys() else None

@@ -7,17 +7,20 @@ from itertools import groupby, islice
 from blockshop.instances.formats.tables.header import Column, heading_key, heading_words
 from blockshop.instances.formats.tables.names import is_blank, look_alikes, text_of
 from blockshop.instances.formats.tables.records import Records, warn
-from blockshop.instances.formats.tables.roles import ShopVocabulary
+from blockshop.instances.formats.tables.roles import ShopVocabulary, names_product
 from blockshop.instances.formats.tables.steps.numbering import Route
+from blockshop.instances.formats.tables.steps.status import closed_as
 
-_MOST_WARNINGS = 10
+_MOST_WARNINGS, _SAMPLE = 10, 50
 _OFTEN_MISSPELT = ("job", "step", "machine", "duration", "blocking", "release", "due", "weight")
 _PLANT_ROLES = {heading_key(r): r for r in ("min wait", "max wait", "fixed start", "latest end")}
 # Words of headings whose columns would change the plan, and how to bring them in.
 _ADVICE = {
-    "qty quantity pieces": "for times per piece, give --column 'quantity={}' --per-piece",
+    "qty quantity pieces amount count": (
+        "for times per piece, give --column 'quantity={}' --per-piece"
+    ),
     "status": "to leave out finished rows, give --column 'status={}'",
-    "capacity parallel": "if it counts identical machines, give --column 'count={}'",
+    "capacity parallel machines": "if it counts identical machines, give --column 'count={}'",
     "overlap overlapping transfer": "steps of a job never overlap; make each part of a lot a job",
     "predecessor predecessors precedence successor dependency depends prerequisite": (
         "its cells must name steps or jobs; then give --column 'predecessor={}'"
@@ -27,7 +30,7 @@ _ADVICE = {
     "operator operators worker workers crew labor labour tool tools fixture": (
         "list people and tools on a sheet Resources, and name them under 'needs'"
     ),
-    "efficiency yield scrap speed progress remaining": "work it into the durations",
+    "efficiency yield scrap speed remaining": "work it into the durations",
     "alternative alternate alt": "give each alternative machine a row with the same step",
 }
 _BY_WORD = {word: advice for words, advice in _ADVICE.items() for word in words.split()}
@@ -66,7 +69,9 @@ def _advice(table: Records, column: Column, vocabulary: ShopVocabulary) -> str |
         return None if table.column("predecessor") else _BY_WORD["predecessor"]
     if role in ("setup", "min wait", "max wait", "fixed start", "count", "needs"):
         return f"to use it, give --column '{role}={{}}'"
-    if role or {"cost", "price", "note", "notes"} & set(words):
+    if any(map(closed_as, table.texts(column)[:_SAMPLE])):
+        return _BY_WORD["status"]
+    if (role and words != ["machines"]) or {"cost", "price", "note", "notes"} & set(words):
         return None
     return _BY_KEY.get("".join(words)) or next(filter(None, map(_BY_WORD.get, words)), None)
 
@@ -105,7 +110,11 @@ def warn_of_joined_jobs(
 
 def warn_of_repeats(table: Records, routes: dict[str, Route]) -> None:
     """Without step numbers, two orders for one part would make one job of twice the length."""
-    columns = [table.cells(table.column(role)) for role in ("machine", "duration")]
+    # Orders for one product may differ in size, and so in their times.
+    roles = (
+        ["machine"] if names_product(table.header.fields["job"].title) else ["machine", "duration"]
+    )
+    columns = [table.cells(table.column(role)) for role in roles]
     work = list(zip(*columns, strict=True))
     for job, route in routes.items():
         steps = [work[rows[0]] for rows in route]

@@ -34,6 +34,9 @@ def choose_jobs(table: Records, vocabulary: ShopVocabulary) -> None:
                 rest.remove(job)
                 table.account.note(f"{job.title!r} names operations, not jobs")
             table.header = Header(fields, rest)
+        elif _may_be_operations(table, job, rival):
+            cause = f"each row is a job of its own; if they are the steps of a {rival.title}"
+            table.warn(0, job, f"{cause}, give --column 'job={rival.title}'")
 
 
 def one_instance(table: Records, wanted: str | None) -> Records:
@@ -69,6 +72,8 @@ def _names_orders(column: Column, vocabulary: ShopVocabulary) -> bool:
     if vocabulary.field(column.title) == "job":
         return not names_product(column.title)
     words = heading_words(column.title)
+    if words == ["production"]:
+        return True
     return len(words) > 1 and words[-1] in _ORDER_WORDS and words[0] in ("prod", "manuf", "build")
 
 
@@ -82,6 +87,12 @@ def _lists_operations(table: Records, job: Column, rival: Column) -> bool:
         return True  # one 'work order', such as Milling, is part of many orders
     repeats = len(table.texts(job)) < len(table)
     return (repeats or kinds == ("work order", "shop order")) and _determines(table, job, machine)
+
+
+def _may_be_operations(table: Records, job: Column, rival: Column) -> bool:
+    """Whether every work order has one row, and the rival groups them."""
+    is_work_order = _ORDERS.field(job.title) == "work order"
+    return is_work_order and len(table.texts(job)) == len(table) > len(table.texts(rival)) > 0
 
 
 def _is_ordered_by(table: Records, job: Column, rival: Column) -> bool:

@@ -15,6 +15,7 @@ from blockshop.instances.formats.tables.records import Records, View, rewritten
 _CERTAIN = re.compile(r"\s*\|\s*|\s+(?:or|OR|oder)\s+")
 _DOUBTFUL = [re.compile(mark) for mark in (r"\s*;\s*", r"\s*,\s*", r"\s*/\s*")]
 _NUMBERED = re.compile(r"(?:[A-Za-z]{0,3}\d+\s+)+[A-Za-z]{0,3}\d+")
+_ONE_KIND = re.compile(r"([A-Za-z]{1,7})\d+(?: \1\d+)+")  # M1 M2
 _ENDING = re.compile(r"\d+[A-Za-z]?$|(?<=[\s_-])[A-Za-z]{1,2}$")
 _TOGETHER = re.compile(r"\s*[+&]\s*|\s+and\s+")
 _PLURAL = frozenset(("machines", "options", "centers", "centres", "workstations", "eligible"))
@@ -32,7 +33,11 @@ def split_machine_lists(table: Records, layout: str | None, known: Collection[st
         return table
     is_plural = layout == "machine-lists" or bool(_PLURAL & set(heading_words(column.title)))
     single = {*texts, *known}
-    marks = [m for m in _DOUBTFUL if is_plural or any(_is_list(t, m, single) for t in texts)]
+    marks = [
+        mark
+        for mark in _DOUBTFUL
+        if is_plural or _parts_move(texts, mark) or any(_is_list(t, mark, single) for t in texts)
+    ]
     lists = {text: parts for text in texts if (parts := _parts(text, marks)) != [text]}
     if not any(len(parts) > 1 for parts in lists.values()):
         lists = {}
@@ -63,6 +68,12 @@ def _is_list(text: str, mark: re.Pattern[str], single: Collection[str]) -> bool:
     return all(part in single for part in parts) or (len(stems) == 1 and not is_code)
 
 
+def _parts_move(texts: list[str], mark: re.Pattern[str]) -> bool:
+    """Whether a part comes first in one cell and later in another, as no name's part would."""
+    lists = [parts for text in texts if len(parts := mark.split(text)) > 1]
+    return not {parts[0] for parts in lists}.isdisjoint(p for parts in lists for p in parts[1:])
+
+
 def _parts(text: str, marks: list[re.Pattern[str]]) -> list[str]:
     inner = unbracketed(text)
     parts = _CERTAIN.split(inner)
@@ -71,7 +82,7 @@ def _parts(text: str, marks: list[re.Pattern[str]]) -> list[str]:
     if len(parts) == 1 and inner != text:
         parts = inner.split() if _NUMBERED.fullmatch(inner) else re.split(r"(?<=')\s+(?=')", inner)
     if len(parts) == 1 and inner == text:
-        return parts
+        return text.split() if _ONE_KIND.fullmatch(text) else parts
     return [name for part in parts if (name := part.strip("'\" "))] or [text]
 
 
@@ -94,6 +105,9 @@ def _warn_of_unsplit(
     listed = (text for text in texts if any(len(mark.split(text)) > 1 for mark in _DOUBTFUL))
     if text := next(listed, None):
         warn(text, "if it is a choice of machines, give --layout machine-lists")
+    bracketed = (text for text in texts if unbracketed(text) != text and " " in text)
+    if text := next(bracketed, None):
+        warn(text, "if it is a choice of machines, put commas between them")
     together = (
         text for text in texts if _is_list(text, _TOGETHER, single) and not looks_numeric(text)
     )

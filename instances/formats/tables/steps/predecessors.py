@@ -45,6 +45,7 @@ def follow_links(
 
     Applies if most of the links name steps or jobs. Returns the jobs that each row waits for.
     """
+    _take_after_as_predecessors(table, routes)
     role = "predecessor" if table.column("predecessor") else "successor"
     column = table.column(role)
     if column is None:
@@ -86,6 +87,20 @@ def follow_links(
         (step, at) if role == "predecessor" else (at, step) for (at, *_), step in found if step
     ]
     return {} if lost else _apply(table, column, routes, links)
+
+
+def _take_after_as_predecessors(table: Records, routes: dict[str, Route]) -> None:
+    """Under 'after', people also name the step before."""
+    fields, after = dict(table.header.fields), table.column("after")
+    if after is None or "predecessor" in fields:
+        return
+    named = {_key(name) for text in table.texts(after) for name in _names(text)} - _NO_STEP
+    others = (column for column in table.header.columns if column != after)
+    if named.isdisjoint(map(_key, routes)) and any(
+        named and named <= set(map(_key, table.texts(column))) for column in others
+    ):
+        fields["predecessor"] = fields.pop("after")
+        table.header = Header(fields, table.header.others)
 
 
 def _key(name: str) -> str:

@@ -67,6 +67,7 @@ def test_one_sequence_number_for_two_operations(tmp_path):
         "job,task,machine,time,Depends on\nA,Pack,Z,1,Bend\nA,Bend,Y,1,cut\nA,Cut,X,1,-",
         "ID,job,machine,time,Predecessor ID\n7,A,Z,1,5\n5,A,Y,1,9\n9,A,X,1,0",
         "job,op,machine,time,Next op\nA,10,Z,1,\nA,20,X,1,30\nA,30,Y,1,10",
+        "job,Activity,machine,time,After\nA,Pack,Z,1,Bend\nA,Bend,Y,1,Cut\nA,Cut,X,1,",
         "job,machine,time,Previous\nA,Z,1,Y\nA,X,1,\nA,Y,1,X",
         'job,op,machine,time,Predecessors\nA,1,Z,1,"2,3"\nA,2,Y,1,3\nA,3,X,1,',
     ],
@@ -123,7 +124,18 @@ def test_a_done_step_stays_if_it_started_within_the_plan(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "cell", ["M1|M2", "M1 or M2", "[M1 M2]", "{M1; M2}", "M1/M2", "M1;M2", "M1, M2", "['M1' 'M2']"]
+    "cell",
+    [
+        "M1|M2",
+        "M1 M2",
+        "M1 or M2",
+        "[M1 M2]",
+        "{M1; M2}",
+        "M1/M2",
+        "M1;M2",
+        "M1, M2",
+        "['M1' 'M2']",
+    ],
 )
 def test_a_list_of_machines_is_a_choice(tmp_path, cell):
     shop = read_content(tmp_path, f'job,machine,duration\nA,"{cell}",4\nA,Oven (old),5')
@@ -136,6 +148,7 @@ def test_a_name_with_a_slash_is_split_only_on_evidence(tmp_path):
         assert read_content(tmp_path, text).machines == ("Wash/Dry",)
     assert read_content(tmp_path, text, layout="machine-lists").machines == ("Wash", "Dry")
     assert read_content(tmp_path, text + "B,Wash,1\nB,Dry,1").machines == ("Wash", "Dry")
+    assert read_content(tmp_path, text + "B,Dry/Pack,1").machines == ("Wash", "Dry", "Pack")
     assert read_content(tmp_path, text.replace("/", "|"), layout="steps").machines == ("Wash|Dry",)
 
 
@@ -208,6 +221,12 @@ def test_minutes_that_a_spreadsheet_took_for_hours(tmp_path):
     [
         ("part,machine,time\nP,X,1\nP,X,1\nP,Y,2\nP,Y,2", "'P' repeats the same steps"),
         ("part,machine,time\nP,X,1\nP,Y,2\nQ,X,5\nP,X,1\nP,Y,2", "line 5.*'P' repeats"),
+        ("part,ticket,machine,time\nP,1,X,1\nP,1,Y,2\nP,2,X,3\nP,2,Y,6", "'P' repeats"),
+        ("work order,order,machine,time\nW1,A,X,1\nW2,A,Y,2", "'job=order'"),
+        ("job,machine,time,Flag\nA,X,1,Cancelled", "'status=Flag'"),
+        ("job,machine,time,Machines\nA,X,1,2", "'count=Machines'"),
+        ("job,machine,time\nA,[Saw Laser],1", "put commas between them"),
+        ("part,X,Y,Z\nA,30,10,20\nB,10,20,30\nC,20,10,30", "positions in the route"),
         ("job,machine,time\nA,Oven,1\nB,Oven.,1", "'Oven.' and 'Oven' look alike"),
         ("job,machine,time\nA,Oven,1\nB,\uff2fven,1", "look alike"),
         ("job,machine,time,status\nA,X,1,On hold", "'On hold' are planned in full"),

@@ -52,6 +52,11 @@ def test_a_matrix_may_count_its_machines(tmp_path, text):
     assert steps(tmp_path, text) == [[{"Cut 1": 12, "Cut 2": 12}, {"Weld": 30}]]
 
 
+def test_codes_along_one_edge_are_taken_for_jobs_aloud(tmp_path):
+    with pytest.warns(InputWarning, match=r"the columns have codes.*--layout"):
+        assert steps(tmp_path, ",A-17,A-18\nVat,4,5\nTun,6,7")[0] == [{"Vat": 4}, {"Tun": 6}]
+
+
 def test_a_matrix_that_could_stand_either_way(tmp_path):
     text = ",Ann,Bob\nRed,11,12\nBlue,13,14"
     with pytest.raises(InputError, match="--layout job-rows or --layout machine-rows"):
@@ -68,6 +73,9 @@ def test_a_matrix_that_could_stand_either_way(tmp_path):
         "Op3 Duration\n{}",
         "Part,Machine,Time,Machine,Time,Machine,Time\n{}",
         "Part,machine,time,machine.1,time.1,machine.2,time.2\n{}",
+        "Order,Station A,Minutes A,Station B,Minutes B,Station C,Minutes C\n{}",
+        "Job,Machine 1,Czas 1,Machine 2,Czas 2,Machine 3,Czas 3\n{}",
+        'Job,Machine order,Time\nA,"Cut,Weld,Paint","12,30,15"\nB,"Paint,Cut","22,8"',
         ",M1,T1,M2,T2,M3,T3\n{}",
         "Job,Op 1,Minutes 1,Op 2,Minutes 2,Op 3,Minutes 3\n{}",
         "Job,1st machine,1st time (min),2nd machine,2nd time (min),3rd machine,3rd time (min)\n{}",
@@ -92,6 +100,16 @@ def test_one_row_per_job_with_its_own_route(tmp_path, text):
 def test_pairs_follow_their_numbers_and_machines_lose_their_decimals(tmp_path):
     text = "job,Machine 1,Machine 10,Machine 2,Time 1,Time 10,Time 2\nA,1,2.0,3,4,5,6\nB,2,,1,7,,8"
     assert steps(tmp_path, text) == [[{"1": 4}, {"3": 6}, {"2": 5}], [{"2": 7}, {"1": 8}]]
+
+
+def test_single_steps_are_not_taken_for_routes(tmp_path):
+    text = "job;Process;machine;hours\nA;Hot rolling;Mill A;1,5\nB;Cold rolling;Mill B;1 250"
+    assert steps(tmp_path, text) == [[{"Mill A": 1.5}], [{"Mill B": 1250}]]
+
+
+def test_machines_may_be_named_like_measures(tmp_path):
+    shop = read_content(tmp_path, "job,Dye vat,Cut to length,Pan 50 kg,Length\nA,4,5,6,7")
+    assert shop.machines == ("Dye vat", "Cut to length", "Pan 50 kg")
 
 
 def test_hyphens_within_names_do_not_part_a_route(tmp_path):

@@ -30,11 +30,25 @@ def steps(folder, sheets, **options):
         ({"Shop": f"Times\n{TIMES}\n\nMachines\n{NUMBERS}"}, BY_NUMBER),
         ({"Times": TIMES, "Routes": "Job,1,2,3\nB,Z,X,Y\nA,X,Y,Z"}, BY_NAME),
         ({"T": "Job,X,Y,Z\nA,12,30,15\nB,8,9,22", "R": "Job,1,2,3\nA,X,Y,Z\nB,Z,X,Y"}, BY_NAME),
-        ({"T": "Job,X,Y,Z\nA,12,30,15\nB,8,9,22", "R": "Job,X,Y,Z\nA,1,2,3\nB,2,3,1"}, BY_NAME),
+        ({"T": "Job,X,Y,Z\nA,12,30,15\nB,8,9,22", "R": "Job,Route\nA,X-Y-Z\nB,Z-X-Y"}, BY_NAME),
+        ({"T": "Job,M1,M2,M3\nA,12,30,15\nB,8,9,22", "Routes": NUMBERS}, BY_NUMBER),
+        ({"T": TIMES.replace("Op ", "T"), "Machines": NUMBERS.replace("Op ", "M")}, BY_NUMBER),
     ],
 )
 def test_a_matrix_of_times_and_one_of_routes(tmp_path, sheets, expected):
     assert steps(tmp_path, sheets) == expected
+
+
+def test_numbers_under_the_names_of_machines_are_positions(tmp_path):
+    sheets = {"T": "Job,Saw,Mill\nA,12,30\nB,8,9\nC,,5", "R": "Job,Saw,Mill\nA,1,2\nB,2,1\nC,,1"}
+    assert steps(tmp_path, sheets)[1:] == [[{"Mill": 9}, {"Saw": 8}], [{"Mill": 5}]]
+
+
+@pytest.mark.parametrize(("in_orders", "in_routings"), [("Makes", "Product"), ("Type", "Type")])
+def test_the_cells_show_which_column_has_the_product(tmp_path, in_orders, in_routings):
+    orders = f"Job,{in_orders},Qty\nA,Pin,2\nB,Pin,4"
+    sheets = {"Jobs": orders, "Data": ROUTINGS.replace("Item", in_routings)}
+    assert steps(tmp_path, sheets) == [[{"Saw": 1}], [{"Saw": 2}]]
 
 
 def test_numbers_under_numbered_machines_may_be_machines_or_positions(tmp_path):
