@@ -15,10 +15,11 @@ from blockshop.schedules.objectives import Objective
 _NODES_PER_STEP, _NODES_PER_ROOT = 6, 3
 _SKIP_CHANCE = 0.01  # of overlooking a slot
 _REMOVED = (1, 4)  # jobs, at least and at most
+_MOST_REMOVED_BY_SLACK = 3
 _OVERLAP_SHARE = 0.15  # of a unit cost, for pushing another step by a mean duration
 _ALLOWANCE = 0.7  # in mean durations
 # The chance of inserting by slack. It changes in leaps under calendars, and stands in for a sum.
-_SLACK_CHANCE, _CALENDAR_SLACK_CHANCE, _SUM_SLACK_CHANCE = 0.9, 0.5, 0.3
+_SLACK_CHANCE, _CALENDAR_SLACK_CHANCE, _SUM_SLACK_CHANCE = 1.0, 0.5, 0.3
 _GOAL_LINEAR_SHARE = 0.02
 _CHANGE_RATE = 2.0  # in unit costs, for a changed place in a queue where that matters
 _LIMIT_RATE = 100  # what a tick beyond a hard limit costs in a first schedule, in usual ticks
@@ -87,12 +88,17 @@ class Aims:
         self._network.nodes["slope"][self._instance.last_step] = self._slopes
         settings["tracks_goal"] = True
         if goal.is_maximum:
-            leaps = settings["has_caps"] or Feature.CALENDARS in self._instance.features
-            settings["judge"], settings["linear_share"] = BY_PATH, 0
-            settings["allowance"] *= settings["has_caps"]
-            settings["slack_chance"] = _CALENDAR_SLACK_CHANCE if leaps else _SLACK_CHANCE
+            self._judge_by_path()
         elif len(goal.objectives) > 1 or settings["has_caps"]:
             settings["judge"], settings["linear_share"] = BY_GOAL, _GOAL_LINEAR_SHARE
+
+    def _judge_by_path(self) -> None:
+        settings = self._settings
+        leaps = settings["has_caps"] or Feature.CALENDARS in self._instance.features
+        settings["judge"], settings["linear_share"] = BY_PATH, 0
+        settings["allowance"] *= settings["has_caps"]
+        settings["slack_chance"] = _CALENDAR_SLACK_CHANCE if leaps else _SLACK_CHANCE
+        settings["most_removed"] = _REMOVED[1] if leaps else _MOST_REMOVED_BY_SLACK
 
     def _reset(self, unit: float) -> None:
         self.unit, settings = unit, self._settings

@@ -1,6 +1,7 @@
 """The general search's memory, and the calls that work on it."""
 
 from collections.abc import Iterator, Sequence
+from math import sqrt
 
 import numpy as np
 
@@ -22,9 +23,15 @@ from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
 
-# While a first schedule is built, this many steps may be pushed; more under hard limits.
+# While a first schedule is built, this many steps may be pushed; more if jobs have begun.
 _PUSHABLE_STEPS, _PUSHABLE_STEPS_TIMES_JOBS = 200, 1_000_000
 _STEPS_PER_SLICE = 20_000  # the steps of the window, times the iterations or the jobs inserted
+_AMPLE_ITERATIONS_PER_JOB = 1500
+
+
+def temperature_scale(iterations: float, jobs: int) -> float:
+    """A short run cannot restore the order that a high temperature destroys, so it stays colder."""
+    return min(1.0, sqrt(iterations / jobs / _AMPLE_ITERATIONS_PER_JOB))
 
 
 class Annealer:
@@ -85,9 +92,10 @@ class Annealer:
         instance, jobs = self.instance, np.array(order)
         if not placed:
             self.load_orders(jobs[:0], jobs[:0], jobs[:0])
-        steps = _PUSHABLE_STEPS
-        if placed or self.network.jobs["is_limited"].any():
-            steps = max(steps, _PUSHABLE_STEPS_TIMES_JOBS // max(len(jobs) - placed, 1))
+        is_started = np.logical_or.reduceat(instance.fixed_start >= 0, instance.first_step[:-1])
+        bound = max(placed, 2 * int(is_started.sum())) * instance.num_steps // instance.num_jobs
+        affordable = _PUSHABLE_STEPS_TIMES_JOBS // max(len(jobs) - placed, 1)
+        steps = max(_PUSHABLE_STEPS, min(bound, affordable))
         window = min(max(1, steps * instance.num_jobs // instance.num_steps), len(jobs))
         self.aims.at_first_schedule(window)
         self._deal_lanes()

@@ -4,17 +4,24 @@ It builds a first schedule, and works on it until no hard limit is missed. Then 
 at once, or on a large shop one window of jobs after another.
 """
 
-from blockshop.heuristics.general.annealer import Annealer
+from blockshop.heuristics.general.annealer import Annealer, temperature_scale
 from blockshop.heuristics.general.starts import find_start
 from blockshop.heuristics.general.sweeping import sweep
 from blockshop.heuristics.kernels.cooling import COOLING_PER_PAIR_OF_JOBS, Cooling
 from blockshop.heuristics.kernels.driver import run_annealing
 from blockshop.heuristics.kernels.randomness import random_state
-from blockshop.heuristics.worker import Worker
+from blockshop.heuristics.worker import NO_FRONT, Worker
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.features import Feature
+from blockshop.schedules.schedule import Schedule
 
 _TEMPERATURES = (0.33, 0.06)  # first and last
+_PROBE_SHARE = 0.01  # of the budget, to learn how many iterations it holds
 _WINDOW_JOBS, _WINDOW_STEPS = 16, 150  # a window has at least as many
-_MOST_WHOLE = 2.5  # windows
+_WINDOW_PER_JOB_IN_SHOP = 1.2
+# Up to this many windows' worth of jobs are annealed at once. Without calendars, a gain anywhere
+# on the longest path moves all that follows, so there the whole schedule pays for longer.
+_MOST_WHOLE, _MOST_WHOLE_BY_PATH = 2.5, 7
 
 
 def mixed_reinsertion(worker: Worker) -> None:
@@ -25,15 +32,32 @@ def mixed_reinsertion(worker: Worker) -> None:
     jobs = annealer.movable_jobs
     if (best := worker.best) is None or not len(jobs):
         return
-    size = max(_WINDOW_JOBS, _WINDOW_STEPS * instance.num_jobs // instance.num_steps)
-    if len(jobs) > _MOST_WHOLE * size and not annealer.aims.restores_reference:
+    size = _window_size(best)
+    is_by_path = goal.is_maximum and Feature.CALENDARS not in instance.features
+    is_large = len(jobs) > size * (_MOST_WHOLE_BY_PATH if is_by_path else _MOST_WHOLE)
+    if is_large and not annealer.aims.restores_reference:
         sweep(worker, annealer, size)
-        return
-    annealer.load(best)
+    else:
+        annealer.load(best)
+        _anneal_whole(worker, annealer, jobs)
+
+
+def _anneal_whole(worker: Worker, annealer: Annealer, jobs: IntArray) -> None:
     annealer.aims.at_goal(len(jobs))
     annealer.aims.finish()
     annealer.open_window(jobs)
+    probe, size = worker.portion(_PROBE_SHARE), annealer.first_slice
+    for iterations in probe.slices(size):
+        annealer.run(0.0, iterations, NO_FRONT)
+    unit = annealer.aims.unit * temperature_scale(probe.budget.done / _PROBE_SHARE, len(jobs))
     cooling = Cooling(*_TEMPERATURES, COOLING_PER_PAIR_OF_JOBS * len(jobs) ** 2)
-    run_annealing(
-        worker, annealer, cooling, annealer.aims.unit, annealer.first_slice, follows_lateness=True
-    )
+    run_annealing(worker, annealer, cooling, unit, size, follows_lateness=True)
+
+
+def _window_size(schedule: Schedule) -> int:
+    """In jobs. A window must hold those that are in the shop together, or it cannot move."""
+    instance = schedule.instance
+    began = schedule.start[instance.first_step[:-1]]
+    at_once = (schedule.completion - began).sum() / max(schedule.end.max() - began.min(), 1)
+    by_steps = _WINDOW_STEPS * instance.num_jobs // instance.num_steps
+    return max(_WINDOW_JOBS, by_steps, round(_WINDOW_PER_JOB_IN_SHOP * at_once))

@@ -8,7 +8,7 @@ gains add up along the sweep, and the schedule is feasible at every moment.
 
 import numpy as np
 
-from blockshop.heuristics.general.annealer import Annealer
+from blockshop.heuristics.general.annealer import Annealer, temperature_scale
 from blockshop.heuristics.kernels.cooling import Cooling
 from blockshop.heuristics.worker import NO_FRONT, Worker
 from blockshop.instances.arrays import IntArray
@@ -47,7 +47,9 @@ def _sweep_once(worker: Worker, annealer: Annealer, size: int) -> None:
         else:
             annealer.aims.make_room(size, left[size:])
         annealer.open_window(left if is_last else left[:size])
-        slice_size = _anneal(worker.portion(share), annealer, slice_size)
+        expected = worker.budget.done / max(worker.budget.progress, 1e-9)
+        unit = annealer.aims.unit * temperature_scale(expected, annealer.instance.num_jobs)
+        slice_size = _anneal(worker.portion(share), annealer, unit, slice_size)
         left = left[:0] if is_last else _by_time(annealer, left)[stride:]
         if not len(left) or worker.stopped or worker.budget.progress > offered + 1 / _OFFERS:
             offered = worker.budget.progress
@@ -60,7 +62,7 @@ def _by_time(annealer: Annealer, jobs: IntArray) -> IntArray:
     return jobs[np.argsort(start + annealer.completion[jobs], kind="stable")]
 
 
-def _anneal(worker: Worker, annealer: Annealer, slice_size: int) -> int:
+def _anneal(worker: Worker, annealer: Annealer, unit: float, slice_size: int) -> int:
     """Cool once, and end at the best schedule. Return the size that slices have reached."""
     budget = worker.budget
     if budget.iterations is not None:

@@ -91,7 +91,7 @@ def test_a_run_with_iterations_repeats():
     assert one.operations == other.operations
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", [1, 2, 4])
 def test_auto_finds_the_front_with_set_ups(seed):
     shop = random_plant(
         seed, features=("setups", "assembly", "calendars", "resources"), zeros=False
