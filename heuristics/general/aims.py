@@ -12,7 +12,8 @@ from blockshop.instances.instance import Instance
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 
-_NODES_PER_STEP, _NODES_PER_ROOT = 6, 3
+# The nodes of an insertion per step of its job: in all, and below one slot of the first step.
+_NODES, _FIRST_NODES = (6, 3), (15, 4)
 _SKIP_CHANCE = 0.01  # of overlooking a slot
 _REMOVED = (1, 4)  # jobs, at least and at most
 _MOST_REMOVED_BY_SLACK = 3
@@ -36,7 +37,6 @@ class Aims:
         self.unit = self._duration = pricing.mean_duration(instance)
         self._slopes = np.zeros(instance.num_jobs)
         settings["least_removed"], settings["most_removed"] = _REMOVED
-        policy["nodes_per_step"], policy["nodes_per_root"] = _NODES_PER_STEP, _NODES_PER_ROOT
 
     @property
     def restores_reference(self) -> bool:
@@ -51,6 +51,7 @@ class Aims:
         pricing.price_limits(self._network, self._instance, rate)
         self._state["change_rate"] = bool(self._goal.reference) * _CHANGE_RATE * self.unit
         self._policy["skip_chance"] = 0
+        self._policy["nodes_per_step"], self._policy["nodes_per_root"] = _FIRST_NODES
 
     def at_limits(self) -> None:
         """Judge by how far the hard limits are missed."""
@@ -109,3 +110,4 @@ class Aims:
         self._state["change_rate"] = 0
         self._policy["overlap_rate"] = _OVERLAP_SHARE * unit / self._duration
         self._policy["skip_chance"] = _SKIP_CHANCE
+        self._policy["nodes_per_step"], self._policy["nodes_per_root"] = _NODES

@@ -39,20 +39,31 @@ def construct(
         network.jobs[job].deadline = FAR
         find_latest(network)
         find_entries(network, _wanted_from(network, job))
-        usual_laps = state.most_laps
-        for attempt in range(2):
-            state.cost, state.most_laps = 0.0, usual_laps + attempt * _LAPS_OF_APPENDING
-            is_placed = list_slots(network, tree.levels, tree.slots, job, attempt > 0)
-            is_placed = is_placed and insert_job(network, tree, job, np.inf)
-            if is_placed:
-                break
-        state.most_laps = usual_laps
+        is_placed = _place(network, tree, job)
         if not is_placed:
             break
         activate(network, job)
     for turn in range(state.first_turn, state.first_turn + state.active):
         if nodes[network.order[turn]].turn >= 0:
             freeze(network, nodes[network.order[turn]].job)
+    return is_placed
+
+
+@inline
+def _place(network: Network, tree: Tree, job: int) -> bool:
+    """Insert the job; or else append it to its machines; or else start it after all other jobs."""
+    state, first = network.state[0], network.nodes[network.jobs[job].first]
+    usual_laps, release, is_placed = state.most_laps, first.least, False
+    for attempt in range(3):
+        state.cost, state.most_laps = 0.0, _LAPS_OF_APPENDING if attempt else usual_laps
+        for machine in range(state.machines if attempt == 2 else 0):
+            closing = network.nodes[state.steps + state.machines + machine]
+            first.least = max(first.least, network.nodes[closing.before].end)
+        is_placed = list_slots(network, tree.levels, tree.slots, job, attempt > 0)
+        is_placed = is_placed and insert_job(network, tree, job, np.inf)
+        if is_placed:
+            break
+    state.most_laps, first.least = usual_laps, release
     return is_placed
 
 

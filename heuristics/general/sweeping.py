@@ -6,6 +6,8 @@ what the room they leave is worth to all later jobs. The next window moves into 
 gains add up along the sweep, and the schedule is feasible at every moment.
 """
 
+from math import inf
+
 import numpy as np
 
 from blockshop.heuristics.general.annealer import Annealer, temperature_scale
@@ -14,6 +16,7 @@ from blockshop.heuristics.worker import NO_FRONT, Worker
 from blockshop.instances.arrays import IntArray
 
 _STRIDE = 0.25  # the share of a window's jobs that stay behind when it moves on
+_LEAST_WINDOW_SECONDS = 0.02
 _COOLING = Cooling(0.3, 0.03, iterations=0)
 _STAGES = 6  # temperatures per window in a repeatable run, at least
 _LAST_WINDOWS = 3  # the last window gets the budget of this many
@@ -35,11 +38,11 @@ def sweep(worker: Worker, annealer: Annealer, size: int) -> None:
 
 
 def _sweep_once(worker: Worker, annealer: Annealer, size: int) -> None:
-    left, stride, offered = annealer.movable_jobs, max(1, round(_STRIDE * size)), 0.0
+    left, offered = annealer.movable_jobs, 0.0
     annealer.aims.at_goal(size)
     slice_size = annealer.first_slice
     while len(left) and not worker.stopped:
-        left = _by_time(annealer, left)
+        left, stride = _by_time(annealer, left), _stride(worker, len(left), size)
         is_last = len(left) < size + stride
         share = 1 if is_last else 1 / ((len(left) - size) // stride + _LAST_WINDOWS)
         if is_last:
@@ -57,6 +60,12 @@ def _sweep_once(worker: Worker, annealer: Annealer, size: int) -> None:
                 worker.offer(schedule)
 
 
+def _stride(worker: Worker, jobs: int, size: int) -> int:
+    """Where time is short, windows overlap less, so that the sweep still reaches the end."""
+    windows = inf if worker.repeatable else worker.budget.seconds_left / _LEAST_WINDOW_SECONDS
+    return max(1, round(min(size, max(_STRIDE * size, jobs / max(windows, 1)))))
+
+
 def _by_time(annealer: Annealer, jobs: IntArray) -> IntArray:
     start = annealer.steps["start"][annealer.instance.first_step[jobs]]
     return jobs[np.argsort(start + annealer.completion[jobs], kind="stable")]
@@ -69,9 +78,7 @@ def _anneal(worker: Worker, annealer: Annealer, unit: float, slice_size: int) ->
         slice_size = min(slice_size, budget.iterations // _STAGES)
     annealer.run(0.0, 0, NO_FRONT)
     for iterations in worker.slices(slice_size):
-        annealer.run(
-            annealer.aims.unit * _COOLING.temperature(budget.progress), iterations, NO_FRONT
-        )
+        annealer.run(unit * _COOLING.temperature(budget.progress), iterations, NO_FRONT)
         slice_size = iterations
     annealer.return_to_best()
     return slice_size
