@@ -1,0 +1,1 @@
+"""Lines with parallel machines at each stage (hybrid flow shops)."""
