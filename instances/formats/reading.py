@@ -17,13 +17,12 @@ from blockshop.instances.formats.collection import choose
 from blockshop.instances.formats.detection import bare_numbers, listed_numbers, text_format
 from blockshop.instances.formats.document import instance_from_document
 from blockshop.instances.formats.files import PathLike, decode, parse_json, read_bytes
-from blockshop.instances.formats.foreign_json import foreign_sheet, is_own_document, members
 from blockshop.instances.formats.inspection import Inspection
+from blockshop.instances.formats.other_json.documents import as_sheet, is_own_document, members
 from blockshop.instances.formats.tables.delimited import delimited_sheets
-from blockshop.instances.formats.tables.plant.sheets import has_plant_name
+from blockshop.instances.formats.tables.grid import Sheet
 from blockshop.instances.formats.tables.records import warn
 from blockshop.instances.formats.tables.settings import ColumnChoices, Settings
-from blockshop.instances.formats.tables.shop import read_shop
 from blockshop.instances.formats.tables.sources import frames
 from blockshop.instances.formats.tables.sources.folders import folder_sheets
 from blockshop.instances.formats.tables.workbooks import is_workbook, require_sheet, workbook_sheets
@@ -115,7 +114,7 @@ def _read(
         else:
             sheets = frames.frame_sheets(path)
             require_sheet(sheets, settings.sheet, frames.SOURCE)
-            shop, account = read_shop(sheets, frames.SOURCE, "shop", settings)
+            shop, account = _read_tables(sheets, frames.SOURCE, "shop", settings)
     with located(_name_of(path)):
         shop = _with_calendar(shop, settings)
         return shop.with_rules(blocking, swap=swap, permutation=permutation), account
@@ -143,14 +142,16 @@ def _read_path(
     if os.path.isdir(path):  # noqa: PTH112 (it never raises)
         sheets = folder_sheets(path, encoding)
         require_sheet(sheets, settings.sheet, path)
-        return read_shop(sheets, path, path.resolve().name, settings)
+        return _read_tables(sheets, path, path.resolve().name, settings)
     data = read_bytes(path)
     # The content decides, since exports often have the wrong suffix.
     if is_workbook(data):
+        from blockshop.instances.formats.tables.plant.sheets import has_plant_name
+
         numbers, sheets = bare_numbers(workbook_sheets(data, path, settings.sheet, has_plant_name))
         if numbers and not settings.sheet:
             return parse_benchmark(numbers, path, None, settings)
-        return read_shop(sheets, path, path.stem, settings)
+        return _read_tables(sheets, path, path.stem, settings)
     text = decode(data, path, encoding)
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
@@ -161,7 +162,16 @@ def _read_path(
         return parse_benchmark(text, path, format, settings)
     if not settings.columns and (numbers := listed_numbers(text)):
         return parse_benchmark(numbers, path, None, settings)
-    return read_shop(delimited_sheets(text, path), path, path.stem, settings)
+    return _read_tables(delimited_sheets(text, path), path, path.stem, settings)
+
+
+def _read_tables(
+    sheets: list[Sheet], source: object, name: str, settings: Settings
+) -> tuple[Instance, Account]:
+    # Importing all the layouts takes longer than reading a benchmark file.
+    from blockshop.instances.formats.tables.shop import read_shop
+
+    return read_shop(sheets, source, name, settings)
 
 
 def _read_json(document: Any, path: Path, settings: Settings) -> tuple[Instance, Account]:
@@ -171,18 +181,16 @@ def _read_json(document: Any, path: Path, settings: Settings) -> tuple[Instance,
         shops = members(document) or {path.stem: document}
         name, document = [*shops.items()][choose([*shops], settings.instance)]
         found = (
-            None
-            if is_own_document(document)
-            else foreign_sheet(document, str(path), settings.layout)
+            None if is_own_document(document) else as_sheet(document, str(path), settings.layout)
         )
         if found is None:
             return instance_from_document(document, name), Account("blockshop's JSON")
     sheet, unused = found
-    if unused := [key for key in unused if key != "metadata"]:
+    if unused:
         warn(
             f"{path}: this is not blockshop's own JSON, and these keys are not used: {some(unused)}"
         )
-    shop, account = read_shop([sheet], path, name, replace(settings, layout=None, instance=None))
+    shop, account = _read_tables([sheet], path, name, replace(settings, layout=None, instance=None))
     account.layout, account.is_plain = "JSON with a machine and a time for each step", False
     return shop, account
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Mapping
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from blockshop.instances.formats.tables.grid import Cell
@@ -57,12 +58,11 @@ class Vocabulary:
     def __init__(self, headings: Mapping[str, str], timed: Collection[str] = ()) -> None:
         """The headings of the `timed` fields may end in a unit."""
         self.fields, self._timed = tuple(headings), timed
-        self._meaning = {
-            heading_key(word) + suffix: (rank * len(_SUFFIXES) + nuance, field)
-            for nuance, suffix in reversed(list(enumerate(_SUFFIXES)))
-            for field, words in headings.items()
-            for rank, word in enumerate(words.split(","))
-        }
+        self._headings = tuple(headings.items())
+
+    @cached_property
+    def _meaning(self) -> dict[str, tuple[int, str]]:
+        return _meanings(self._headings)
 
     def meaning(self, title: str) -> tuple[int, str] | None:
         """The heading's rank and field."""
@@ -102,6 +102,21 @@ class Vocabulary:
 
     def _is_time(self, title: str) -> bool:
         return self.field(title) in self._timed
+
+
+@cache
+def _meanings(headings: tuple[tuple[str, str], ...]) -> dict[str, tuple[int, str]]:
+    """The rank and field of each heading, with each of the endings that do not count."""
+    keys = [
+        (heading_key(word), rank, field)
+        for field, words in headings
+        for rank, word in enumerate(words.split(","))
+    ]
+    return {
+        key + suffix: (rank * len(_SUFFIXES) + nuance, field)
+        for nuance, suffix in reversed(list(enumerate(_SUFFIXES)))
+        for key, rank, field in keys
+    }
 
 
 def unit_in(text: str) -> str | None:

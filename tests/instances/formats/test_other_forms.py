@@ -110,6 +110,8 @@ def records(job):
         [[[pair[::-1]] for pair in job] for job in AS_PAIRS],
         {"processingTimes": TIMES, "machines": MACHINES, "metadata": {"optimum": 9}},
         {"duration_matrix": TIMES, "machines_matrix": [[[m] for m in row] for row in MACHINES]},
+        {"jobs": [{"machines": m, "times": t} for m, t in zip(MACHINES, TIMES, strict=True)]},
+        {"format": "jsp", "jobs": [[{str(m): t} for m, t in job] for job in AS_PAIRS]},
         {"jobs": [records(job) for job in AS_PAIRS]},
         {"jobs": [{"id": k, "operations": records(job)} for k, job in enumerate(AS_PAIRS)]},
         {"jobs": [{"steps": [{"options": [o]} for o in records(job)]} for job in AS_PAIRS]},

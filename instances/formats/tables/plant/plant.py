@@ -5,17 +5,22 @@ from collections.abc import Iterable, Sequence
 from blockshop.instances.builder import Builder
 from blockshop.instances.errors import InputError
 from blockshop.instances.formats.account import some
+from blockshop.instances.formats.tables.header import heading_words
 from blockshop.instances.formats.tables.numbers import Span
 from blockshop.instances.formats.tables.plant.changeovers import Changeovers, add_changeovers
 from blockshop.instances.formats.tables.plant.downtime import Downtime
 from blockshop.instances.formats.tables.plant.machines import Machines
 from blockshop.instances.formats.tables.plant.resources import Resources
 from blockshop.instances.formats.tables.plant.shifts import Shifts
-from blockshop.instances.formats.tables.records import Records
+from blockshop.instances.formats.tables.records import Records, warn
 from blockshop.instances.formats.tables.routes import Routes
 from blockshop.instances.formats.tables.settings import Settings
 from blockshop.instances.formats.tables.table import Table
 from blockshop.instances.formats.tables.times import Times
+
+_MAY_MATTER = frozenset(
+    ("break", "breaks", "lunch", "operators", "needs", "efficiency", "speed", "setup", "repeat")
+)
 
 
 class Plant:
@@ -33,9 +38,7 @@ class Plant:
         for table in everything:
             table.report_with(steps)
             if table not in tables["changeovers"] or "time" in table.header.fields:
-                steps.account.unused += [
-                    f"{c.title} ({table.sheet.name})" for c in table.header.others
-                ]
+                _report_unused(table)
         if everything:
             steps.account.note(f"the plant from {some(str(t.sheet.name) for t in everything)}")
         named = filter(None, dict.fromkeys([*machine_order, *steps.names(steps.column("machine"))]))
@@ -74,6 +77,13 @@ class Plant:
             each.add_to(shop)
         if self._changeovers:
             add_changeovers(shop, self._changeovers, families)
+
+
+def _report_unused(table: Table) -> None:
+    for column in table.header.others:
+        table.account.unused.append(f"{column.title} ({table.sheet.name})")
+        if _MAY_MATTER.intersection(heading_words(column.title)) and table.texts(column):
+            warn(f"{table.header_place(column)}: the column is not used, but may change the plan")
 
 
 def _feeding(routes: Routes) -> set[str]:

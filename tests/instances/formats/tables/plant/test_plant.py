@@ -179,6 +179,7 @@ def test_faults(tmp_path, steps, sheets, message):
     ("sheets", "message"),
     [
         ({"Machines": "name,count\nOvens,2"}, "no step uses 'Ovens'; did you mean 'Oven'"),
+        ({"Shifts": "from,to,Lunch break\n6,14,12-13"}, "Lunch break.*may change the plan"),
         ({"Machines": "name,capacity\nOven,2"}, "call it 'count'"),
         ({"Resources": "name,capacity\nCrane,1"}, "no step needs any"),
         ({"Resources": "name,capacity\nOven,2"}, "'Oven' is a machine"),

@@ -1,0 +1,1 @@
+"""The JSON that other programs and scripts write, turned into a table with a row per step."""
