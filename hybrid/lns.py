@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from blockshop.heuristics.worker import Worker
+from blockshop.heuristics.worker import Budget, Worker
 from blockshop.hybrid.feasibility import decide_feasibility, limits_of
 from blockshop.hybrid.neighbourhoods import Chooser, choosers, draw_scope
 from blockshop.models.optimising import optimise
@@ -19,6 +19,7 @@ _GROWTH, _SHRINKAGE = 1.1, 0.75
 _WORK = 0.03
 _LARGEST_STEP_SHARE, _STEP_FACTOR = 0.02, 1.6
 _SHORT_STRETCH, _LONG_STRETCH, _STRETCH_FACTOR = 60, 300, 1.1
+_START_SHARE, _SEARCH_ITERATIONS_PER_PART = 0.6, 1000
 
 
 @dataclass
@@ -58,6 +59,8 @@ def lns(worker: Worker) -> None:
     With several objectives, one is minimised and none may get worse.
     """
     instance, rng, objectives = worker.instance, worker.rng, worker.goal.objectives
+    if worker.best is None and instance.num_steps > _LONG_STRETCH:
+        _search_for_start(worker)
     decide_feasibility(worker)
     scaling = Scaling(instance, [*objectives, *dict(worker.goal.caps)])
     tuning = _Tuning(dict.fromkeys(choosers(instance), float(_FIRST_SIZE)))
@@ -84,6 +87,20 @@ def lns(worker: Worker) -> None:
                 worker.store.raise_bound(int(outcome.bound))
         tuning.resize(choose, outcome.finished, instance.num_steps)
         tuning.follow(current.scores[objective] <= caps[objective] - step)
+
+
+def _search_for_start(worker: Worker) -> None:
+    """On a large plant, the general search meets the hard limits far sooner than CP-SAT."""
+    with worker.loading():
+        from blockshop.heuristics.general.annealer import Annealer
+        from blockshop.heuristics.general.starts import find_start
+        from blockshop.heuristics.kernels.randomness import random_state
+
+    budget = worker.budget.portion(_START_SHARE)
+    if budget.iterations is not None:
+        budget = Budget(budget.deadline, budget.iterations * _SEARCH_ITERATIONS_PER_PART)
+    annealer = Annealer(worker.instance, worker.goal, random_state(worker.rng), 0)
+    find_start(replace(worker, budget=budget), annealer)
 
 
 def _limits(worker: Worker, work: float) -> Limits:

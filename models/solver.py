@@ -16,7 +16,8 @@ from blockshop.schedules.schedule import Schedule
 _POLL_SECONDS = 0.02
 # With fewer threads than this, CP-SAT's portfolio lacks the search without an LP, its best here.
 _FULL_PORTFOLIO = 6
-# Probing larger models takes seconds before the search begins, and gains little.
+# Probing a larger model of a plant takes seconds before the search begins. Nor does it pay in a
+# short solve.
 _MOST_PROBED_VARIABLES = 1500
 
 
@@ -73,7 +74,8 @@ def minimise(
         model.hint(start)
         _complete_hint(cp, limits)
     solver = solver_for(limits)
-    if len(cp.proto.variables) > _MOST_PROBED_VARIABLES or math.isfinite(limits.work):
+    is_large = not model.instance.is_classic and len(cp.proto.variables) > _MOST_PROBED_VARIABLES
+    if is_large or step > 1 or math.isfinite(limits.work):
         solver.parameters.cp_model_probing_level = 0
 
     def least_value(bound: float) -> int:

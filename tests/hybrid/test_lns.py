@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from blockshop import solve
 from blockshop.heuristics.initial.appending import append_jobs
 from blockshop.heuristics.initial.starting import quick_schedule
+from blockshop.hybrid import lns, solving
 from blockshop.instances.features import Feature
 from blockshop.models.optimising import optimise
 from blockshop.models.scaling import Scaling
@@ -106,3 +107,11 @@ def test_lns_improves_a_plant_that_is_larger_than_its_stretch():
     effort = {"objective": "total-completion", "workers": 1, "iterations": 5}
     result = solve(first.instance, method="lns", start=first, **effort)
     assert result.value < first.objectives["total-completion"]
+
+
+def test_lns_finds_a_start_on_a_large_plant_without_a_quick_schedule(monkeypatch):
+    monkeypatch.setattr(solving, "quick_schedule", lambda *_: None)
+    monkeypatch.setattr(lns, "decide_feasibility", lambda _: None)
+    shop = random_plant(1, jobs=160, machines=6, features=["resources"], zeros=False)
+    assert shop.num_steps > 300
+    assert solve(shop, method="lns", workers=1, iterations=1).status == "feasible"
