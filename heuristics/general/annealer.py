@@ -11,7 +11,7 @@ from blockshop.heuristics.general.building import empty_network, empty_tree
 from blockshop.heuristics.general.construction import construct
 from blockshop.heuristics.general.lanes import deal_lanes
 from blockshop.heuristics.general.state import MOST_REMOVED, SETTINGS, AnnealingState, Snapshot
-from blockshop.heuristics.general.window import load
+from blockshop.heuristics.general.window import load, time_all
 from blockshop.heuristics.kernels.costs import COSTS, cost_model
 from blockshop.heuristics.kernels.randomness import RandomState
 from blockshop.heuristics.kernels.records import integers
@@ -26,6 +26,7 @@ from blockshop.schedules.schedule import Schedule
 # While a first schedule is built, this many steps may be pushed; more if jobs have begun.
 _PUSHABLE_STEPS, _PUSHABLE_STEPS_TIMES_JOBS = 200, 1_000_000
 _STEPS_PER_SLICE = 20_000  # the steps of the window, times the iterations or the jobs inserted
+_ITERATIONS_PER_DEALING = 100
 _AMPLE_ITERATIONS_PER_JOB = 1500
 
 
@@ -62,7 +63,7 @@ class Annealer:
             best=Snapshot(network.nodes.copy(), network.seats.copy()),
         )
         self.aims = Aims(instance, goal, network, self._search.settings[0], self._tree.policy[0])
-        self._window = integers(0)
+        self._window, self._since_dealing = integers(0), 0
         self._hard_ends = pricing.hard_ends(instance)
         self.is_broken = False  # whether the orders turned out to have no timing
 
@@ -76,6 +77,7 @@ class Annealer:
         network.state["setup"] = network.state["changes"] = 0
         network.seats["before"] = network.seats["after"] = np.arange(len(network.seats))
         load(network, steps, option, start)
+        self._deal_lanes()
 
     def retime(self, jobs: IntArray) -> bool:
         """Start these jobs as early as their orders allow. False if those have no timing."""
@@ -98,7 +100,6 @@ class Annealer:
         steps = max(_PUSHABLE_STEPS, min(bound, affordable))
         window = min(max(1, steps * instance.num_jobs // instance.num_steps), len(jobs))
         self.aims.at_first_schedule(window)
-        self._deal_lanes()
         batch = max(1, _STEPS_PER_SLICE // steps)
         for begin in range(placed, len(jobs), batch):
             end = min(begin + batch, len(jobs))
@@ -115,7 +116,9 @@ class Annealer:
         """See `kernels.driver.Annealing`."""
         if self.is_broken:
             return 0
-        self._deal_lanes()
+        if self._since_dealing >= _ITERATIONS_PER_DEALING:
+            self._deal_lanes()
+        self._since_dealing += iterations
         memory = self.network, self._tree, self._search, self._model
         left = annealing.anneal(*memory, front, temperature, iterations)
         self.is_broken = left < 0
@@ -124,6 +127,7 @@ class Annealer:
     def return_to_best(self) -> None:
         if self.best_cost < np.inf and not self.is_broken:
             annealing.return_to_best(self.network, self._search)
+            self._deal_lanes()  # they may have been dealt anew since that schedule was saved
 
     @property
     def first_slice(self) -> int:
@@ -163,11 +167,23 @@ class Annealer:
     def current_schedule(self) -> Schedule | None:
         return self._if_sound(Schedule(self.instance, self.steps["option"], self.steps["start"]))
 
+    def tight_schedule(self) -> Schedule | None:
+        """The current schedule, with the frozen steps too as early as their orders allow."""
+        if self.is_broken:
+            return None
+        nodes, state = self.network.nodes.copy(), self.network.state.copy()
+        schedule = self.current_schedule()
+        if time_all(self.network, np.argsort(self.steps["start"], kind="stable")):
+            schedule = self.current_schedule() or schedule
+        self.network.nodes[:], self.network.state[:] = nodes, state
+        return schedule
+
     def _if_sound(self, schedule: Schedule) -> Schedule | None:
         # The checker may take holds of length 0 at one instant in another order than ours.
         return schedule if self.instance.duration.all() or not find_faults(schedule) else None
 
     def _deal_lanes(self) -> None:
+        self._since_dealing = 0
         if len(self.network.lane_entry):
             steps = self.steps
             users = np.flatnonzero(

@@ -18,7 +18,8 @@ from blockshop.schedules.schedule import Schedule
 _TEMPERATURES = (0.33, 0.06)  # first and last
 _PROBE_SHARE = 0.01  # of the budget, to learn how many iterations it holds
 _WINDOW_JOBS, _WINDOW_STEPS = 16, 150  # a window has at least as many
-_WINDOW_PER_JOB_IN_SHOP = 1.2
+# Under calendars, many of the jobs in the shop only wait for an opening, and are in nobody's way.
+_PER_JOB_IN_SHOP, _PER_JOB_UNDER_CALENDARS = 1.2, 0.5
 # Up to this many windows' worth of jobs are annealed at once. Without calendars, a gain anywhere
 # on the longest path moves all that follows, so there the whole schedule pays for longer.
 _MOST_WHOLE, _MOST_WHOLE_BY_PATH = 2.5, 7
@@ -60,4 +61,5 @@ def _window_size(schedule: Schedule) -> int:
     began = schedule.start[instance.first_step[:-1]]
     at_once = (schedule.completion - began).sum() / max(schedule.end.max() - began.min(), 1)
     by_steps = _WINDOW_STEPS * instance.num_jobs // instance.num_steps
-    return max(_WINDOW_JOBS, by_steps, round(_WINDOW_PER_JOB_IN_SHOP * at_once))
+    per_job = _PER_JOB_UNDER_CALENDARS if any(instance.calendars) else _PER_JOB_IN_SHOP
+    return max(_WINDOW_JOBS, by_steps, round(per_job * at_once))

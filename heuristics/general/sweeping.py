@@ -18,11 +18,11 @@ from blockshop.instances.arrays import IntArray
 _STRIDE = 0.25  # the share of a window's jobs that stay behind when it moves on
 _LEAST_WINDOW_SECONDS = 0.02
 _COOLING = Cooling(0.3, 0.03, iterations=0)
-_STAGES = 6  # temperatures per window in a repeatable run, at least
+_STAGES = 6  # temperatures per window, at least
 _LAST_WINDOWS = 3  # the last window gets the budget of this many
 _EARLY_SHARE = 0.25  # of the remaining budget, for a sweep that is not the last
 _AMPLE = 20  # iterations per job and per job of the next window, which allow a further sweep
-_OFFERS = 40  # per sweep
+_OFFERS = 10  # per sweep
 
 
 def sweep(worker: Worker, annealer: Annealer, size: int) -> None:
@@ -38,25 +38,24 @@ def sweep(worker: Worker, annealer: Annealer, size: int) -> None:
 
 
 def _sweep_once(worker: Worker, annealer: Annealer, size: int) -> None:
-    left, offered = annealer.movable_jobs, 0.0
+    left, budget, offered = annealer.movable_jobs, worker.budget, 0.0
     annealer.aims.at_goal(size)
-    slice_size = annealer.first_slice
     while len(left) and not worker.stopped:
         left, stride = _by_time(annealer, left), _stride(worker, len(left), size)
-        is_last = len(left) < size + stride
-        share = 1 if is_last else 1 / ((len(left) - size) // stride + _LAST_WINDOWS)
-        if is_last:
+        if len(left) < size + stride:
             annealer.aims.finish()
+            size, stride, share = len(left), len(left), 1.0
         else:
             annealer.aims.make_room(size, left[size:])
-        annealer.open_window(left if is_last else left[:size])
-        expected = worker.budget.done / max(worker.budget.progress, 1e-9)
-        unit = annealer.aims.unit * temperature_scale(expected, annealer.instance.num_jobs)
-        slice_size = _anneal(worker.portion(share), annealer, unit, slice_size)
-        left = left[:0] if is_last else _by_time(annealer, left)[stride:]
-        if not len(left) or worker.stopped or worker.budget.progress > offered + 1 / _OFFERS:
-            offered = worker.budget.progress
-            if not annealer.is_broken and (schedule := annealer.current_schedule()):
+            share = 1 / ((len(left) - size) // stride + _LAST_WINDOWS)
+        annealer.open_window(left[:size])
+        expected = budget.done / max(budget.progress, 1e-9)
+        scale = temperature_scale(expected, annealer.instance.num_jobs)
+        _anneal(worker.portion(share), annealer, scale, (expected - budget.done) * share)
+        left = _by_time(annealer, left)[stride:]
+        if not len(left) or worker.stopped or budget.progress > offered + 1 / _OFFERS:
+            offered = budget.progress
+            if schedule := annealer.tight_schedule():
                 worker.offer(schedule)
 
 
@@ -71,14 +70,11 @@ def _by_time(annealer: Annealer, jobs: IntArray) -> IntArray:
     return jobs[np.argsort(start + annealer.completion[jobs], kind="stable")]
 
 
-def _anneal(worker: Worker, annealer: Annealer, unit: float, slice_size: int) -> int:
-    """Cool once, and end at the best schedule. Return the size that slices have reached."""
-    budget = worker.budget
-    if budget.iterations is not None:
-        slice_size = min(slice_size, budget.iterations // _STAGES)
+def _anneal(worker: Worker, annealer: Annealer, scale: float, expected: float) -> None:
+    """Cool once, in about the `expected` number of iterations, and end at the best schedule."""
+    budget, unit = worker.budget, scale * annealer.aims.unit
     annealer.run(0.0, 0, NO_FRONT)
-    for iterations in worker.slices(slice_size):
+    size = min(annealer.first_slice, int((budget.iterations or expected) / _STAGES))
+    for iterations in worker.slices(size):
         annealer.run(unit * _COOLING.temperature(budget.progress), iterations, NO_FRONT)
-        slice_size = iterations
     annealer.return_to_best()
-    return slice_size

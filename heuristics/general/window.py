@@ -3,6 +3,7 @@
 from blockshop.heuristics.general.lanes import lane_head
 from blockshop.heuristics.general.network import ABSENT, Network, link
 from blockshop.heuristics.general.openings import FAR, fit_forward
+from blockshop.heuristics.general.pushing import time_active
 from blockshop.heuristics.kernels.compiling import inner, kernel
 from blockshop.instances.arrays import IntArray
 
@@ -21,6 +22,16 @@ def load(network: Network, by_start: IntArray, option: IntArray, start: IntArray
             network.openings, network.machines[machine], start[step], node.duration
         )
         node.latest, node.latest_end = node.start, node.end
+
+
+@kernel
+def time_all(network: Network, by_start: IntArray) -> bool:
+    """Make all steps active, and start them as early as they can. False if none can."""
+    state = network.state[0]
+    state.active = len(by_start)
+    for place in range(len(by_start)):
+        network.order[state.first_turn + place] = by_start[place]
+    return time_active(network)
 
 
 @inner
