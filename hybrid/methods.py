@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TypeAlias
 
 from blockshop.heuristics.flowshop.setups import table_cells
+from blockshop.heuristics.stages.structure import stage_of_steps
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.errors import InputError, unknown
 from blockshop.instances.features import CLASSIC, PLANT, Feature, unsupported
@@ -45,6 +46,11 @@ def _modest_setups(instance: Instance, goal: Goal) -> str | None:
 def _flow_shop(instance: Instance, goal: Goal) -> str | None:
     obstacle = instance.flow_shop_obstacle
     return obstacle and f"needs a flow shop, but {obstacle}"
+
+
+def _stages(instance: Instance, goal: Goal) -> str | None:
+    has_stages = stage_of_steps(instance) is not None
+    return None if has_stages else "needs stages that all jobs pass in one order"
 
 
 def _makespan(instance: Instance, goal: Goal) -> str | None:
@@ -130,6 +136,13 @@ METHODS = {
             CLASSIC | _LAGS,
             _flow_shop,
             _modest_setups,
+            _completions,
+        ),
+        _ours(
+            "stage-order",
+            "stages.search:stage_order",
+            _FLEXIBLE | {Feature.NOW},
+            _stages,
             _completions,
         ),
         _ours(

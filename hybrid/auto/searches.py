@@ -9,6 +9,7 @@ from blockshop.instances.rules import Rule
 from blockshop.schedules.goal import Goal
 
 _ORDER_SHARE = 0.6  # for the job order of a flow shop, before jobs may overtake
+_STAGE_SHARE = 0.7  # for the job order of a line of stages, before single steps move
 _RIGID_SHARE = 0.3  # for rigid jobs, before they may wait where the rules allow
 _NEARLY_RIGID = 0.75  # the share of no-wait steps above which that start pays
 _FIRST_TRY_SHARE, _FIRST_TRY_SECONDS, _FEASIBILITY_SHARE = 0.15, 3.0, 0.5
@@ -32,6 +33,9 @@ def search(worker: Worker) -> None:
             return
     if _fits("rigid-reinsertion", worker):
         _search_rigid_jobs(worker)
+    is_line = instance.is_flexible and instance.longest_route > 1
+    if is_line and len(worker.goal.objectives) == 1 and _fits("stage-order", worker):
+        _run("stage-order", worker.portion(_STAGE_SHARE))
     fitting = (name for name in ("tabu", "reinsertion") if _fits(name, worker))
     if not worker.stopped:
         _run(next(fitting, "mixed-reinsertion"), worker.portion(1))
