@@ -51,6 +51,7 @@ def date_order_shown(cells: Iterable[Cell]) -> str | None:
 
 
 def parse_date(cell: Cell, order: str | None, remedy: str = "give --date-order") -> datetime:
+    """A date in the given order. Where that is needed but unknown, the error ends in `remedy`."""
     if isinstance(cell, datetime):
         return cell
     text = text_of(cell)

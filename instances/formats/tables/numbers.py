@@ -38,12 +38,14 @@ class Span(NamedTuple):
     unit: str | None = None
 
     def to(self, unit: str | None) -> Exact:
+        """The amount in another unit. Without either unit, it stays as it is."""
         if self.unit is None or unit is None or self.unit == unit:
             return self.amount
         return Fraction(self.amount * SECONDS_PER_UNIT[self.unit], SECONDS_PER_UNIT[unit])
 
 
 def span_of(length: timedelta, unit: str = "hours") -> Span:
+    """A length of time, to the millisecond."""
     seconds = Fraction(round(length / timedelta(milliseconds=1)), 1000)
     return Span(seconds / SECONDS_PER_UNIT[unit], unit)
 
@@ -79,6 +81,7 @@ class NumberReader(NamedTuple):
     certain: bool = False
 
     def number(self, cell: Cell) -> Exact:
+        """A cell as a number without a unit."""
         if isinstance(cell, int):
             return cell
         if isinstance(cell, float) and math.isfinite(cell):

@@ -144,6 +144,7 @@ class ShopVocabulary(Vocabulary):
         )
 
     def meaning(self, title: str) -> tuple[int, str] | None:
+        """Known headings rank above those that are made of known words."""
         if self._chosen and (role := self.chosen_role(title)):
             return -1, role
         meant = super().meaning(title)
@@ -156,6 +157,7 @@ class ShopVocabulary(Vocabulary):
         return (2 * _LOW_RANK, role) if role else None
 
     def column(self, position: int, title: str) -> Column:
+        """Also finds the unit of 'min/pc', 'Run hours' and 'Time (mm:ss)'."""
         column = super().column(position, title)
         if self._chosen and self.chosen_role(title) and not self.chosen_role(column.title):
             column = column._replace(title=title)  # it was chosen with its unit
@@ -167,6 +169,7 @@ class ShopVocabulary(Vocabulary):
         return column._replace(unit=basis.unit if basis else word and unit_in(word[1]))
 
     def assign(self, columns: list[Column]) -> Header:
+        """Columns that the user ignores are left out."""
         return super().assign([c for c in columns if self.chosen_role(c.title) != IGNORE])
 
     def certain(self, header: Header) -> Header:

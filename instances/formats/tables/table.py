@@ -56,6 +56,7 @@ class Candidate(NamedTuple):
 
     @property
     def place(self) -> str:
+        """Where the header stands, for messages."""
         return f"{self.sheet.place}, {self.sheet.row_label(self.row[0])}"
 
 
