@@ -1,6 +1,6 @@
 """The general search's memory, and the calls that work on it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import sqrt
 
 import numpy as np
@@ -28,6 +28,10 @@ _PUSHABLE_STEPS, _PUSHABLE_STEPS_TIMES_JOBS = 200, 1_000_000
 _STEPS_PER_SLICE = 20_000  # the steps of the window, times the iterations or the jobs inserted
 _ITERATIONS_PER_DEALING = 100
 _AMPLE_ITERATIONS_PER_JOB = 1500
+
+
+class NoTimingError(Exception):
+    """The annealer's orders deadlock, or take too many pushes. It must be loaded anew."""
 
 
 def temperature_scale(iterations: float, jobs: int) -> float:
@@ -65,26 +69,24 @@ class Annealer:
         self.aims = Aims(instance, goal, network, self._search.settings[0], self._tree.policy[0])
         self._window, self._since_dealing = integers(0), 0
         self._hard_ends = pricing.hard_ends(instance)
-        self.is_broken = False  # whether the orders turned out to have no timing
 
     def load(self, schedule: Schedule) -> None:
         self.load_orders(schedule.time_order, schedule.option, schedule.start)
 
     def load_orders(self, steps: IntArray, option: IntArray, start: IntArray) -> None:
         """Let the machines serve these steps, which are those of whole jobs, in this order."""
-        network, self.is_broken = self.network, False
+        network = self.network
         network.nodes[:], network.machines[:] = self._blank
         network.state["setup"] = network.state["changes"] = 0
         network.seats["before"] = network.seats["after"] = np.arange(len(network.seats))
         load(network, steps, option, start)
         self._deal_lanes()
 
-    def retime(self, jobs: IntArray) -> bool:
-        """Start these jobs as early as their orders allow. False if those have no timing."""
+    def retime(self, jobs: IntArray) -> None:
+        """Start these jobs as early as their orders allow."""
         self.aims.at_limits()
         self.open_window(jobs)
         self.run(0.0, 0, NO_FRONT)
-        return not self.is_broken
 
     def construct(self, order: Sequence[int], placed: int = 0) -> Iterator[bool]:
         """Insert the jobs of `order` after the first `placed`, which are in place already.
@@ -114,25 +116,36 @@ class Annealer:
 
     def run(self, temperature: float, iterations: int, front: IntArray) -> int:
         """See `kernels.driver.Annealing`."""
-        if self.is_broken:
-            return 0
         if self._since_dealing >= _ITERATIONS_PER_DEALING:
             self._deal_lanes()
         self._since_dealing += iterations
         memory = self.network, self._tree, self._search, self._model
         left = annealing.anneal(*memory, front, temperature, iterations)
-        self.is_broken = left < 0
-        return max(left, 0)
+        if left < 0:
+            raise NoTimingError
+        return left
+
+    def meet_limits(self, slices: Iterable[int], temperature: float) -> None:
+        """Anneal the times by which hard limits are missed, until none is or the slices end."""
+        self.aims.at_limits()
+        self.open_window(np.arange(self.instance.num_jobs))
+        best = self._search.best.nodes[: len(self.steps)]
+        for iterations in slices:
+            self.run(temperature * self.aims.unit, iterations, NO_FRONT)
+            if (best["end"] <= self._hard_ends).all():
+                break
+        self.return_to_best()
 
     def return_to_best(self) -> None:
-        if self.best_cost < np.inf and not self.is_broken:
+        if self.best_cost < np.inf:
             annealing.return_to_best(self.network, self._search)
             self._deal_lanes()  # they may have been dealt anew since that schedule was saved
 
     @property
     def first_slice(self) -> int:
         """About as many iterations of the window as fit in a slice of time."""
-        steps = len(self._window) * self.instance.num_steps // self.instance.num_jobs
+        jobs = len(self._window) or self.instance.num_jobs
+        steps = jobs * self.instance.num_steps // self.instance.num_jobs
         return _STEPS_PER_SLICE // (steps + 20) + 1
 
     @property
@@ -142,12 +155,7 @@ class Annealer:
 
     @property
     def keeps_limits(self) -> bool:
-        return not self.is_broken and bool((self.steps["end"] <= self._hard_ends).all())
-
-    @property
-    def best_keeps_limits(self) -> bool:
-        """Only for a window of all jobs."""
-        return bool((self._search.best.nodes["end"][: len(self.steps)] <= self._hard_ends).all())
+        return bool((self.steps["end"] <= self._hard_ends).all())
 
     @property
     def completion(self) -> IntArray:
@@ -169,8 +177,6 @@ class Annealer:
 
     def tight_schedule(self) -> Schedule | None:
         """The current schedule, with the frozen steps too as early as their orders allow."""
-        if self.is_broken:
-            return None
         nodes, state = self.network.nodes.copy(), self.network.state.copy()
         schedule = self.current_schedule()
         if time_all(self.network, np.argsort(self.steps["start"], kind="stable")):

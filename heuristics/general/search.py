@@ -4,9 +4,12 @@ It builds a first schedule, and works on it until no hard limit is missed. Then 
 at once, or on a large shop one window of jobs after another.
 """
 
-from blockshop.heuristics.general.annealer import Annealer, temperature_scale
-from blockshop.heuristics.general.starts import find_start
+from contextlib import suppress
+
+from blockshop.heuristics.general.annealer import Annealer, NoTimingError, temperature_scale
+from blockshop.heuristics.general.starts import build, find_start
 from blockshop.heuristics.general.sweeping import sweep
+from blockshop.heuristics.initial.ordering import urgent_first
 from blockshop.heuristics.kernels.cooling import COOLING_PER_PAIR_OF_JOBS, Cooling
 from blockshop.heuristics.kernels.driver import run_annealing
 from blockshop.heuristics.kernels.randomness import random_state
@@ -30,16 +33,25 @@ def mixed_reinsertion(worker: Worker) -> None:
     reach = 2 * int(best.end.max()) if best else 0
     annealer = Annealer(instance, goal, random_state(worker.rng), reach)
     find_start(worker, annealer)
-    jobs = annealer.movable_jobs
-    if (best := worker.best) is None or not len(jobs):
+    if (best := worker.best) is None or not len(annealer.movable_jobs):
         return
-    size = _window_size(best)
+    try:
+        annealer.load(best)
+        _improve(worker, annealer, _window_size(best))
+    except NoTimingError:
+        # Holds of length 0 can hide the orders in a schedule, but not in one that is built here.
+        with suppress(NoTimingError):
+            if build(worker, annealer, urgent_first(instance, goal)):
+                _improve(worker, annealer, _window_size(best))
+
+
+def _improve(worker: Worker, annealer: Annealer, size: int) -> None:
+    instance, goal, jobs = worker.instance, worker.goal, annealer.movable_jobs
     is_by_path = goal.is_maximum and Feature.CALENDARS not in instance.features
     is_large = len(jobs) > size * (_MOST_WHOLE_BY_PATH if is_by_path else _MOST_WHOLE)
     if is_large and not annealer.aims.restores_reference:
         sweep(worker, annealer, size)
     else:
-        annealer.load(best)
         _anneal_whole(worker, annealer, jobs)
 
 

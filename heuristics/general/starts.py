@@ -1,12 +1,13 @@
 """First schedules for the general search, and the way from there to one that keeps all limits."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
-from blockshop.heuristics.general.annealer import Annealer
+from blockshop.heuristics.general.annealer import Annealer, NoTimingError
 from blockshop.heuristics.initial.ordering import by_apparent_cost, urgent_first, within_limits
-from blockshop.heuristics.worker import NO_FRONT, Worker
+from blockshop.heuristics.worker import Worker
 from blockshop.schedules.objectives import Objective
 
 _ORDERS_SHARE = 0.05  # of the budget, for further orders of the jobs
@@ -23,10 +24,8 @@ def find_start(worker: Worker, annealer: Annealer) -> None:
         return
     extra = worker.portion(_ORDERS_SHARE)
     for order in _orders(worker):
-        if _build(worker, annealer, order):
-            if not annealer.keeps_limits and worker.best is None:
-                _meet_limits(worker, annealer)
-            if annealer.keeps_limits and (schedule := annealer.current_schedule()):
+        with suppress(NoTimingError):
+            if build(worker, annealer, order) and (schedule := annealer.current_schedule()):
                 worker.offer(schedule)
         worker.budget.spend(1)
         if worker.stopped or (extra.stopped and worker.best):
@@ -44,23 +43,22 @@ def _orders(worker: Worker) -> Iterator[list[int]]:
         yield within_limits(instance, worker.rng.permutation(instance.num_jobs))
 
 
-def _build(worker: Worker, annealer: Annealer, order: list[int]) -> bool:
-    """A first schedule is worth a little overtime, unless the run has one or was told to halt."""
+def build(worker: Worker, annealer: Annealer, order: list[int]) -> bool:
+    """Insert the jobs in this order. True if the annealer then holds a feasible schedule."""
     for is_placed in annealer.construct(order):
+        # A first schedule is worth a little overtime, unless the run was told to halt.
         if not is_placed or worker.halt.is_set() or (worker.cut_short and worker.best):
             return False
-    return True
+    if not annealer.keeps_limits and worker.best is None:
+        annealer.meet_limits(_while_gaining(worker, annealer), _LIMIT_TEMPERATURE)
+    return annealer.keeps_limits
 
 
-def _meet_limits(worker: Worker, annealer: Annealer) -> None:
-    """Anneal the times by which limits are missed, until none is or that stops falling."""
-    jobs, record, stale = worker.instance.num_jobs, np.inf, 0
-    annealer.aims.at_limits()
-    annealer.open_window(np.arange(jobs))
+def _while_gaining(worker: Worker, annealer: Annealer) -> Iterator[int]:
+    record, stale = np.inf, 0
     for iterations in worker.slices(annealer.first_slice):
-        annealer.run(_LIMIT_TEMPERATURE * annealer.aims.unit, iterations, NO_FRONT)
+        yield iterations
         stale = stale + iterations if annealer.best_cost >= record else 0
         record = annealer.best_cost
-        if annealer.best_keeps_limits or stale > _PATIENCE_PER_JOB * jobs or worker.best:
-            break
-    annealer.return_to_best()
+        if stale > _PATIENCE_PER_JOB * worker.instance.num_jobs or worker.best:
+            return

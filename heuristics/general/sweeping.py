@@ -29,10 +29,10 @@ def sweep(worker: Worker, annealer: Annealer, size: int) -> None:
     """Sweep with windows of `size` jobs, then with ever larger ones, from the team's best."""
     budget, jobs, share = worker.budget, worker.instance.num_jobs, _EARLY_SHARE
     while not worker.stopped:
-        best, done = worker.best, budget.done
-        assert best is not None
-        annealer.load(best)
+        done = budget.done
         _sweep_once(worker.portion(share), annealer, size)
+        if not worker.stopped and (best := worker.best):
+            annealer.load(best)
         size = min(2 * size, jobs)
         share = _EARLY_SHARE if budget.done - done > _AMPLE * size * jobs and size < jobs else 1
 
