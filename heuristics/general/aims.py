@@ -13,7 +13,8 @@ from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 
 # The nodes of an insertion per step of its job: in all, and below one slot of the first step.
-_NODES, _FIRST_NODES = (6, 3), (15, 4)
+# First schedules get more, and so do rigid jobs, which run into more dead ends.
+_NODES, _MORE_NODES, _RIGID = (6, 3), (15, 4), 0.4
 _SKIP_CHANCE = 0.01  # of overlooking a slot
 _REMOVED = (1, 4)  # jobs, at least and at most
 _MOST_REMOVED_BY_SLACK = 3
@@ -27,7 +28,9 @@ _LIMIT_RATE = 100  # what a tick beyond a hard limit costs in a first schedule, 
 
 
 class Aims:
-    """`unit` is about what the present aim loses by a delay of one mean duration."""
+    """`unit` is about what the present aim loses by a delay of one mean duration. `rigidity` is 1
+    if no step may wait, and 0 if each may wait for two mean durations.
+    """
 
     def __init__(
         self, instance: Instance, goal: Goal, network: Network, settings: Records, policy: Records
@@ -35,6 +38,9 @@ class Aims:
         self._instance, self._goal, self._network = instance, goal, network
         self._settings, self._policy, self._state = settings, policy, network.state[0]
         self.unit = self._duration = pricing.mean_duration(instance)
+        waits = instance.longest_wait[instance.steps_left[instance.step_of] > 0]
+        tightness = np.maximum(1 - waits / (2 * self._duration), 0)
+        self.rigidity = float(tightness.sum()) / max(len(waits), 1)
         self._slopes = np.zeros(instance.num_jobs)
         settings["least_removed"], settings["most_removed"] = _REMOVED
 
@@ -51,7 +57,7 @@ class Aims:
         pricing.price_limits(self._network, self._instance, rate)
         self._state["change_rate"] = bool(self._goal.reference) * _CHANGE_RATE * self.unit
         self._policy["skip_chance"] = 0
-        self._policy["nodes_per_step"], self._policy["nodes_per_root"] = _FIRST_NODES
+        self._policy["nodes_per_step"], self._policy["nodes_per_root"] = _MORE_NODES
 
     def at_limits(self) -> None:
         """Judge by how far the hard limits are missed."""
@@ -110,4 +116,5 @@ class Aims:
         self._state["change_rate"] = 0
         self._policy["overlap_rate"] = _OVERLAP_SHARE * unit / self._duration
         self._policy["skip_chance"] = _SKIP_CHANCE
-        self._policy["nodes_per_step"], self._policy["nodes_per_root"] = _NODES
+        nodes = _MORE_NODES if self.rigidity > _RIGID else _NODES
+        self._policy["nodes_per_step"], self._policy["nodes_per_root"] = nodes

@@ -6,6 +6,8 @@ at once, or on a large shop one window of jobs after another.
 
 from contextlib import suppress
 
+import numpy as np
+
 from blockshop.heuristics.general.annealer import Annealer, NoTimingError, temperature_scale
 from blockshop.heuristics.general.starts import build, find_start
 from blockshop.heuristics.general.sweeping import sweep
@@ -18,7 +20,8 @@ from blockshop.instances.arrays import IntArray
 from blockshop.instances.features import Feature
 from blockshop.schedules.schedule import Schedule
 
-_TEMPERATURES = (0.33, 0.06)  # first and last
+# The first and last temperatures, and what they gain if no job may wait: such jobs interlock.
+_TEMPERATURES, _RIGID_TEMPERATURES = np.array([0.33, 0.06]), np.array([0.4, 0.35])
 _PROBE_SHARE = 0.01  # of the budget, to learn how many iterations it holds
 _WINDOW_JOBS, _WINDOW_STEPS = 16, 150  # a window has at least as many
 # Under calendars, many of the jobs in the shop only wait for an opening, and are in nobody's way.
@@ -63,7 +66,8 @@ def _anneal_whole(worker: Worker, annealer: Annealer, jobs: IntArray) -> None:
     for iterations in probe.slices(size):
         annealer.run(0.0, iterations, NO_FRONT)
     unit = annealer.aims.unit * temperature_scale(probe.budget.done / _PROBE_SHARE, len(jobs))
-    cooling = Cooling(*_TEMPERATURES, COOLING_PER_PAIR_OF_JOBS * len(jobs) ** 2)
+    first, last = _TEMPERATURES + annealer.aims.rigidity**2 * _RIGID_TEMPERATURES
+    cooling = Cooling(first, last, COOLING_PER_PAIR_OF_JOBS * len(jobs) ** 2)
     run_annealing(worker, annealer, cooling, unit, size, follows_lateness=True)
 
 
