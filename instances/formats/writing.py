@@ -15,6 +15,7 @@ from blockshop.instances.formats.document import SUPPORTED, format_version, inst
 from blockshop.instances.formats.files import PathLike, replacing, write_text
 from blockshop.instances.formats.reading import FORMATS
 from blockshop.instances.formats.tables.names import quote_formula
+from blockshop.instances.formats.tables.steps.machine_lists import SINGLE_MACHINE, machine_lists
 from blockshop.instances.instance import MACHINE_RULE, Instance
 from blockshop.instances.rules import Rule
 
@@ -103,7 +104,10 @@ def _table_rows(instance: Instance) -> list[list[Cell]]:
                 rows.append([name, number, where, time(duration[option]), labels[option], *once])
                 once = [None] * len(once)
     used = [k for k in range(len(_COLUMNS)) if any(row[k] is not None for row in rows)]
-    return [[row[k] for k in used] for row in (_COLUMNS, *rows)]
+    header = list(_COLUMNS)
+    if machine_lists(list(instance.machines), set(instance.machines)):
+        header[header.index("machine")] = SINGLE_MACHINE
+    return [[row[k] for k in used] for row in (header, *rows)]
 
 
 def _rule_labels(instance: Instance) -> list[str | None]:

@@ -49,7 +49,7 @@ _CERTAIN = {
     "job": f"{JOB_HEADINGS},jobs/machines,{SHOP_ORDER_HEADINGS},{PRODUCT_HEADINGS},sales order,"
     "customer order,order ref,order reference,auftragsnummer",
     "step": STEP_HEADINGS,
-    "machine": MACHINE_HEADINGS,
+    "machine": f"{MACHINE_HEADINGS},single machine",
     "duration": "duration,processing time,process time,proc time,run time,operation time,"
     "cycle time,time,minutes,mins,hours,hrs,seconds,days,dauer,durée,duración,durata",
     "blocking": RULE_HEADINGS,

@@ -96,3 +96,10 @@ def test_names_are_never_formulas(tmp_path):
     write(shop_of([("=1+1", 1)]), tmp_path / "shop.csv")
     assert ",'=1+1," in (tmp_path / "shop.csv").read_text()
     assert read(tmp_path / "shop.csv").machines == ("=1+1",)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_names_that_look_like_lists_of_machines_come_back_whole(tmp_path, suffix):
+    shop = shop_of([("Cut|Weld", 2), ("M1 M2", 3)], [("Wash or dry", 1)])
+    write(shop, tmp_path / f"shop{suffix}")
+    assert read(tmp_path / f"shop{suffix}").machines == shop.machines

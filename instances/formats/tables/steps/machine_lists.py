@@ -12,6 +12,8 @@ from blockshop.instances.formats.tables.names import text_of
 from blockshop.instances.formats.tables.numbers import looks_numeric
 from blockshop.instances.formats.tables.records import Records, View, rewritten
 
+SINGLE_MACHINE = "single machine"  # the heading of a column whose cells are never lists
+
 _CERTAIN = re.compile(r"\s*\|\s*|\s+(?:or|OR|oder)\s+")
 _DOUBTFUL = [re.compile(mark) for mark in (r"\s*;\s*", r"\s*,\s*", r"\s*/\s*")]
 _NUMBERED = re.compile(r"(?:[A-Za-z]{0,3}\d+\s+)+[A-Za-z]{0,3}\d+")
@@ -29,18 +31,11 @@ def split_machine_lists(table: Records, layout: str | None, known: Collection[st
     """
     column = table.header.fields["machine"]
     texts = [text for text in table.texts(column) if text not in known]
-    if layout == "steps":
+    if layout == "steps" or column.title == SINGLE_MACHINE:
         return table
     is_plural = layout == "machine-lists" or bool(_PLURAL & set(heading_words(column.title)))
     single = {*texts, *known}
-    marks = [
-        mark
-        for mark in _DOUBTFUL
-        if is_plural or _parts_move(texts, mark) or any(_is_list(t, mark, single) for t in texts)
-    ]
-    lists = {text: parts for text in texts if (parts := _parts(text, marks)) != [text]}
-    if not any(len(parts) > 1 for parts in lists.values()):
-        lists = {}
+    lists = machine_lists(texts, single, is_plural)
     _warn_of_unsplit(table, column, [text for text in texts if text not in lists], single)
     if not lists:
         return table
@@ -57,6 +52,19 @@ def split_machine_lists(table: Records, layout: str | None, known: Collection[st
             added[role] = rewritten(table, times, spread, rows)
     table.account.note("a cell with several machines gives a choice of them")
     return View(table, rows, added)
+
+
+def machine_lists(
+    texts: list[str], single: Collection[str], is_plural: bool = False
+) -> dict[str, list[str]]:
+    """The texts that are lists, with their parts. `single` are the names that stand alone."""
+    marks = [
+        mark
+        for mark in _DOUBTFUL
+        if is_plural or _parts_move(texts, mark) or any(_is_list(t, mark, single) for t in texts)
+    ]
+    lists = {text: parts for text in texts if (parts := _parts(text, marks)) != [text]}
+    return lists if any(len(parts) > 1 for parts in lists.values()) else {}
 
 
 def _is_list(text: str, mark: re.Pattern[str], single: Collection[str]) -> bool:
