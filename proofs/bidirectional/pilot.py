@@ -5,13 +5,15 @@ wastes much of that machine's time and no head does.
 """
 
 from bisect import bisect_right
+from dataclasses import replace
 from typing import NamedTuple
 
 from blockshop.proofs.bidirectional.forecast import first_weights
 from blockshop.proofs.bidirectional.space import Direction, StateSpace
 from blockshop.proofs.bidirectional.sweep import Means, OutOfMemoryError, Question, Sweep
 
-_LABELS = 1000  # of a tiny search
+# Of a tiny search. The bytes also end a layer whose labels have hundreds of successors each.
+_LABELS, _BYTES = 1000, 2**21
 _PARTS = 127  # of the allowance
 
 
@@ -30,6 +32,7 @@ def pilot(space: StateSpace, target: int, means: Means) -> Pilot:
         target: The latest end, at least the largest load.
         means: What the tiny searches may use.
     """
+    means = replace(means, memory=min(means.memory, _BYTES))
     question = Question(target, first_weights(space.load), 0)
     allowance = int(question.weight @ (target - space.load))
 
