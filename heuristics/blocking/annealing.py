@@ -10,7 +10,7 @@ from blockshop.heuristics.kernels.acceptance import accept_cost, acceptance_boun
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.costs import CostModel, completion_cost, extends_front
 from blockshop.heuristics.kernels.randomness import RandomState, random_below
-from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.records import Records, as_int
 from blockshop.heuristics.kernels.removal import draw_jobs, forces_move, old_follower, removal_count
 from blockshop.heuristics.windows.graph import (
     DEADLOCK,
@@ -122,7 +122,7 @@ def _return_jobs(
     bound: float,
 ) -> int:
     """Insert the removed jobs while the cost stays below `bound`; return how many went in."""
-    placed = returned = 0
+    placed = returned = as_int(0)
     for position in range(graph.num_steps):
         step = state.guide[placed] = state.order[position]
         placed += 1 - state.absent[graph.nodes[step].job]

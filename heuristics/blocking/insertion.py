@@ -8,7 +8,7 @@ from blockshop.heuristics.blocking.slots import NO_WAY, Slots, next_setup_of
 from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.costs import CostModel, completion_cost
 from blockshop.heuristics.kernels.randomness import RandomState, random_share
-from blockshop.heuristics.kernels.records import Records, record_type
+from blockshop.heuristics.kernels.records import Records, as_int, record_type
 from blockshop.heuristics.kernels.setups import Setups, setup_between
 from blockshop.heuristics.kernels.sorting import open_branch
 from blockshop.heuristics.windows.graph import Graph, apply_options, link_before
@@ -58,7 +58,7 @@ def insert_job(
     """
     first, levels = graph.first_step[job], tree.levels
     size = graph.first_step[job + 1] - first
-    found, depth, nodes_left = np.inf, 0, _NODES_PER_STEP * size
+    found, depth, nodes_left = np.inf, as_int(0), _NODES_PER_STEP * size
     descended = True
     while depth >= 0:
         level = levels[depth]

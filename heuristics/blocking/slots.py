@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blockshop.heuristics.kernels.compiling import inline, inner
-from blockshop.heuristics.kernels.records import Records, record_type
+from blockshop.heuristics.kernels.records import Records, as_int, record_type
 from blockshop.heuristics.kernels.setups import Setups, setup_between
 from blockshop.heuristics.windows.graph import PINNED_FIRST, PINNED_LAST, Graph, opening
 from blockshop.heuristics.windows.paths import Paths
@@ -45,7 +45,7 @@ class Slots(NamedTuple):
 def list_slots(graph: Graph, slots: Slots, paths: Paths, job: int, bound: int) -> bool:
     """List the slots, last step first. False if a step has none that stays below `bound`."""
     first, last = graph.first_step[job], graph.first_step[job + 1] - 1
-    count = 0
+    count = as_int(0)
     for step in range(last, first - 1, -1):
         before = count
         for option in range(graph.first_option[step], graph.first_option[step + 1]):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from blockshop.heuristics.buffered.arcs import job_ready, job_tail, machine_ready, machine_tail
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
-from blockshop.heuristics.kernels.records import Records, record_type
+from blockshop.heuristics.kernels.records import Records, as_int, record_type
 from blockshop.heuristics.kernels.setups import Setups, no_setups, setup_between
 from blockshop.heuristics.windows.building import Window
 from blockshop.instances.instance import IntArray
@@ -99,7 +99,7 @@ def load(network: Network, option: IntArray, sequence: IntArray) -> None:
         network.order[index + 1], nodes[step].position = step, index + 1
         closing = network.first_exit + network.options[option[step]].machine
         _link_after(network, step, option[step], nodes[closing].before)
-    time_ends(network, 1)
+    time_ends(network, as_int(1))
     time_tails(network, network.num_steps)
 
 
@@ -162,9 +162,9 @@ def move(network: Network, step: int, option: int, before: int) -> tuple[int, in
     _link_after(network, step, option, before)
     lowest, highest = _place(nodes[node.after]), _place(nodes[before])
     if highest > position:
-        _reorder(network, position, highest, 1)
+        _reorder(network, position, highest, as_int(1))
     elif lowest < position:
-        _reorder(network, position, lowest, -1)
+        _reorder(network, position, lowest, as_int(-1))
     return min(position, lowest), max(position, highest)
 
 

@@ -22,7 +22,7 @@ from blockshop.heuristics.buffered.network import (
 )
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.randomness import RandomState, random_below
-from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.records import Records, as_int
 from blockshop.heuristics.kernels.setups import Setups
 from blockshop.instances.instance import IntArray
 
@@ -114,7 +114,7 @@ def _try_pair(network: Network, tabu: Tabu, early: int, late: int) -> None:
     one, other = nodes[path[early]], nodes[path[late]]
     before, after = nodes[one.before], nodes[other.after]
     if is_apart(nodes, one.next, path[late]):
-        end, estimate, holder = before.end, 0, before
+        end, estimate, holder = as_int(before.end), as_int(0), before
         for place in range(early + 1, late + 1):
             end, estimate = _append(nodes, setups, holder, nodes[path[place]], end, estimate)
             holder = nodes[path[place]]
@@ -122,7 +122,7 @@ def _try_pair(network: Network, tabu: Tabu, early: int, late: int) -> None:
         end += setup_time(setups, one, after)
         _consider_shift(tabu, max(estimate, end + after.tail), early, late)
     if span > 1 and is_apart(nodes, path[early], other.previous):
-        end, estimate = _append(nodes, setups, before, other, before.end, 0)
+        end, estimate = _append(nodes, setups, before, other, as_int(before.end), as_int(0))
         holder = other
         for place in range(early, late):
             end, estimate = _append(nodes, setups, holder, nodes[path[place]], end, estimate)
@@ -155,7 +155,9 @@ def _consider_shift(tabu: Tabu, estimate: int, origin: int, target: int) -> None
         expiry = max(expiry, tabu.arc_expiry[_arc(path[place], path[origin])])
     for place in range(target, origin):
         expiry = max(expiry, tabu.arc_expiry[_arc(path[origin], path[place])])
-    _consider(tabu, estimate, _is_forbidden(tabu, estimate, expiry), origin, target, -1, 0)
+    _consider(
+        tabu, estimate, _is_forbidden(tabu, estimate, expiry), origin, target, as_int(-1), as_int(0)
+    )
 
 
 @inline
@@ -196,7 +198,7 @@ def _try_other_machines(network: Network, tabu: Tabu, begin: int) -> None:
             limit = tabu.choices[0].estimate - surcharge
             if option == network.option[step] or ready + duration + rest > limit:
                 continue
-            best, best_before, before = NO_MOVE, 0, network.num_steps + machine
+            best, best_before, before = as_int(NO_MOVE), as_int(0), network.num_steps + machine
             while before < network.first_exit:
                 start, after = max(ready, nodes[before].end), nodes[before].after
                 if start + duration + rest > min(best, limit):

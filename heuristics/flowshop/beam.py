@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from blockshop.heuristics.flowshop.lanes import (
     LANES,
     LaneArray,
-    as_int,
     lane_array,
     load,
     lowest,
@@ -30,6 +29,7 @@ from blockshop.heuristics.flowshop.recurrence import (
 )
 from blockshop.heuristics.flowshop.timing import append_job
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
+from blockshop.heuristics.kernels.records import as_int
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.instance import BoolArray, IntArray
 

@@ -1,10 +1,11 @@
 """Rebuilding and improving a job order, for the makespan and the maximum lateness."""
 
 from blockshop.heuristics.flowshop.insertion import Trials, move_block, try_blocks
-from blockshop.heuristics.flowshop.lanes import LANES, as_int
+from blockshop.heuristics.flowshop.lanes import LANES
 from blockshop.heuristics.flowshop.line import Line
 from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.randomness import RandomState, random_below, shuffle
+from blockshop.heuristics.kernels.records import as_int
 from blockshop.instances.instance import IntArray
 
 # A descent ends after this many steps of the recurrence, so that a large shop can be stopped.

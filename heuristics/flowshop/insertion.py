@@ -8,7 +8,6 @@ from blockshop.heuristics.flowshop.lanes import (
     LANES,
     LaneArray,
     Lanes,
-    as_int,
     at_most,
     both,
     choose,
@@ -31,6 +30,7 @@ from blockshop.heuristics.flowshop.recurrence import (
     rows_after,
 )
 from blockshop.heuristics.kernels.compiling import inline, inner
+from blockshop.heuristics.kernels.records import as_int
 from blockshop.instances.instance import IntArray
 
 LONGEST_BLOCK = 5

@@ -6,7 +6,7 @@ unsigned and saturate, so that a time beyond their range stays at the top instea
 
 from collections.abc import Callable
 from math import prod
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
@@ -20,9 +20,6 @@ _CACHE_LINE = 64
 
 Lanes: TypeAlias = Any  # exists in compiled code only
 LaneArray: TypeAlias = NDArray[np.integer]  # the last axis has LANES items
-
-# Numba's `int` keeps a lane's narrow type, and a literal argument compiles its callee once more.
-as_int = cast(Callable[[Any], int], np.int64)
 
 
 def lane_array(*shape: int, dtype: DTypeLike) -> LaneArray:

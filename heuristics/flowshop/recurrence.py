@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from blockshop.heuristics.flowshop.lanes import (
     LaneArray,
     Lanes,
-    as_int,
     choose,
     larger,
     load,
@@ -19,6 +18,7 @@ from blockshop.heuristics.flowshop.lanes import (
 )
 from blockshop.heuristics.flowshop.line import IRREGULAR, NO_JOB, Passage
 from blockshop.heuristics.kernels.compiling import inline
+from blockshop.heuristics.kernels.records import as_int
 from blockshop.instances.instance import IntArray
 
 

@@ -11,7 +11,6 @@ from blockshop.heuristics.flowshop.insertion import move_block
 from blockshop.heuristics.flowshop.lanes import (
     LANES,
     LaneArray,
-    as_int,
     choose,
     differs,
     equals,
@@ -30,6 +29,7 @@ from blockshop.heuristics.flowshop.recurrence import (
 from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.costs import CostModel, completion_cost, cost_model
 from blockshop.heuristics.kernels.randomness import RandomState, random_below, shuffle
+from blockshop.heuristics.kernels.records import as_int
 from blockshop.instances.instance import Instance, IntArray
 from blockshop.schedules.goal import Goal
 

@@ -10,9 +10,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from blockshop.heuristics.flowshop.lanes import as_int
 from blockshop.heuristics.flowshop.layers import keep, layer_runs, widest_beam
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
+from blockshop.heuristics.kernels.records import as_int
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.instance import IntArray
 

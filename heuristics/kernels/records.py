@@ -1,12 +1,16 @@
 """Arrays for kernels. Record arrays give named fields and keep each item's data together."""
 
-from typing import Any, TypeAlias
+from collections.abc import Callable
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
 from blockshop.instances.instance import IntArray
 
 Records: TypeAlias = Any  # kernels reach the fields as attributes, which no annotation can say
+
+# Numba's `int` keeps a narrow type, and a literal argument compiles its callee once more.
+as_int = cast(Callable[[Any], int], np.int64)
 
 
 def record_type(time: type, times: str, indexes: str, others: Any = ()) -> np.dtype[np.void]:

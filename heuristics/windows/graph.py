@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
-from blockshop.heuristics.kernels.records import Records, record_type
+from blockshop.heuristics.kernels.records import Records, as_int, record_type
 from blockshop.heuristics.kernels.setups import Setups, setup_between
 from blockshop.heuristics.windows.paths import Paths, merge_rows
 from blockshop.instances.instance import IntArray
@@ -134,12 +134,12 @@ def time_events(graph: Graph, guide: IntArray, count: int, paths: Paths | None) 
     graph.visits[0] += 2
     timed = graph.visits[0]
     waiting = timed - 1
-    events = placed = longest = 0
+    events = placed = longest = as_int(0)
     for position in range(count):
         step = guide[position]
         if nodes[step].visit == timed:
             continue
-        depth = 0
+        depth = as_int(0)
         while True:
             node = nodes[step]
             awaited = node.previous if nodes[node.previous].visit < timed else node.source
@@ -204,7 +204,7 @@ def _ring_bottom(graph: Graph, depth: int, first: int) -> int:
 @inline
 def _time_ring(graph: Graph, bottom: int, depth: int, event: int, paths: Paths | None) -> int:
     nodes = graph.nodes
-    head = tail = so_far = 0
+    head = tail = so_far = as_int(0)
     for member in range(bottom, depth):
         node = nodes[graph.stack[member]]
         previous = nodes[node.previous]

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from blockshop.heuristics.flowshop.insertion import move_block
-from blockshop.heuristics.flowshop.lanes import as_int
 from blockshop.heuristics.flowshop.line import line_of
 from blockshop.heuristics.flowshop.timing import (
     Timing,
@@ -19,6 +18,7 @@ from blockshop.heuristics.flowshop.timing import (
 )
 from blockshop.heuristics.kernels.compiling import inner, kernel
 from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_state, shuffle
+from blockshop.heuristics.kernels.records import as_int
 from blockshop.heuristics.published.mixed_flow_shop.constructive import neh_order, tss_order
 from blockshop.heuristics.published.mixed_flow_shop.improved import improve
 from blockshop.heuristics.worker import Worker

@@ -4,7 +4,6 @@ import numpy as np
 
 from blockshop.heuristics.flowshop.construction import stretches
 from blockshop.heuristics.flowshop.insertion import Trials, reinsert_first_best, trials_for
-from blockshop.heuristics.flowshop.lanes import as_int
 from blockshop.heuristics.flowshop.line import Line, line_of
 from blockshop.heuristics.flowshop.timing import (
     Timing,
@@ -14,6 +13,7 @@ from blockshop.heuristics.flowshop.timing import (
     timing_of,
 )
 from blockshop.heuristics.kernels.compiling import kernel
+from blockshop.heuristics.kernels.records import as_int
 from blockshop.heuristics.published.mixed_flow_shop.constructive import (
     neh_order,
     tss_order,
