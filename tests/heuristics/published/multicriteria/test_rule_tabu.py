@@ -67,7 +67,7 @@ def test_crossing_jobs_swap_or_keep_out_of_each_others_way(blocking, swap, makes
 @pytest.mark.parametrize("seed", range(60))
 def test_every_neighbour_decodes_to_a_feasible_schedule_with_the_promised_values(seed):
     instance = random_shop(seed, jobs=6, machines=4, steps=5, rules=WAITING_RULES, flexible=False)
-    worker = idle_worker(instance, *Objective, seed=seed)
+    worker = idle_worker(instance, *list(Objective)[:5], seed=seed)
     neighbourhood = RuleNeighbourhood(worker, tabu_size=5, neighbours=8)
     neighbourhood.go_to(start := neighbourhood.initial())
     for row, promised in enumerate(neighbourhood.neighbours(worker).tolist()):
