@@ -9,7 +9,14 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from blockshop.hybrid.replanning.matching import converted, exact_time, renumbered, with_clock_of
+from blockshop.hybrid.replanning.matching import (
+    GONE,
+    conversion,
+    converted,
+    exact_time,
+    renumbered,
+    with_clock_of,
+)
 from blockshop.hybrid.replanning.messages import moment
 from blockshop.instances import limits
 from blockshop.instances.errors import InputError, InputWarning, located
@@ -29,6 +36,7 @@ class Aligned(NamedTuple):
     shop: Instance  # with the plan's unit and origin, if it had none
     operations: list[Operation]  # the plan's, on that clock
     priorities: list[str]  # the plan's objectives, as far as the shop still defines them
+    made_at: float  # the plan's own `now`, on that clock; 0 if it had none
 
 
 def read_earlier_plan(source: Source, shop: Instance, point: int | None) -> Aligned:
@@ -40,6 +48,7 @@ def read_earlier_plan(source: Source, shop: Instance, point: int | None) -> Alig
     operations, then = claim.operations, claim.solved_shop()
     if then:
         operations = renumbered(operations, then, shop)
+    operations = [*operations, *(each._replace(step=GONE) for each in claim.unmatched)]
     if not {each.job for each in operations} & set(shop.jobs):
         warnings.warn(
             f"the plan has none of the jobs of {shop.name!r}; is it the right file?",
@@ -52,7 +61,20 @@ def read_earlier_plan(source: Source, shop: Instance, point: int | None) -> Alig
     for name in claim.priorities:
         with suppress(InputError):
             priorities.append(parse_objective(name, shop).value)
-    return Aligned(shop, converted(operations, scale, shop.scale), priorities)
+    made_at = conversion(scale, shop.scale)(claim.now) if claim.now else 0
+    return Aligned(shop, converted(operations, scale, shop.scale), priorities, made_at)
+
+
+def warn_if_before(shop: Instance, made_at: float) -> None:
+    """A `now` before the plan's own is likely a slip, and lets work move that had begun."""
+    then = round(made_at * shop.scale.ticks)
+    if shop.now < then:
+        warnings.warn(
+            f"--now is {moment(shop, shop.now)}, but the plan was made for {moment(shop, then)}; "
+            "steps that began in between count as not begun",
+            InputWarning,
+            stacklevel=3,
+        )
 
 
 def _recorded_scale(source: Source) -> TimeScale:

@@ -112,7 +112,9 @@ def describe_differences(differences: Sequence[Difference]) -> str:
 
 def _claim_of(source: Result | Schedule) -> Claim:
     priorities = source.priorities if isinstance(source, Result) else ()
-    return Claim(source.operations, solved_shop=lambda: source.instance, priorities=priorities)
+    shop = source.instance
+    now = shop.scale.to_user(shop.now)
+    return Claim(source.operations, solved_shop=lambda: shop, priorities=priorities, now=now)
 
 
 def _place(source: Source) -> str:

@@ -26,6 +26,8 @@ class Claim:
         fixed: The jobs and steps whose start was fixed.
         priorities: The objectives that were minimised, in order; none for a point of a front.
         faults: Those found in reading the file.
+        unmatched: A table's rows that are no step of the shop, and are not among `operations`.
+        now: The time at which the plan was made; what it starts earlier had begun.
     """
 
     operations: list[Operation]
@@ -35,6 +37,8 @@ class Claim:
     fixed: frozenset[tuple[str, int]] = frozenset()
     priorities: tuple[str, ...] = ()
     faults: tuple[Fault, ...] = ()
+    unmatched: tuple[Operation, ...] = ()
+    now: float = 0
 
     @property
     def bare(self) -> "Claim":

@@ -1,12 +1,13 @@
 """Reading the JSON file that holds a result or a front."""
 
 import math
+import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from blockshop.instances.errors import InputError, located
+from blockshop.instances.errors import InputError, InputWarning, located
 from blockshop.instances.formats.document import (
     field,
     instance_from_document,
@@ -60,7 +61,9 @@ class ResultFile:
         """The shop as it was solved, if the file carries it."""
         if "instance" not in self.document:
             return None
-        with located(self.path):
+        # Whatever is doubtful in it was reported when the shop's own file was read.
+        with located(self.path), warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)
             shop = instance_from_document(field(self.document, "instance", dict), self.path.stem)
         # A file that does not tell may owe any of its rules to an option.
         overridden = self.rules.overridden
@@ -101,7 +104,9 @@ class ResultFile:
             fixed = _fixed_steps(self.document["instance"])
         values = field(record, "objectives", dict, {})
         priorities = () if self.is_front else self.rules.objectives
-        return Claim(operations, values, setups, lambda: self.shop, fixed, priorities)
+        return Claim(
+            operations, values, setups, lambda: self.shop, fixed, priorities, now=self.rules.now
+        )
 
     def changes_for(self, schedule: Schedule) -> Changes | None:
         """How `schedule` differs from the plan that the file's own has replaced, if any."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from blockshop.earlier_plans import at_time, read_earlier_plan
+from blockshop.earlier_plans import at_time, read_earlier_plan, warn_if_before
 from blockshop.hybrid.placing import effort_for, solve_at
 from blockshop.hybrid.replanning.solving import solve_from_plan
 from blockshop.hybrid.runtime.progress import Watcher
@@ -60,10 +60,11 @@ def replan(
     require_instance(instance)
     plan = opened(plan)
     warn_of_other_rules(plan, instance)
-    shop, earlier, priorities = read_earlier_plan(plan, instance, point)
+    shop, earlier, priorities, made_at = read_earlier_plan(plan, instance, point)
     with located("--now"):
         moment = moment_in_ticks(now, shop.scale)
     shop = at_time(shop, moment, earlier)
+    warn_if_before(shop, made_at)
     with located("--freeze"):
         frozen_ticks = math.ceil(length_in_ticks(freeze, shop.scale))
     objective = (priorities or "makespan") if objective is None else objective

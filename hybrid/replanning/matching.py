@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from fractions import Fraction
@@ -18,7 +18,7 @@ from blockshop.instances.time_scale import SECONDS_PER_UNIT, TimeScale
 from blockshop.schedules.goal import Reference
 from blockshop.schedules.schedule import Operation
 
-_GONE = 0  # the step number of an operation that today's shop no longer has
+GONE = 0  # the step number of an operation that today's shop no longer has
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ def renumbered(operations: Sequence[Operation], then: Instance, today: Instance)
         return list(operations)
     places = {label: place for (_, place), label in _labels(today).items()}
     labels = _labels(then)
-    return [each._replace(step=places.get(labels.get(each[:2]), _GONE)) for each in operations]
+    return [each._replace(step=places.get(labels.get(each[:2]), GONE)) for each in operations]
 
 
 def _labels(shop: Instance) -> dict[tuple[str, int], object]:
@@ -94,7 +94,15 @@ def with_clock_of(shop: Instance, then: TimeScale) -> Instance:
 def converted(
     operations: Sequence[Operation], then: TimeScale, today: TimeScale
 ) -> list[Operation]:
-    """The same moments in today's unit, counted from today's origin."""
+    """The same operations in today's unit, counted from today's origin."""
+    if (then.unit, then.origin) == (today.unit, today.origin):
+        return list(operations)
+    convert = conversion(then, today)
+    return [Operation(*each[:3], convert(each.start), convert(each.end)) for each in operations]
+
+
+def conversion(then: TimeScale, today: TimeScale) -> Callable[[float], float]:
+    """From a time in the plan's unit and from its origin, to the same moment in today's."""
     factor, shift = Fraction(1), Fraction(0)
     if then.unit and today.unit:
         factor = Fraction(SECONDS_PER_UNIT[then.unit], SECONDS_PER_UNIT[today.unit])
@@ -103,13 +111,13 @@ def converted(
             old, new = (o.replace(tzinfo=o.tzinfo or zone) for o in (then.origin, today.origin))
             shift = Fraction((old - new) // timedelta(seconds=1), SECONDS_PER_UNIT[today.unit])
     if (factor, shift) == (1, 0):
-        return list(operations)
+        return lambda time: time
 
     def convert(time: float) -> float:
         exact = exact_time(time) * factor + shift
         return int(exact) if exact.denominator == 1 else float(exact)
 
-    return [Operation(*each[:3], convert(each.start), convert(each.end)) for each in operations]
+    return convert
 
 
 def exact_time(time: float) -> Fraction:

@@ -72,7 +72,7 @@ def settle_past(shop: Instance, plan: EarlierPlan, *, keep_future: bool = False)
         fixed_option=np.where(has_begun, settling.option, shop.fixed_option),
         fixed_start=np.where(has_begun, timed.start, -1),
     )
-    return Past(fixed, tuple(messages.corrections(shop, plan, fixed)))
+    return Past(fixed, tuple(messages.corrections(shop, plan, fixed, timed)))
 
 
 class _Settling:

@@ -12,6 +12,7 @@ from blockshop.hybrid.methods import METHODS, choose_method
 from blockshop.hybrid.priorities import Solver
 from blockshop.hybrid.replanning import messages
 from blockshop.hybrid.replanning.freezing import frozen_until
+from blockshop.hybrid.replanning.gone import overlooked
 from blockshop.hybrid.replanning.matching import EarlierPlan
 from blockshop.hybrid.replanning.past import Past, settle_past
 from blockshop.hybrid.replanning.setups import keeping_setups
@@ -180,7 +181,8 @@ class _Replanning:
         trace = [each._replace(seconds=round(offset + each.seconds, 3)) for each in trace]
         if trace and result.value < trace[-1].value:
             trace.append(trace[-1]._replace(seconds=round(self._seconds, 3), value=result.value))
-        changes = Changes.between(self._earlier, result.schedule, attempt.past.notes)
+        notes = (*overlooked(self._earlier, result.schedule), *attempt.past.notes)
+        changes = Changes.between(self._earlier, result.schedule, notes)
         return replace(result, trace=tuple(trace), changes=changes, seconds=self._seconds)
 
     def _explained(self, error: NoScheduleError, shop: Instance) -> NoScheduleError:

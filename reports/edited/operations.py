@@ -29,29 +29,32 @@ class Row(NamedTuple):
 
 def read_operations(
     instance: Instance, rows: Sequence[Row], times: EditedTimes
-) -> tuple[dict[int, Operation], list[Fault]]:
-    """The operations by row, and a fault for each row that cannot be one.
+) -> tuple[dict[int, Operation], list[Operation], list[Fault]]:
+    """The operations by row, the rows that cannot be one, and the faults among those.
 
     Steps are numbered as in the model, where a stay in a buffer is a step too. A stay that was not
     edited follows the steps around it, so that a planner need not move it.
     """
     steps = _find_steps(instance, rows)
     lengths = {name: len(instance.steps_of(job)) for job, name in enumerate(instance.jobs)}
-    operations, row_of, faults = {}, {}, []
+    operations, row_of, unmatched, faults = {}, {}, [], []
     for row, step in zip(rows, steps, strict=True):
         if step is not None:
             operations[row.at] = _operation(instance, row, step, times)
             row_of[step] = row
-        elif row.label.is_stay:
-            continue  # a stay in a buffer that is gone holds nothing up
+            continue
+        start, end = times.of(row.at, lambda start: start, [])
+        operation = Operation(row.job, row.label.number, row.machine, start, end)
+        if row.label.is_stay:
+            unmatched.append(operation)  # no fault: a stay in a buffer that is gone delays nothing
         elif 1 <= row.label.number <= lengths.get(row.job, 0):
             # As an operation, the row would be taken for the step that has this place in the job.
+            unmatched.append(operation)
             faults.append(
                 Fault("extra", f"job {row.job!r} step {row.label.number} is not in the shop")
             )
         else:
-            start, end = times.of(row.at, lambda start: start, [])
-            operations[row.at] = Operation(row.job, row.label.number, row.machine, start, end)
+            operations[row.at] = operation
     for step in buffer_stays(instance).nonzero()[0].tolist():
         if {step - 1, step, step + 1} <= row_of.keys():
             before, stay, after = (operations[row_of[step + k].at] for k in (-1, 0, 1))
@@ -59,7 +62,7 @@ def read_operations(
             start = max(earliest, min(stay.start, after.start))
             if start != stay.start and times.is_unmoved(row_of[step].at, stay.start):
                 operations[row_of[step].at] = _operation(instance, row_of[step], step, times, start)
-    return operations, faults
+    return operations, unmatched, faults
 
 
 def _find_steps(instance: Instance, rows: Sequence[Row]) -> list[int | None]:

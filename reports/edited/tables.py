@@ -107,11 +107,16 @@ class ScheduleTable:
             points[cells.get("point", 1)].append(Row(row, cells["job"], label, cells["machine"]))
         claims, priorities = [], () if "point" in fields else self.rules.objectives
         for point in sorted(points, key=lambda point: point or 0):
-            operations, faults = read_operations(instance, points[point], times)
+            operations, unmatched, faults = read_operations(instance, points[point], times)
             fixed = frozenset(each[:2] for row, each in operations.items() if is_fixed[row])
             claims.append(
                 Claim(
-                    [*operations.values()], fixed=fixed, priorities=priorities, faults=tuple(faults)
+                    [*operations.values()],
+                    fixed=fixed,
+                    priorities=priorities,
+                    faults=tuple(faults),
+                    unmatched=tuple(unmatched),
+                    now=self.rules.now,
                 )
             )
         table.raise_faults()

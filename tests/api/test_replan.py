@@ -183,3 +183,17 @@ def test_the_command_goes_on_with_the_plans_clock_rules_and_objectives(cli, tmp_
     assert (loaded.priorities, loaded.changes.added) == (("total-tardiness", "makespan"), ("C",))
     assert cli("check", shop, new).status == 0
     assert cli("replan", shop, new, "--now", 25, *effort).status == 0
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv"])
+def test_a_time_before_the_plans_own_is_warned_of(tmp_path, suffix):
+    path = tmp_path / f"plan.{suffix}"
+    blockshop.save(blockshop.replan(plant(ROUTES), PLAN, 15, **EXACT), path)
+    with pytest.warns(blockshop.InputWarning, match="--now is 5, but the plan was made for 15"):
+        blockshop.replan(plant(ROUTES), path, 5, **EXACT)
+
+
+def test_a_correction_says_what_the_step_waits_for():
+    result = blockshop.replan(plant(ROUTES | {"A": "M 13, N 10"}), PLAN, 15, **EXACT)
+    causes = [note.partition("but ")[2].partition(";")[0] for note in result.changes.notes]
+    assert causes == ["the job does not arrive in time", "the machine is not ready after job 'A'"]
