@@ -16,6 +16,7 @@ from blockshop.hybrid.replanning.matching import (
     exact_time,
     renumbered,
     with_clock_of,
+    with_todays_machines,
 )
 from blockshop.hybrid.replanning.messages import moment
 from blockshop.instances import limits
@@ -49,6 +50,7 @@ def read_earlier_plan(source: Source, shop: Instance, point: int | None) -> Alig
     if then:
         operations = renumbered(operations, then, shop)
     operations = [*operations, *(each._replace(step=GONE) for each in claim.unmatched)]
+    operations = with_todays_machines(operations, shop)
     if not {each.job for each in operations} & set(shop.jobs):
         warnings.warn(
             f"the plan has none of the jobs of {shop.name!r}; is it the right file?",

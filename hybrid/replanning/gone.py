@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from blockshop.hybrid.replanning.messages import moment
+from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 from blockshop.schedules.schedule import Operation, Schedule
 
@@ -17,7 +18,7 @@ _REMEDY = "keep that row, with a 'fixed start' if it is marked done"
 
 
 def overlooked(earlier: Sequence[Operation], schedule: Schedule) -> list[str]:
-    """A sentence for each machine that may not be ready when `schedule` takes it."""
+    """A sentence for each job that may be mismatched, and each machine that may not be ready."""
     shop = schedule.instance
     lengths = dict(zip(shop.jobs, np.diff(shop.first_step).tolist(), strict=True))
     gone, first_kept = [], dict[str, float]()
@@ -27,7 +28,25 @@ def overlooked(earlier: Sequence[Operation], schedule: Schedule) -> list[str]:
         elif each.machine in shop.machines:
             gone.append(each)
     done = [each for each in gone if each.job in first_kept and each.start <= first_kept[each.job]]
-    return [*_blocking(done, schedule), *_changeovers(gone, schedule)] if gone else []
+    cut = [each for each in gone if each.start > first_kept.get(each.job, each.start)]
+    begun = {job for job, start in first_kept.items() if start < shop.scale.to_user(shop.now)}
+    return [
+        *_shortened([each for each in cut if each.job in begun], schedule.instance),
+        *_blocking(done, schedule),
+        *_changeovers(gone, schedule),
+    ]
+
+
+def _shortened(cut: Sequence[Operation], shop: Instance) -> Iterator[str]:
+    """Without the planner's own numbers, a deleted first row looks like a deleted last one."""
+    is_work = (each for each in cut if not shop.is_buffer[shop.machines.index(each.machine)])
+    for job in dict.fromkeys(each.job for each in is_work):
+        if not shop.own_number[shop.steps_of(shop.jobs.index(job))].any():
+            yield (
+                f"job {job!r} has fewer steps than in the plan, and its last ones are taken to be "
+                "cancelled; if you have deleted a finished step instead, put its row back with "
+                "the status 'done'"
+            )
 
 
 def _blocking(done: Sequence[Operation], schedule: Schedule) -> Iterator[str]:

@@ -51,6 +51,12 @@ class EarlierPlan:
             for each in shop.options_of(step):
                 if shop.machines[shop.machine[each]] == machine:
                     option[step] = each
+        # A job went straight through a buffer that the plan did not have.
+        for step in np.flatnonzero(buffer_stays(shop) & (option < 0))[::-1].tolist():
+            if names[step + 1] is not None:
+                start[step] = start[step + 1] if names[step] is None else start[step]
+                option[step] = shop.first_option[step]
+                names[step] = shop.machines[shop.machine[option[step]]]
         is_planned = np.array([name is not None for name in names])
         return cls(is_planned, option, start, length, tuple(names))
 
@@ -69,6 +75,21 @@ def renumbered(operations: Sequence[Operation], then: Instance, today: Instance)
     places = {label: place for (_, place), label in _labels(today).items()}
     labels = _labels(then)
     return [each._replace(step=places.get(labels.get(each[:2]), GONE)) for each in operations]
+
+
+def with_todays_machines(operations: Sequence[Operation], shop: Instance) -> list[Operation]:
+    """A machine is called "Tank" while there is one of it, and "Tank 1" once there are more."""
+    names = {f"{name} 1": name for name in shop.machines}
+    names |= {
+        g: name
+        for g, name in zip(shop.groups, shop.machines, strict=True)
+        if g and name == f"{g} 1"
+    }
+    renamed = {old: new for old, new in names.items() if old not in shop.machines}
+    return [
+        each._replace(machine=renamed[each.machine]) if each.machine in renamed else each
+        for each in operations
+    ]
 
 
 def _labels(shop: Instance) -> dict[tuple[str, int], object]:

@@ -1,24 +1,16 @@
 """What replanning tells a planner when the past cannot be kept as it was planned."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from blockshop.hybrid.replanning.matching import EarlierPlan
 from blockshop.hybrid.replanning.retiming import RetimingError
-from blockshop.instances.buffers import buffer_stays
 from blockshop.instances.calendars import Closure
 from blockshop.instances.errors import InputError, NoScheduleError
 from blockshop.instances.instance import Instance
-from blockshop.schedules.arcs import BACKWARD, arcs_of
-from blockshop.schedules.schedule import Schedule
 
 _MOST_LISTED = 10
-_WAITS_FOR = {
-    "machine": "the machine is not ready after job {job!r}",
-    "resource": "job {job!r} still has a resource that it needs",
-    "after": "job {job!r} has not ended",
-}
 _GIVE_FACTS = "give the steps that have really begun their 'fixed start'"
 
 
@@ -27,63 +19,6 @@ def moment(shop: Instance, time: int) -> str:
     if clock is None:
         return f"{shop.scale.to_user(time):.12g}"
     return f"{clock:%Y-%m-%d %H:%M}" + f":{clock:%S}" * bool(clock.second)
-
-
-def corrections(
-    shop: Instance, plan: EarlierPlan, settled: Instance, timed: Schedule
-) -> Iterator[str]:
-    """A sentence for each step of the past that is not where the plan had it, nor a fact.
-
-    `timed` is the schedule from which `settled` has its fixed starts.
-    """
-    start, was_due = settled.fixed_start, plan.is_planned & (plan.start < shop.now)
-    is_guess = (shop.fixed_start < 0) & (was_due | (start >= 0)) & (start != plan.start)
-    is_guess &= ~buffer_stays(shop)  # they only follow the steps around them
-    causes = _causes(shop, plan, timed) if is_guess.any() else {}
-    for step in sorted(np.flatnonzero(is_guess).tolist(), key=plan.start.__getitem__):
-        name = shop.step_name(step)
-        if not plan.is_planned[step]:
-            yield f"{name} precedes a fixed step, so it is put at {moment(shop, start[step])}"
-            continue
-        planned = f"{name} was planned on {plan.machine_name[step]!r} at "
-        planned += moment(shop, plan.start[step]) + _obstacle(shop, plan, settled, step, causes)
-        if start[step] < 0:
-            yield f"{planned}; it counts as not begun"
-        else:
-            yield f"{planned}; its start is moved to {moment(shop, start[step])}"
-
-
-def _causes(shop: Instance, plan: EarlierPlan, timed: Schedule) -> dict[int, str]:
-    """For steps that cannot have their planned start, what they wait for longest."""
-    causes, least = {}, plan.start.tolist()
-    for arc in arcs_of(timed):
-        time = int((timed.end if arc.from_end else timed.start)[arc.tail]) + arc.lag
-        if arc.kind in BACKWARD:
-            time -= int(timed.end[arc.head] - timed.start[arc.head])
-        if time <= least[arc.head]:
-            continue
-        least[arc.head], job = time, shop.jobs[shop.job_of[arc.tail]]
-        if arc.kind in BACKWARD:
-            causes[arc.head] = "its next step cannot follow soon enough"
-        elif arc.kind == "route":
-            causes[arc.head] = "the job does not arrive in time"
-        else:
-            causes[arc.head] = _WAITS_FOR[arc.kind].format(job=job)
-    return causes
-
-
-def _obstacle(
-    shop: Instance, plan: EarlierPlan, settled: Instance, step: int, causes: dict[int, str]
-) -> str:
-    option, planned = int(plan.option[step]), int(plan.start[step])
-    if 0 <= settled.fixed_start[step] < planned:
-        return ", which is too late for a fixed step after it"
-    calendar = shop.calendars[shop.machine[option]]
-    if option >= 0 and calendar.earliest_start(planned, int(shop.duration[option])) > planned:
-        return ", but a closed period is in its way"
-    if max(shop.release[shop.job_of[step]], shop.step_release[step]) > planned:
-        return ", before its release"
-    return ", but " + causes.get(step, "other work or a limit on waiting is in its way")
 
 
 def setup_under_way(shop: Instance, plan: EarlierPlan, step: int) -> str:
@@ -97,7 +32,8 @@ def machine_gone(shop: Instance, plan: EarlierPlan, step: int) -> str:
     return (
         f"by the plan, {shop.step_name(step)} began on {plan.machine_name[step]!r} at "
         f"{moment(shop, plan.start[step])}, but the shop no longer lets it run there; keep that "
-        "machine in its row and enter a breakdown as downtime, or give the step a 'fixed start'"
+        "machine in its row and enter a breakdown as downtime, or give the step a 'fixed start'. "
+        "If you have deleted the row of a finished step, put it back with the status 'done'"
     )
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blockshop.hybrid.replanning import messages
+from blockshop.hybrid.replanning.corrections import corrections
 from blockshop.hybrid.replanning.matching import EarlierPlan
 from blockshop.hybrid.replanning.relaxation import quickest_options, relaxed_shop, with_handovers
 from blockshop.hybrid.replanning.retiming import DeadlockError, RetimingError, require_sound, retime
@@ -51,7 +52,7 @@ def settle_past(shop: Instance, plan: EarlierPlan, *, keep_future: bool = False)
         NoScheduleError: With this past, a job is sure to miss its latest end.
     """
     settling = _Settling(shop, plan, keep_future)
-    outcomes: list[Schedule] = []
+    outcomes: list[list[Schedule]] = []
     failures = []
     for order in settling.orders():
         if outcomes and (order.keeps_handovers or order.breaks_deadlocks):
@@ -63,7 +64,8 @@ def settle_past(shop: Instance, plan: EarlierPlan, *, keep_future: bool = False)
     if not outcomes:
         failure = min(failures, key=lambda each: each.late is None)
         raise messages.contradiction(shop, plan, failure)
-    timed = min(outcomes, key=settling.distance)
+    rounds = min(outcomes, key=lambda each: settling.distance(each[-1]))
+    timed = rounds[-1]
     has_begun = (settling.has_begun & (timed.start < shop.now)) | settling.is_pinned
     if not keep_future:
         _require_latest_ends(shop, timed)
@@ -72,7 +74,7 @@ def settle_past(shop: Instance, plan: EarlierPlan, *, keep_future: bool = False)
         fixed_option=np.where(has_begun, settling.option, shop.fixed_option),
         fixed_start=np.where(has_begun, timed.start, -1),
     )
-    return Past(fixed, tuple(messages.corrections(shop, plan, fixed, timed)))
+    return Past(fixed, tuple(corrections(shop, plan, fixed, rounds)))
 
 
 class _Settling:
@@ -129,9 +131,9 @@ class _Settling:
                 is_late[step + 1] = actual[step + 1] > planned[step + 1]
         return actual
 
-    def time_in_order(self, order: _Order) -> Schedule:
-        """A schedule of the relaxed shop, in which begun steps start before `now`."""
-        shop, has_begun = self._shop, self.has_begun.copy()
+    def time_in_order(self, order: _Order) -> list[Schedule]:
+        """A schedule of a relaxed shop per round. In the last, begun steps start before `now`."""
+        shop, has_begun, timings = self._shop, self.has_begun.copy(), []
         rounds = min(_MOST_ROUNDS, 2 + _MOST_ROUNDS_TIMES_STEPS // shop.num_steps)
         while True:
             has_begun = _without_successors(shop, has_begun, self._is_certain)
@@ -148,10 +150,11 @@ class _Settling:
                 timed = error.reached
                 if not order.breaks_deadlocks or not (timed.start[may_go] >= shop.now).any():
                     raise
+            timings.append(timed)
             is_postponed = may_go & (timed.start >= shop.now)
             if not is_postponed.any():
                 require_sound(timed)
-                return timed
+                return timings
             rounds -= 1
             has_begun &= ~(_first(timed, is_postponed) if rounds > 0 else is_postponed)
 

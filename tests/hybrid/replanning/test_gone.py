@@ -55,3 +55,10 @@ def test_a_row_marked_done_is_noted_whatever_the_kind_of_plan(tmp_path, suffix):
     result = blockshop.replan(blockshop.read(path, blocking="rsb"), saved, 15, **EXACT)
     (note,) = result.changes.notes
     assert note.startswith("job 'A' may block 'M' until 30, but job 'B' takes it sooner")
+
+
+@pytest.mark.parametrize(("now", "count"), [(0, 0), (15, 1)])
+def test_a_begun_job_that_has_lost_a_step_is_named(now, count):
+    plan = plan_of(A="M 0 10, M 10 20, M 20 30")
+    notes = blockshop.replan(plant({"A": "M 10, M 10"}), plan, now, **EXACT).changes.notes
+    assert [note.startswith("job 'A' has fewer steps") for note in notes] == [True] * count
