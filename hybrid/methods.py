@@ -22,6 +22,7 @@ Need: TypeAlias = Callable[[Instance, Goal], str | None]
 Task: TypeAlias = Callable[[Worker], None]
 
 _MOST_RIGID_JOBS, _MOST_RIGID_PAIRS = 400, 1_000_000
+_MOST_STAGE_JOBS = 2000  # decoding an order cannot be interrupted, and may be quadratic
 _MOST_SETUP_CELLS = 25_000_000
 
 
@@ -49,6 +50,8 @@ def _flow_shop(instance: Instance, goal: Goal) -> str | None:
 
 
 def _stages(instance: Instance, goal: Goal) -> str | None:
+    if instance.num_jobs > _MOST_STAGE_JOBS:
+        return f"takes up to {_MOST_STAGE_JOBS:,} jobs"
     has_stages = stage_of_steps(instance) is not None
     return None if has_stages else "needs stages that all jobs pass in one order"
 

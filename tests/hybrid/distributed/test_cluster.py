@@ -182,7 +182,7 @@ def test_islands_outlive_a_worker_and_the_scheduler(cluster, hard, sent, caplog)
         if len(sent) == 6:
             cluster.scheduler.kill()
 
-    settings = {"method": "lns", "iterations": 4, "workers": 1, "progress": sabotage}
+    settings = {"method": "lns", "iterations": 16, "workers": 1, "progress": sabotage}
     result = blockshop.solve(hard, cluster=cluster.address, **settings)
     assert result.value <= sent[5].start.makespan < sent[0].start.makespan
     assert "lost the Dask scheduler" in caplog.text
