@@ -9,7 +9,7 @@ from typing import TypeAlias
 from blockshop.heuristics import clock
 from blockshop.hybrid.distributed.cluster import ClusterError
 from blockshop.hybrid.methods import choose_method
-from blockshop.hybrid.runtime.checking import NoneFoundError
+from blockshop.hybrid.runtime.checking import NoneFoundError, no_schedule
 from blockshop.hybrid.runtime.progress import Monitor, Progress, Snapshot
 from blockshop.hybrid.runtime.request import SolveRequest
 from blockshop.instances.errors import InputError
@@ -119,7 +119,8 @@ class _Stages:
         except NoneFoundError:
             # The first schedule of a tight shop may need the time of the later objectives.
             if best or share == 1 or not 0 < self._seconds_left < math.inf:
-                raise
+                # The search's own error tells only of its share of the time.
+                raise no_schedule(None, request.method, self._seconds, False) from None
             self._run_stage(rank, 1.0)
             return
         self._bounds[objective].append((caps, found.lower_bound))

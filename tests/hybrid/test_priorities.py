@@ -114,3 +114,17 @@ def test_bad_priorities_are_refused(cli, options, cause):
     ran = cli("solve", EXAMPLES / "cider_press.csv", *options)
     assert ran.status == 2
     assert cause in ran.err
+
+
+def test_a_run_without_a_schedule_uses_and_reports_the_whole_limit(monkeypatch):
+    spent = []
+    monkeypatch.setattr(clock, "now", lambda: sum(spent))
+
+    def fail(request, _):
+        spent.append(request.effort.seconds)
+        raise no_schedule(None, "exact", request.effort.seconds, False)
+
+    effort = Effort(100, None, 1, 0)
+    request = prepare_request(SHOP, "makespan,total-completion", "exact", effort, None)
+    with pytest.raises(blockshop.NoScheduleError, match=r"exact found no schedule in 100\.0 s"):
+        solve_in_order(request, fail, lambda *_: None)
