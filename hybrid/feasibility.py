@@ -1,11 +1,16 @@
 """Shops that may have no schedule: CP-SAT finds one, or proves that there is none."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
+import numpy as np
+
+from blockshop.heuristics.initial.plant_appending import append_plant_jobs
 from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.conflicts import refute_quickly, report_conflict
+from blockshop.instances.arrays import NEVER
 from blockshop.instances.instance import Instance
 from blockshop.models.optimising import optimise
 from blockshop.models.scaling import Scaling
@@ -18,6 +23,7 @@ from blockshop.schedules.timing import tighten
 
 _SMALL_SHOP_STEPS = 60  # the whole model of such a shop is quicker than trying groups of its jobs
 _GROUPS_SHARE, _REPEATABLE_GROUPS = 0.3, 30
+_MISFITS_SHARE = 0.3  # of the time for groups
 # CP-SAT's deterministic seconds for one group, and the least for one step of shrinking a conflict
 _GROUP_WORK, _SHRINKING_WORK = 0.1, 0.3
 
@@ -53,13 +59,24 @@ def _until_first_schedule(worker: Worker) -> Limits:
 
 def _refute_a_group(worker: Worker) -> bool:
     shop = worker.instance
-    for jobs in islice(suspect_groups(shop), _REPEATABLE_GROUPS if worker.repeatable else None):
+    groups = chain(_misfits(worker), suspect_groups(shop))
+    for jobs in islice(groups, _REPEATABLE_GROUPS if worker.repeatable else None):
         if worker.stopped or worker.best:
             break
         if _is_impossible(worker, only_jobs(shop, jobs), _GROUP_WORK):
             _report(worker, jobs, _GROUP_WORK)
             return True
     return False
+
+
+def _misfits(worker: Worker) -> Iterator[list[int]]:
+    """Single jobs whose limited waits keep them from being placed even in an empty shop."""
+    shop, search = worker.instance, worker.portion(_MISFITS_SHARE)
+    for job in np.unique(shop.job_of[shop.step_of[shop.longest_wait < NEVER]]).tolist():
+        if search.stopped:
+            return
+        if append_plant_jobs(only_jobs(shop, [job]), [0]) is None:
+            yield [job]
 
 
 def _report(worker: Worker, jobs: list[int], proof_work: float) -> None:

@@ -115,3 +115,12 @@ def test_a_benchmark_records_the_proof_and_fails(script, in_process, cli, tmp_pa
     (row,) = rows_of(tmp_path / "gaps.csv")
     assert (ran.status, row["status"], row["value"]) == (1, "infeasible", "")
     assert row["error"].startswith("no schedule exists")
+
+
+def test_one_job_whose_wait_is_shorter_than_its_set_up_is_named_among_many():
+    shop = blockshop.Builder()
+    for number in range(400):
+        shop.add_job().add_step("Saw", 2 + number % 5).add_step("Oven", 3, setup=1)
+    shop.add_job("Glaze").add_step("Oven", 2, max_wait=1).add_step("Oven", 2, setup=4)
+    with pytest.raises(blockshop.NoScheduleError, match="'Glaze' step 1 may wait at most 1"):
+        blockshop.solve(shop.build(), method="lns", iterations=1)
