@@ -10,7 +10,8 @@ from typing import Any, Protocol, TypeVar, cast
 import numpy as np
 
 from blockshop.heuristics import clock
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.schedule import Schedule
 

@@ -17,8 +17,6 @@ from blockshop.schedules.fronts.zones import UNBOUNDED, open_zones
 from blockshop.schedules.schedule import Schedule
 from blockshop.schedules.timing import tighten
 
-__all__ = ["exact", "limits_of", "prove_front", "prove_optimum"]
-
 # A front's first round gives each zone this share of the time, so that all of it gets covered.
 _FIRST_ZONE_SHARE = 0.1
 # Each round of the descent divides the incumbent's value into this many steps.

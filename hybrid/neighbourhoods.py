@@ -5,7 +5,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 from blockshop.models.scope import Scope
 from blockshop.schedules.schedule import Schedule
 

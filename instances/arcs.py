@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.instances.instance import BoolArray, Instance, IntArray
+from blockshop.instances.arrays import BoolArray, IntArray
+from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 
 

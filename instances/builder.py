@@ -19,8 +19,6 @@ from blockshop.instances.step_fields import link_fields, step_fields
 from blockshop.instances.time_scale import TimeScale, parse_origin, parse_unit
 from blockshop.instances.validation import valid_name, validate, whole_number
 
-__all__ = ["Builder", "JobBuilder", "whole_number"]
-
 
 class Builder:
     """Collects machines and jobs; `build` turns them into an `Instance`.

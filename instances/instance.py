@@ -16,8 +16,6 @@ from blockshop.instances.rules import Blocking, Rule, rules_per_machine
 from blockshop.instances.setups import Changeovers, ChangeoverTable, changeover_table
 from blockshop.instances.time_scale import TimeScale
 
-__all__ = ["MACHINE_RULE", "BoolArray", "Instance", "IntArray"]
-
 MACHINE_RULE = -1  # in `own_rule`: the option follows its machine's rule
 
 

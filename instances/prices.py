@@ -9,7 +9,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 
 _TOP_PRICE = 10_000
 _OPTIONS_TIMES_ROUNDS, _LEAST_ROUNDS, _MOST_ROUNDS = 2_000_000, 10, 150

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from ortools.sat.python import cp_model
 
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 from blockshop.models.scope import Role
 from blockshop.models.setup_times import SetupTimes
 from blockshop.models.variables import Expression, Literal, Variables

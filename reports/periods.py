@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from blockshop.instances import limits
+from blockshop.instances.arrays import BoolArray, IntArray
 from blockshop.instances.buffers import buffer_stays, buffers_of
 from blockshop.instances.calendars import Calendar, Closure
 from blockshop.instances.errors import InputError
-from blockshop.instances.instance import BoolArray, IntArray
 from blockshop.reports.periods import Periods, profile
 from blockshop.schedules.schedule import Schedule
 

@@ -4,8 +4,9 @@ from enum import StrEnum
 
 import numpy as np
 
+from blockshop.instances.arrays import IntArray
 from blockshop.instances.errors import InputError, unknown
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.instance import Instance
 
 
 class Objective(StrEnum):

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from blockshop.instances.arcs import freeing, still_held
+from blockshop.instances.arrays import IntArray
 from blockshop.instances.features import Feature
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.instance import Instance
 from blockshop.schedules.objectives import Objective, score
 
 

@@ -12,11 +12,9 @@ from blockshop.instances.arcs import freeing
 from blockshop.instances.arrays import NEVER, IntArray
 from blockshop.instances.calendars import Calendar, Closure
 from blockshop.instances.instance import Instance
-from blockshop.schedules.arcs import BACKWARD, Arc, arcs_of, handovers
+from blockshop.schedules.arcs import BACKWARD, Arc, arcs_of
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.schedule import Schedule
-
-__all__ = ["Pusher", "delayed_to_fit", "earliest", "handovers", "tighten"]
 
 # Orders that deadlock push for ever, and with calendars no single push shows that they do.
 _PUSHES_PER_STEP, _SPARE_PUSHES = 40, 5000

@@ -13,11 +13,11 @@ from blockshop.bench.rows import Row
 from blockshop.hybrid.methods import METHODS, choose_method
 from blockshop.hybrid.runtime.effort import Effort
 from blockshop.hybrid.runtime.request import SolveRequest
-from blockshop.instances.builder import whole_number
 from blockshop.instances.errors import InputError, located, unknown
 from blockshop.instances.fingerprint import fingerprint
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
+from blockshop.instances.validation import whole_number
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective, parse_objective
 

@@ -18,7 +18,7 @@ from blockshop.heuristics.windows.building import Window
 from blockshop.heuristics.windows.cutting import Shop
 from blockshop.heuristics.windows.paths import path_matrix
 from blockshop.heuristics.worker import NO_FRONT
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 from blockshop.schedules.schedule import Schedule
 
 

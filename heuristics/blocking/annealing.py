@@ -22,7 +22,7 @@ from blockshop.heuristics.windows.graph import (
     unlink_job,
 )
 from blockshop.heuristics.windows.paths import Paths
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 LEAST_REMOVED, MOST_REMOVED = 2, 3
 

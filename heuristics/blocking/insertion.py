@@ -13,7 +13,7 @@ from blockshop.heuristics.kernels.setups import Setups, setup_between
 from blockshop.heuristics.kernels.sorting import open_branch
 from blockshop.heuristics.windows.graph import Graph, apply_options, link_before
 from blockshop.heuristics.windows.paths import Paths
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 _NODES_PER_STEP = 40
 _SKIP_CHANCE = 0.005  # of leaving out a slot, which varies the insertions

@@ -11,7 +11,8 @@ from blockshop.heuristics.windows.building import Window
 from blockshop.heuristics.windows.cutting import Shop
 from blockshop.heuristics.windows.sweeping import sweep, window_costs
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 
 _TEMPERATURES = (0.43, 0.08)  # first and last

@@ -10,7 +10,7 @@ from blockshop.heuristics.kernels.records import Records, as_int, record_type
 from blockshop.heuristics.kernels.setups import Setups, setup_between
 from blockshop.heuristics.windows.graph import PINNED_FIRST, PINNED_LAST, Graph, opening
 from blockshop.heuristics.windows.paths import Paths
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 NO_WAY = 2**60
 

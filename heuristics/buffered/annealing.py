@@ -18,7 +18,7 @@ from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.costs import CostModel, completion_cost, extends_front
 from blockshop.heuristics.kernels.randomness import RandomState, random_below
 from blockshop.heuristics.kernels.records import Records
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 _JOB_DRAWS = 3  # tries to draw a late job, whose path matters most
 

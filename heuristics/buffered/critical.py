@@ -6,7 +6,7 @@ from blockshop.heuristics.kernels.compiling import inline
 from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_bits
 from blockshop.heuristics.kernels.records import Records
 from blockshop.heuristics.kernels.setups import Setups
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 
 @inline

@@ -15,7 +15,7 @@ from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.records import Records, as_int, record_type
 from blockshop.heuristics.kernels.setups import Setups, no_setups, setup_between
 from blockshop.heuristics.windows.building import Window
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 
 @cache

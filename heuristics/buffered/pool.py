@@ -8,7 +8,7 @@ import numpy as np
 from blockshop.heuristics.kernels.compiling import kernel
 from blockshop.heuristics.kernels.randomness import RandomState, random_below
 from blockshop.heuristics.kernels.sorting import insert_sorted
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 _SIZE = 10
 _FILLING_SHARE = 0.25  # of the budget, at most

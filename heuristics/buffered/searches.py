@@ -18,8 +18,8 @@ from blockshop.heuristics.kernels.randomness import RandomState
 from blockshop.heuristics.kernels.records import integers
 from blockshop.heuristics.windows.building import Window
 from blockshop.heuristics.windows.cutting import Shop
+from blockshop.instances.arrays import IntArray
 from blockshop.instances.features import Feature
-from blockshop.instances.instance import IntArray
 from blockshop.schedules.schedule import Schedule
 
 

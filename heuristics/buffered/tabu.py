@@ -13,7 +13,7 @@ from blockshop.heuristics.windows.building import Window
 from blockshop.heuristics.windows.cutting import Shop
 from blockshop.heuristics.windows.sweeping import sweep, window_costs
 from blockshop.heuristics.worker import NO_FRONT, Worker
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 _PATIENCE, _LEAST_PATIENCE = 0.004, 2000  # a share of the budget, and iterations
 _MOST_WHOLE, _WINDOW = 4000, 1500  # steps

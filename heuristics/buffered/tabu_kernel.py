@@ -24,7 +24,7 @@ from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.randomness import RandomState, random_below
 from blockshop.heuristics.kernels.records import Records, as_int
 from blockshop.heuristics.kernels.setups import Setups
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 NO_MOVE = 2**62
 ARC_TABLE_SIZE = 2**14

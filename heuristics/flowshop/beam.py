@@ -31,7 +31,7 @@ from blockshop.heuristics.flowshop.timing import append_job
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.records import as_int
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.instance import BoolArray, IntArray
+from blockshop.instances.arrays import BoolArray, IntArray
 
 _ROUNDS = 60
 _LEARNING_SHARE = 0.25

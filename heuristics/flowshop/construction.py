@@ -6,7 +6,7 @@ from blockshop.heuristics.flowshop.insertion import Trials, reinsert_first_best,
 from blockshop.heuristics.flowshop.line import Line
 from blockshop.heuristics.kernels.compiling import kernel
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 _STEPS_PER_CALL = 4_000_000
 

@@ -6,7 +6,7 @@ from blockshop.heuristics.flowshop.line import Line
 from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.randomness import RandomState, random_below, shuffle
 from blockshop.heuristics.kernels.records import as_int
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 # A descent ends after this many steps of the recurrence, so that a large shop can be stopped.
 _MOST_STEPS = 4_000_000

@@ -31,7 +31,7 @@ from blockshop.heuristics.flowshop.recurrence import (
 )
 from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.records import as_int
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 LONGEST_BLOCK = 5
 

@@ -22,13 +22,13 @@ from blockshop.heuristics.flowshop.timing import (
     timing_of,
 )
 from blockshop.heuristics.flowshop.two_ended import two_ended_orders
-from blockshop.heuristics.initial.starting import urgent_first
+from blockshop.heuristics.initial.ordering import urgent_first
 from blockshop.heuristics.kernels.compiling import kernel
 from blockshop.heuristics.kernels.randomness import RandomState, random_share, random_state
 from blockshop.heuristics.worker import Worker
+from blockshop.instances.arrays import IntArray
 from blockshop.instances.errors import InputError
 from blockshop.instances.features import Feature
-from blockshop.instances.instance import IntArray
 from blockshop.schedules.schedule import Schedule
 
 CURRENT, BEST, MEAN_LOSS = range(3)

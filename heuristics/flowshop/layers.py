@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from blockshop.heuristics import clock
 from blockshop.heuristics.kernels.compiling import inner
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 FIXED_WIDTH = 128  # beams up to this width never look at the clock
 _MOST_CELLS = 4_000_000  # of the width times the jobs and machines

@@ -15,7 +15,8 @@ from blockshop.heuristics.flowshop.lanes import (
 )
 from blockshop.heuristics.flowshop.setups import setup_table
 from blockshop.heuristics.flowshop.timing import Timing, schedule_of
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 
 # 16-bit lanes must hold this multiple of an arbitrary order's length; worse orders only saturate.
 _HEADROOM = 1.25

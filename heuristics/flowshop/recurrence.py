@@ -19,7 +19,7 @@ from blockshop.heuristics.flowshop.lanes import (
 from blockshop.heuristics.flowshop.line import IRREGULAR, NO_JOB, Passage
 from blockshop.heuristics.kernels.compiling import inline
 from blockshop.heuristics.kernels.records import as_int
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 
 class SetupRows(NamedTuple):

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 
 
 class SetupTable(NamedTuple):

@@ -30,7 +30,8 @@ from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.costs import CostModel, completion_cost, cost_model
 from blockshop.heuristics.kernels.randomness import RandomState, random_below, shuffle
 from blockshop.heuristics.kernels.records import as_int
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 from blockshop.schedules.goal import Goal
 
 # One move looks at this many positions, and a descent at so many steps of the recurrence.

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.setups import setups_between, setups_of
 from blockshop.instances.arcs import machine_arcs
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 from blockshop.schedules.schedule import Schedule
 

@@ -14,7 +14,7 @@ from blockshop.heuristics.flowshop.layers import keep, layer_runs, widest_beam
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.records import as_int
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 Times: TypeAlias = NDArray[np.float32]
 

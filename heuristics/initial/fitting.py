@@ -9,7 +9,8 @@ import numpy as np
 
 from blockshop.heuristics.initial.dispatching import USUAL_LOAD_WEIGHT, priced_durations
 from blockshop.instances.arcs import machine_arcs
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 from blockshop.schedules.schedule import Schedule
 

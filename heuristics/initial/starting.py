@@ -13,8 +13,6 @@ from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
 from blockshop.schedules.timing import earliest
 
-__all__ = ["quick_schedule", "urgent_first"]
-
 _LAGS = {Feature.SETUPS, Feature.MIN_WAITS, Feature.STEP_RELEASES, Feature.NOW}
 _ONLY_LONGER_ARCS = CLASSIC - {Feature.NO_WAIT, Feature.PERMUTATION} | _LAGS
 _SETUP_WEIGHTS = (3, 1000)

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blockshop.heuristics.kernels.compiling import inline
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 from blockshop.schedules.goal import TIE_SHARE, Goal
 from blockshop.schedules.objectives import Objective
 

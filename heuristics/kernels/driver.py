@@ -5,7 +5,7 @@ from typing import Protocol
 
 from blockshop.heuristics.kernels.cooling import Cooling, lateness_scale
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 from blockshop.schedules.schedule import Schedule
 
 

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias, cast
 
 import numpy as np
 
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 Records: TypeAlias = Any  # kernels reach the fields as attributes, which no annotation can say
 

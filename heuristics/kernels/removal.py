@@ -3,7 +3,7 @@
 from blockshop.heuristics.kernels.compiling import inline
 from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_share, shuffle
 from blockshop.heuristics.kernels.records import Records
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 _NEIGHBOUR_CHANCE = 0.5  # of removing neighbours on a machine, rather than any jobs
 _FORCED_MOVE_CHANCE = 0.6  # that the first job to return may not go back as it was

@@ -11,7 +11,8 @@ import numpy as np
 
 from blockshop.heuristics.kernels.compiling import inline
 from blockshop.heuristics.kernels.records import Records, record_type
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 
 # `row` and `tie_before` describe the earlier of two steps, and the other fields the later one.
 _ENTRY = record_type(np.int64, "own", "row tie_before column tie_after")

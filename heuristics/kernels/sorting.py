@@ -2,7 +2,7 @@
 
 from blockshop.heuristics.kernels.compiling import inline
 from blockshop.heuristics.kernels.records import Records
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 
 @inline

@@ -12,7 +12,7 @@ from blockshop.heuristics.kernels.records import Records
 from blockshop.heuristics.kernels.removal import removal_count
 from blockshop.heuristics.kernels.sorting import insert_sorted
 from blockshop.heuristics.no_wait.timetable import Timetable, cost_of, find_paths, insert_next
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 LEAST_REMOVED, MOST_REMOVED = 3, 6
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from blockshop.heuristics.no_wait.timetable import FAR, Gaps
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 from blockshop.schedules.schedule import Schedule
 

@@ -6,7 +6,7 @@ schedules are still feasible. Steps keep the machines of the best schedule so fa
 
 import numpy as np
 
-from blockshop.heuristics.initial.starting import urgent_first
+from blockshop.heuristics.initial.ordering import urgent_first
 from blockshop.heuristics.kernels.cooling import COOLING_PER_PAIR_OF_JOBS, Cooling, unit_cost
 from blockshop.heuristics.kernels.costs import COSTS, cost_model
 from blockshop.heuristics.kernels.driver import run_annealing
@@ -16,7 +16,7 @@ from blockshop.heuristics.no_wait.annealing import MOST_REMOVED, AnnealingState,
 from blockshop.heuristics.no_wait.gaps import gaps_between, rigid_jobs
 from blockshop.heuristics.no_wait.timetable import FAR, Timetable
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 from blockshop.schedules.schedule import Schedule
 
 # Longer jobs are harder to rearrange, so they need a higher first temperature.

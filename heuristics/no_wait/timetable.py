@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.costs import CostModel, completion_cost
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 FAR = 2**60
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.instances.arcs import freeing
-from blockshop.instances.instance import BoolArray, Instance, IntArray
+from blockshop.instances.arrays import BoolArray, IntArray
+from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 
 NO_JOB = -1

@@ -32,7 +32,8 @@ from blockshop.heuristics.published.deadlocks import (
     routes_of,
     simulate,
 )
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 
 BLOCKED = -1

@@ -4,7 +4,8 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 
 _LEAST_VISITED = 0.25  # of all pairs of a job and a stage
 

@@ -14,7 +14,8 @@ from blockshop.heuristics.windows.graph import (
     option_type,
 )
 from blockshop.instances.arcs import freeing
-from blockshop.instances.instance import BoolArray, Instance, IntArray
+from blockshop.instances.arrays import BoolArray, IntArray
+from blockshop.instances.instance import Instance
 
 
 class Window(NamedTuple):

@@ -11,7 +11,8 @@ from blockshop.heuristics.windows.graph import (
 )
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.arcs import still_held
-from blockshop.instances.instance import BoolArray, Instance, IntArray
+from blockshop.instances.arrays import BoolArray, IntArray
+from blockshop.instances.instance import Instance
 from blockshop.schedules.schedule import Schedule
 
 

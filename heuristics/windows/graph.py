@@ -13,7 +13,7 @@ from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.records import Records, as_int, record_type
 from blockshop.heuristics.kernels.setups import Setups, setup_between
 from blockshop.heuristics.windows.paths import Paths, merge_rows
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 DEADLOCK = 2**61
 ALWAYS_TIMED = 2**62

@@ -13,7 +13,7 @@ from blockshop.heuristics.kernels.costs import NEVER_DUE, CostModel, cost_model
 from blockshop.heuristics.windows.building import Window
 from blockshop.heuristics.windows.cutting import Shop, Timing
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.instance import BoolArray, IntArray
+from blockshop.instances.arrays import BoolArray, IntArray
 from blockshop.schedules.objectives import Objective
 
 # Runs some iterations on a window; returns the options and the order of its steps.

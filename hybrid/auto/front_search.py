@@ -8,7 +8,7 @@ from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.auto.searches import polish, search
 from blockshop.hybrid.auto.shares import proof_share
 from blockshop.hybrid.runtime.stores import FrontStore
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 from blockshop.schedules.fronts.zones import open_zones
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective

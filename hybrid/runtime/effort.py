@@ -5,8 +5,8 @@ import os
 from dataclasses import dataclass
 from numbers import Real
 
-from blockshop.instances.builder import whole_number
 from blockshop.instances.errors import InputError
+from blockshop.instances.validation import whole_number
 
 DEFAULT_SECONDS = 10.0
 MAX_WORKERS = 256

@@ -6,7 +6,7 @@ from typing import Self
 
 from blockshop.heuristics import clock
 from blockshop.heuristics.worker import NO_FRONT
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 from blockshop.schedules.changes import count_moves
 from blockshop.schedules.fronts.archive import Archive
 from blockshop.schedules.goal import Goal

@@ -104,7 +104,7 @@ def _table_rows(instance: Instance) -> list[list[Cell]]:
                 rows.append([name, number, where, time(duration[option]), labels[option], *once])
                 once = [None] * len(once)
     used = [k for k in range(len(_COLUMNS)) if any(row[k] is not None for row in rows)]
-    header = list(_COLUMNS)
+    header: list[Cell] = [*_COLUMNS]
     if machine_lists(list(instance.machines), set(instance.machines)):
         header[header.index("machine")] = SINGLE_MACHINE
     return [[row[k] for k in used] for row in (header, *rows)]

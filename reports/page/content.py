@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from blockshop.instances.arrays import IntArray
 from blockshop.instances.buffers import step_numbers
-from blockshop.instances.instance import IntArray
 from blockshop.instances.rules import Rule
 from blockshop.instances.time_scale import SECONDS_PER_UNIT
 from blockshop.reports import wording

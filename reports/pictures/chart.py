@@ -10,7 +10,7 @@ from matplotlib.collections import PathCollection, PolyCollection
 from matplotlib.path import Path
 from numpy.typing import ArrayLike, NDArray
 
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 from blockshop.instances.time_scale import SECONDS_PER_UNIT
 from blockshop.reports import wording
 from blockshop.reports.flow import chart_rows

@@ -6,14 +6,10 @@ from threading import Lock
 
 import numpy as np
 
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
-
-
-def weakly_dominates(first: Sequence[float], second: Sequence[float]) -> bool:
-    return all(a <= b for a, b in zip(first, second, strict=True))
 
 
 class Archive:

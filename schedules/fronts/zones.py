@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 UNBOUNDED = 2**62
 

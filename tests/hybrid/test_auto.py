@@ -4,10 +4,10 @@ from hypothesis import strategies as st
 
 from blockshop import InputError, pareto, read, solve
 from blockshop.hybrid.methods import fitting_methods
-from blockshop.schedules.fronts.archive import weakly_dominates
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 from support import brute_force
+from support.brute_force import weakly_dominates
 from support.shops import EXAMPLES, OBJECTIVES, WAITING_RULES, crossing, random_shop, shop_of
 
 seeds = st.integers(0, 10**6)

@@ -10,7 +10,6 @@ from itertools import accumulate, combinations, groupby, pairwise, permutations,
 from blockshop.instances.arrays import NEVER
 from blockshop.instances.rules import Rule
 from blockshop.schedules.checker import find_faults
-from blockshop.schedules.fronts.archive import weakly_dominates
 from blockshop.schedules.schedule import Schedule
 
 START, END = 0, 1  # an event is a step and one of these
@@ -35,6 +34,10 @@ def all_schedules(instance):
 def optimum(instance, objective):
     """None if the shop has no schedule."""
     return min((each.objectives[objective] for each in all_schedules(instance)), default=None)
+
+
+def weakly_dominates(first, second):
+    return all(a <= b for a, b in zip(first, second, strict=True))
 
 
 def front(instance, objectives):

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 
 
 class Side(NamedTuple):

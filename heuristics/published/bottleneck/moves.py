@@ -8,7 +8,7 @@ from blockshop.heuristics.published.bottleneck.graph import (
     relink,
     update_paths,
 )
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 CYCLIC = -1
 

@@ -7,8 +7,9 @@ import numpy as np
 from blockshop.heuristics.published.bottleneck.carlier import Solution, sequence_machine
 from blockshop.heuristics.published.bottleneck.graph import link, new_graph, refresh, unlink
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.builder import whole_number
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
+from blockshop.instances.validation import whole_number
 from blockshop.schedules.schedule import Schedule
 
 # By default, a one-machine search may run Schrage's rule over this many steps.

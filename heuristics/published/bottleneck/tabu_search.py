@@ -8,7 +8,8 @@ from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_state
 from blockshop.heuristics.published.bottleneck.graph import Graph
 from blockshop.heuristics.published.bottleneck.moves import CYCLIC, apply_move, estimate
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 
 # The cells of `TabuState.counters`. STALLED counts the iterations since the last best schedule.
 STALLED, _EXCHANGES = range(2)

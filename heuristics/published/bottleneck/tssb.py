@@ -10,7 +10,7 @@ from blockshop.heuristics.published.bottleneck.tabu_search import (
     run,
 )
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.builder import whole_number
+from blockshop.instances.validation import whole_number
 
 _START_SHARE = 0.5  # of the time, at most
 _STEPS_PER_SLICE = 2_000_000

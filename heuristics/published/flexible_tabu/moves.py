@@ -12,7 +12,8 @@ from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.costs import CostModel
 from blockshop.heuristics.published.multicriteria.criteria import measure
 from blockshop.heuristics.published.multicriteria.tabu_list import is_listed
-from blockshop.instances.instance import BoolArray, Instance, IntArray
+from blockshop.instances.arrays import BoolArray, IntArray
+from blockshop.instances.instance import Instance
 
 
 class Graph(NamedTuple):

@@ -24,7 +24,7 @@ from blockshop.heuristics.published.multicriteria.search import (
 )
 from blockshop.heuristics.published.multicriteria.tabu_list import TabuList
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule

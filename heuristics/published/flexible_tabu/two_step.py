@@ -5,7 +5,8 @@ from heapq import heapify, heappop, heappush
 import numpy as np
 
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 from blockshop.schedules.schedule import Schedule
 
 

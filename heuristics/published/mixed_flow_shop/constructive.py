@@ -16,7 +16,7 @@ from blockshop.heuristics.flowshop.timing import (
 )
 from blockshop.heuristics.kernels.compiling import inner, kernel
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 
 def neh(worker: Worker) -> None:

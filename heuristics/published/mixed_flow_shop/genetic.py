@@ -22,8 +22,8 @@ from blockshop.heuristics.kernels.records import as_int
 from blockshop.heuristics.published.mixed_flow_shop.constructive import neh_order, tss_order
 from blockshop.heuristics.published.mixed_flow_shop.improved import improve
 from blockshop.heuristics.worker import Worker
+from blockshop.instances.arrays import BoolArray, IntArray
 from blockshop.instances.errors import InputError
-from blockshop.instances.instance import BoolArray, IntArray
 
 _MOST_STEPS = 100_000_000  # in one generation, which cannot be interrupted
 _LARGEST_POPULATION = 10_000

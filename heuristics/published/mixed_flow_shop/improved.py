@@ -19,7 +19,7 @@ from blockshop.heuristics.published.mixed_flow_shop.constructive import (
     tss_order,
 )
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 from blockshop.schedules.schedule import Schedule
 
 

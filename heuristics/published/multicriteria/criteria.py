@@ -2,7 +2,7 @@
 
 from blockshop.heuristics.kernels.compiling import inner
 from blockshop.heuristics.kernels.costs import CostModel, objective_values
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 
 @inner

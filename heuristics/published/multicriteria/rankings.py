@@ -10,7 +10,7 @@ from typing import Protocol, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 # Tables 7 and 11 of Vilcot and Billaut, in tenths. They list (5, 5, 0) twice.
 _PAIRS = [(first, 10 - first) for first in range(11)]

@@ -15,9 +15,9 @@ from blockshop.heuristics.published.multicriteria.rankings import (
 )
 from blockshop.heuristics.published.multicriteria.tabu_list import TabuList
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.builder import whole_number
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 from blockshop.instances.limits import MAX_TIME
+from blockshop.instances.validation import whole_number
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
 

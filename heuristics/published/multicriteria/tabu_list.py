@@ -3,7 +3,7 @@
 import numpy as np
 
 from blockshop.heuristics.kernels.compiling import inline
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 _EMPTY = -1
 

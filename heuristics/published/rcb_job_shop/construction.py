@@ -26,7 +26,8 @@ from blockshop.heuristics.published.rcb_job_shop.criterion import (
     summarise,
 )
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 from blockshop.schedules.schedule import Schedule
 
 NO_MOVE = 2**62

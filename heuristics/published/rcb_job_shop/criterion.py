@@ -17,7 +17,8 @@ from blockshop.heuristics.published.placement import (
     new_placement,
     place_untested,
 )
-from blockshop.instances.instance import Instance, IntArray
+from blockshop.instances.arrays import IntArray
+from blockshop.instances.instance import Instance
 
 # The cells of `Rating.counters`.
 HELD, _TRIAL, _LATEST, _IDLE_LESS_WORK = range(4)

@@ -19,7 +19,8 @@ from blockshop.heuristics.published.placement import (
     place,
     reset,
 )
-from blockshop.instances.instance import BoolArray, Instance, IntArray
+from blockshop.instances.arrays import BoolArray, IntArray
+from blockshop.instances.instance import Instance
 
 _NEVER = 2**62
 

@@ -7,7 +7,7 @@ from blockshop.heuristics.kernels.compiling import inline, kernel
 from blockshop.heuristics.kernels.randomness import RandomState, random_below
 from blockshop.heuristics.published.multicriteria.tabu_list import is_listed
 from blockshop.heuristics.published.rule_tabu.decoder import Priority
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 
 _RULES = len(Priority)
 _KINDS = 3

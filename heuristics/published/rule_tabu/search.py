@@ -25,7 +25,7 @@ from blockshop.heuristics.published.rule_tabu.decoder import (
 )
 from blockshop.heuristics.published.rule_tabu.moves import draw_variants
 from blockshop.heuristics.worker import Worker
-from blockshop.instances.instance import IntArray
+from blockshop.instances.arrays import IntArray
 from blockshop.schedules.schedule import Schedule
 
 

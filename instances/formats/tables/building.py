@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from blockshop.instances.builder import Builder, JobBuilder
+from blockshop.instances.builder import Builder
 from blockshop.instances.errors import InputError
 from blockshop.instances.formats.account import some
 from blockshop.instances.formats.tables.plant.fixed import Fixed, fixed_machines
 from blockshop.instances.formats.tables.plant.machines import Machines
 from blockshop.instances.formats.tables.routes import Job
 from blockshop.instances.formats.tables.values import Values
+from blockshop.instances.job_builder import JobBuilder
 from blockshop.instances.rules import Rule
 
 _ONE_PER_STEP = ("family", "min wait", "max wait", "needs")

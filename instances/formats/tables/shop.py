@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from blockshop.instances import limits
-from blockshop.instances.builder import Builder, whole_number
+from blockshop.instances.builder import Builder
 from blockshop.instances.errors import InputError, located
 from blockshop.instances.formats.account import Account
 from blockshop.instances.formats.tables.building import JobAdder
@@ -27,6 +27,7 @@ from blockshop.instances.formats.tables.steps.durations import duration_column, 
 from blockshop.instances.formats.tables.times import Kind, TimeColumn, Times
 from blockshop.instances.formats.tables.values import Values
 from blockshop.instances.instance import Instance
+from blockshop.instances.validation import whole_number
 
 # The roles that hold times besides the duration: their kind, and what messages call them.
 _TIMES: dict[str, tuple[Kind, str]] = {

@@ -7,10 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from blockshop.heuristics.initial.appending import append_jobs
-from blockshop.schedules.fronts.archive import Archive, weakly_dominates
+from blockshop.schedules.fronts.archive import Archive
 from blockshop.schedules.fronts.zones import open_zones
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
+from support.brute_force import weakly_dominates
 from support.shops import random_shop
 
 MAXIMA = (Objective.MAKESPAN, Objective.MAX_LATENESS)

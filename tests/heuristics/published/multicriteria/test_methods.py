@@ -5,8 +5,8 @@ from itertools import permutations
 import pytest
 
 from blockshop import InputError, check, pareto, solve
-from blockshop.schedules.fronts.archive import weakly_dominates
 from support import brute_force
+from support.brute_force import weakly_dominates
 from support.shops import OBJECTIVES, WAITING_RULES, random_shop, shop_of
 
 SEARCHES = [
