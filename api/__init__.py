@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     )
     from blockshop.instances.instance import Instance
     from blockshop.instances.job_builder import JobBuilder
+    from blockshop.instances.plant_generator import random_plant
     from blockshop.reports.plots import plot_front, plot_gantt, plot_progress
     from blockshop.schedules.changes import Changes
     from blockshop.schedules.checker import Fault, Verdict
@@ -69,6 +70,7 @@ __all__ = [
     "plot_front",
     "plot_gantt",
     "plot_progress",
+    "random_plant",
     "rcb_job_shop",
     "read",
     "replan",
@@ -94,6 +96,7 @@ _HOMES = {
     "hybrid.gains": ("Gain", "WhatIf"),
     "instances.builder": ("Builder",),
     "instances.job_builder": ("JobBuilder",),
+    "instances.plant_generator": ("random_plant",),
     "instances.errors": ("InputError", "InputWarning", "NoScheduleError"),
     "instances.generators": (
         "mixed_flow_shop",

@@ -7,7 +7,7 @@ import numpy as np
 
 from blockshop.heuristics.general import annealing, pricing
 from blockshop.heuristics.general.aims import Aims
-from blockshop.heuristics.general.building import empty_network, empty_tree
+from blockshop.heuristics.general.building import MOST_SEATS_PER_NEED, empty_network, empty_tree
 from blockshop.heuristics.general.construction import construct
 from blockshop.heuristics.general.lanes import deal_lanes
 from blockshop.heuristics.general.state import MOST_REMOVED, SETTINGS, AnnealingState, Snapshot
@@ -185,8 +185,11 @@ class Annealer:
         return schedule
 
     def _if_sound(self, schedule: Schedule) -> Schedule | None:
-        # The checker may take holds of length 0 at one instant in another order than ours.
-        return schedule if self.instance.duration.all() or not find_faults(schedule) else None
+        # The checker may take holds of length 0 at one instant in another order than ours. And
+        # where needs are rounded up, another search's schedule may overfill the lanes.
+        instance = self.instance
+        is_exact = instance.duration.all() and (instance.needs[:, 2] <= MOST_SEATS_PER_NEED).all()
+        return schedule if is_exact or not find_faults(schedule) else None
 
     def _deal_lanes(self) -> None:
         self._since_dealing = 0

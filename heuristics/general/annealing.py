@@ -77,7 +77,8 @@ def anneal(
             left = iterations - done
             break
     keep_active(network, search.order, steps)
-    time_active(network)
+    if not time_active(network):
+        return -1
     for job in window:
         freeze(network, job)
     return left

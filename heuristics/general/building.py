@@ -27,7 +27,7 @@ from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 
 _MOST_CLOSED_PERIODS = 200_000  # written out, unless a known schedule needs more
-_MOST_SEATS_PER_NEED = 16  # larger needs are rounded up to a coarser unit
+MOST_SEATS_PER_NEED = 16  # larger needs are rounded up to a coarser unit
 _MOST_SLOTS_PER_OPTION, _MOST_SLOTS = 128, 2_000_000
 _MOST_LAPS = 3
 # In choosing a lane, a tick of waiting counts as much as this many ticks of pushing another step.
@@ -170,7 +170,7 @@ def _seats(instance: Instance, nodes: Records) -> tuple[Records, int]:
         # No more steps run at once than there are machines.
         if np.sort(needs)[-instance.num_machines :].sum() > capacity:
             unit = int(np.gcd.reduce(needs))
-            unit *= -(-int(needs.max()) // (unit * _MOST_SEATS_PER_NEED))
+            unit *= -(-int(needs.max()) // (unit * MOST_SEATS_PER_NEED))
             lanes[index] = max(1, capacity // unit)
             count[resource == index] = np.minimum(-(-needs // unit), lanes[index])
     step, resource, last_lane = np.repeat(step, count), np.repeat(resource, count), np.cumsum(lanes)

@@ -99,3 +99,16 @@ def test_auto_finds_the_front_with_set_ups(seed):
     objectives = ("makespan", "total-setup")
     front = pareto(shop, objectives, iterations=6000, workers=1)
     assert front.points == brute_force.front(shop, objectives)
+
+
+def test_needs_that_are_rounded_to_lanes_stay_within_the_capacity(offers):
+    shop = Builder()
+    shop.add_resource("Power", 1000)
+    for number in range(120):
+        job = shop.add_job(due=4 * number)
+        for step in range(3):
+            need = {"Power": 101 + (37 * number + 53 * step) % 400}
+            job.add_step(f"M{(number + step) % 5}", 1 + (number * step) % 7, needs=need)
+    searched(shop.build(), "total-tardiness", iterations=2000)
+    assert len(offers) > 1
+    assert not any(map(find_faults, offers))
