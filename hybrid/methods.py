@@ -11,7 +11,7 @@ from blockshop.heuristics.flowshop.setups import table_cells
 from blockshop.heuristics.stages.structure import stage_of_steps
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.errors import InputError, unknown
-from blockshop.instances.features import CLASSIC, PLANT, Feature, unsupported
+from blockshop.instances.features import CLASSIC, LAGS, PLANT, Feature, unsupported
 from blockshop.instances.instance import Instance
 from blockshop.models.size import size_obstacle
 from blockshop.schedules.goal import Goal
@@ -116,8 +116,7 @@ def _published(name: str, target: str, supports: frozenset[Feature], *needs: Nee
 _JOB_SHOP = frozenset({Feature.RELEASES})
 _BLOCKING = _JOB_SHOP | {Feature.BLOCKING}
 _FLEXIBLE = _JOB_SHOP | {Feature.MACHINE_CHOICE}
-_LAGS = {Feature.SETUPS, Feature.MIN_WAITS, Feature.NOW}  # these only lengthen arcs
-_BUFFERED = _FLEXIBLE | _LAGS | {Feature.STEP_RELEASES}
+_BUFFERED = _FLEXIBLE | LAGS | {Feature.STEP_RELEASES}
 _LINE = (CLASSIC, _flow_shop, _makespan)
 
 METHODS = {
@@ -136,7 +135,7 @@ METHODS = {
         _ours(
             "iterated-greedy",
             "flowshop.iterated_greedy:iterated_greedy",
-            CLASSIC | _LAGS,
+            CLASSIC | LAGS,
             _flow_shop,
             _modest_setups,
             _completions,

@@ -37,7 +37,7 @@ class Feature(StrEnum):
     FROZEN_ORDER = "a frozen order"
 
 
-# Both sets are spelt out, so that a new feature joins neither by accident.
+# These sets are spelt out, so that a new feature joins none by accident.
 CLASSIC = frozenset(
     {
         Feature.BLOCKING,
@@ -47,6 +47,8 @@ CLASSIC = frozenset(
         Feature.RELEASES,
     }
 )
+# These only make a step wait longer for another, so they only lengthen arcs.
+LAGS = frozenset({Feature.SETUPS, Feature.MIN_WAITS, Feature.NOW})
 PLANT = CLASSIC | {
     Feature.SETUPS,
     Feature.MIN_WAITS,

@@ -251,6 +251,11 @@ class Instance:
         return np.maximum(own, self.release[self.job_of])
 
     @cached_property
+    def has_fixed_start(self) -> BoolArray:
+        """Per job, whether one of its steps has a fixed start."""
+        return np.logical_or.reduceat(self.fixed_start >= 0, self.first_step[:-1])
+
+    @cached_property
     def precedences(self) -> IntArray:
         """`after` and `frozen`, as rows of two steps: the first ends before the second starts."""
         steps, jobs = self.after.T

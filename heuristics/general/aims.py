@@ -5,6 +5,7 @@ import numpy as np
 from blockshop.heuristics.general import pricing
 from blockshop.heuristics.general.network import Network
 from blockshop.heuristics.general.state import BY_GOAL, BY_LINEAR_COST, BY_PATH, Focus
+from blockshop.heuristics.kernels.cooling import goal_unit, mean_duration
 from blockshop.heuristics.kernels.records import Records
 from blockshop.instances.arrays import IntArray
 from blockshop.instances.features import Feature
@@ -37,7 +38,7 @@ class Aims:
     ) -> None:
         self._instance, self._goal, self._network = instance, goal, network
         self._settings, self._policy, self._state = settings, policy, network.state[0]
-        self.unit = self._duration = pricing.mean_duration(instance)
+        self.unit = self._duration = mean_duration(instance)
         waits = instance.longest_wait[instance.steps_left[instance.step_of] > 0]
         tightness = np.maximum(1 - waits / (2 * self._duration), 0)
         self.rigidity = float(tightness.sum()) / max(len(waits), 1)
@@ -71,7 +72,7 @@ class Aims:
         instance, goal, settings = self._instance, self._goal, self._settings
         pricing.price_goal(self._network, instance, goal, jobs)
         self._slopes = self._network.nodes["slope"][instance.last_step]
-        self._reset(pricing.goal_unit(instance, goal, jobs))
+        self._reset(goal_unit(instance, goal, jobs))
         settings["has_caps"] = any(not objective.is_maximum for objective, _ in goal.caps)
         if goal.objectives == (Objective.TOTAL_SETUP,) or self.restores_reference:
             settings["allowance"] *= instance.longest_route

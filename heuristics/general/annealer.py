@@ -96,8 +96,8 @@ class Annealer:
         instance, jobs = self.instance, np.array(order)
         if not placed:
             self.load_orders(jobs[:0], jobs[:0], jobs[:0])
-        is_started = np.logical_or.reduceat(instance.fixed_start >= 0, instance.first_step[:-1])
-        bound = max(placed, 2 * int(is_started.sum())) * instance.num_steps // instance.num_jobs
+        started = int(instance.has_fixed_start.sum())
+        bound = max(placed, 2 * started) * instance.num_steps // instance.num_jobs
         affordable = _PUSHABLE_STEPS_TIMES_JOBS // max(len(jobs) - placed, 1)
         steps = max(_PUSHABLE_STEPS, min(bound, affordable))
         window = min(max(1, steps * instance.num_jobs // instance.num_steps), len(jobs))

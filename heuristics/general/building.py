@@ -47,8 +47,7 @@ def empty_network(instance: Instance, reach: int) -> Network:
         instance.last_step,
         instance.work,
     )
-    has_fixed = np.logical_or.reduceat(instance.fixed_start >= 0, jobs["first"])
-    jobs["is_limited"] = has_fixed | (instance.latest_end < NEVER)
+    jobs["is_limited"] = instance.has_fixed_start | (instance.latest_end < NEVER)
     turns = instance.longest_route + steps
     return Network(
         nodes,

@@ -5,11 +5,14 @@ stand-in: for a single sum that is the sum itself, and for a maximum the mean of
 weighted by their work. With those weights it favours a dense schedule, and no particular order.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
 from blockshop.heuristics.general.network import Network
 from blockshop.heuristics.general.openings import FAR
+from blockshop.heuristics.kernels.cooling import goal_unit, mean_duration, unit_of
 from blockshop.heuristics.kernels.records import Records
 from blockshop.instances.arrays import NEVER, IntArray
 from blockshop.instances.instance import Instance
@@ -18,31 +21,6 @@ from blockshop.schedules.objectives import Objective
 
 # Ending early is worth this share of a delay's usual cost, even where the goal does not ask for it.
 _DENSITY_SHARE = 0.01
-_DELAYED_SHARE = 0.4  # of the jobs in a window, by a typical move
-_TARDY_UNIT = 0.4  # the number of jobs that a typical move makes late
-_SETUP_UNIT = 0.5  # in mean set-ups
-
-
-def mean_duration(instance: Instance) -> float:
-    return max(float(instance.shortest.mean()), 0.5)
-
-
-def unit_of(instance: Instance, objective: Objective, jobs: int) -> float:
-    """About what an objective loses when a move delays a window of `jobs` by one mean duration."""
-    duration, weight = mean_duration(instance), max(float(instance.weight.mean()), 1e-3)
-    if objective.is_maximum:
-        return duration
-    if objective is Objective.TARDY_JOBS:
-        return weight * _TARDY_UNIT
-    if objective is Objective.TOTAL_SETUP:
-        times = np.append(instance.changeover_table.times, instance.own_setup)
-        return _SETUP_UNIT * float(times[times > 0].mean())
-    return weight * duration * max(1.0, jobs * _DELAYED_SHARE)
-
-
-def goal_unit(instance: Instance, goal: Goal, jobs: int) -> float:
-    terms = zip(goal.objectives, goal.weights, strict=True)
-    return float(np.mean([factor * unit_of(instance, each, jobs) for each, factor in terms]))
 
 
 def density(instance: Instance, jobs: int) -> NDArray[np.float64]:
@@ -105,6 +83,7 @@ def price_breaches(network: Network, instance: Instance) -> None:
     network.jobs["free_until"] = nodes["due"][instance.last_step]
 
 
+@lru_cache(maxsize=1)
 def hard_ends(instance: Instance) -> IntArray:
     """Per step, the end that its fixed start or its job's latest end allows at most."""
     ends = np.full(instance.num_steps, FAR)

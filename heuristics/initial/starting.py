@@ -5,7 +5,7 @@ from blockshop.heuristics.initial.dispatching import USUAL_LOAD_WEIGHT, dispatch
 from blockshop.heuristics.initial.fitting import fit_jobs
 from blockshop.heuristics.initial.ordering import urgent_first
 from blockshop.heuristics.initial.plant_appending import append_plant_jobs
-from blockshop.instances.features import CLASSIC, Feature
+from blockshop.instances.features import CLASSIC, LAGS, Feature
 from blockshop.instances.instance import Instance
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.goal import Goal
@@ -13,8 +13,9 @@ from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
 from blockshop.schedules.timing import earliest
 
-_LAGS = {Feature.SETUPS, Feature.MIN_WAITS, Feature.STEP_RELEASES, Feature.NOW}
-_ONLY_LONGER_ARCS = CLASSIC - {Feature.NO_WAIT, Feature.PERMUTATION} | _LAGS
+_ONLY_LONGER_ARCS = (
+    CLASSIC - {Feature.NO_WAIT, Feature.PERMUTATION} | LAGS | {Feature.STEP_RELEASES}
+)
 _SETUP_WEIGHTS = (3, 1000)
 
 

@@ -3,12 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from blockshop.heuristics.worker import Worker
+from blockshop.instances.instance import Instance
+from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 
 _DELAYED_SHARE = 0.4  # the share of the jobs that a typical move delays
 _TARDY_UNIT = 0.4  # the number of jobs that a typical move makes late
 _LEAST_LATENESS_SCALE = 0.2
+_SETUP_UNIT = 0.5  # in mean set-ups
 _PROBE_SHARE = 0.02  # of the budget, for a first run at the last temperature
 # A start that this run improves by a smaller share is worth keeping. The first cooling then
 # begins part of the way down.
@@ -17,19 +22,32 @@ _GOOD_START_PROGRESS = 0.55
 COOLING_PER_PAIR_OF_JOBS = 400  # iterations of ruin and recreate
 
 
+def mean_duration(instance: Instance) -> float:
+    return max(float(instance.shortest.mean()), 0.5)
+
+
+def unit_of(instance: Instance, objective: Objective, jobs: int) -> float:
+    """About what an objective loses when a move delays `jobs` jobs by one mean duration."""
+    duration, weight = mean_duration(instance), max(float(instance.weight.mean()), 1e-3)
+    if objective.is_maximum:
+        return duration
+    if objective is Objective.TARDY_JOBS:
+        return weight * _TARDY_UNIT
+    if objective is Objective.TOTAL_SETUP:
+        times = np.append(instance.changeover_table.times, instance.own_setup)
+        return _SETUP_UNIT * float(times[times > 0].mean())
+    return weight * duration * max(1.0, jobs * _DELAYED_SHARE)
+
+
+def goal_unit(instance: Instance, goal: Goal, jobs: int) -> float:
+    terms = zip(goal.objectives, goal.weights, strict=True)
+    units = [factor * unit_of(instance, each, jobs) for each, factor in terms]
+    return max(sum(units) / len(units), 1e-9)
+
+
 def unit_cost(worker: Worker, jobs: int) -> float:
     """About what it costs, in the goal of `worker`, to delay `jobs` jobs by one mean duration."""
-    instance, goal = worker.instance, worker.goal
-    duration, weight = max(float(instance.shortest.mean()), 0.5), float(instance.weight.mean())
-    units = []
-    for objective, factor in zip(goal.objectives, goal.weights, strict=True):
-        if objective.is_maximum:
-            units.append(factor * duration)
-        elif objective is Objective.TARDY_JOBS:
-            units.append(factor * weight * _TARDY_UNIT)
-        else:
-            units.append(factor * weight * duration * max(1.0, jobs * _DELAYED_SHARE))
-    return max(sum(units) / len(units), 1e-9)
+    return goal_unit(worker.instance, worker.goal, jobs)
 
 
 def lateness_scale(worker: Worker) -> float:
