@@ -1,0 +1,1 @@
+"""Scripts that repeat the published comparisons. They are not part of the package."""
