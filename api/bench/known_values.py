@@ -1,46 +1,72 @@
-"""References from a CSV file of known values."""
+"""References from a file of known values: a CSV table, or ScheduleOpt's `bks.json`."""
 
 import csv
 import io
 import math
+import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
 from blockshop.bench.rows import BEST_KNOWN, BOUND, OPTIMAL, Reference
 from blockshop.instances.errors import InputError, InputWarning, located, unknown
-from blockshop.instances.formats.files import read_text
+from blockshop.instances.formats.files import parse_json, read_text
 from blockshop.instances.instance import Instance
 from blockshop.schedules.objectives import Objective, parse_objective
 
+# A record's place in the file, and its cells that are not empty.
+Record: TypeAlias = tuple[str, dict[str, str]]
+
 _KINDS = {"optimal": OPTIMAL, "best-known": BEST_KNOWN, "feasible": BEST_KNOWN, "bound": BOUND}
 _TRUTH = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
+_JSON_KEYS = ("lower_bound", "upper_bound", "blocking", "swap", "permutation", "objective")
+# ScheduleOpt's records ta01js, dpp01a and dct-long-... are of files that also circulate as ta01,
+# 01a and long-...
+_AFFIXES = re.compile(r"(?<=^ta\d\d)js$|^dpp(?=\d\da$)|^dct-")
 
 
 def read_known_values(
     path: Path, shops: Mapping[str, Instance], objective: Objective
 ) -> dict[str, Reference]:
-    """The reference of each shop that has a row for its name, its rules and this objective."""
+    """The reference of each shop that has a record for its name, its rules and this objective."""
+    text = read_text(path)
+    is_json = path.suffix.lower() == ".json" or text.lstrip().startswith(("[", "{"))
+    records = _json_records(text, path, shops) if is_json else _csv_records(text, path)
     found: dict[str, Reference] = {}
-    for line, cells in _records(path):
+    unstated = []
+    for place, cells in records:
         name = cells["instance"]
-        with located(f"{path}, line {line}"):
-            reference = _reference(cells)
-            fits = reference and name in shops and _applies(cells, shops[name], objective)
-            if reference and fits and found.setdefault(name, reference) != reference:
+        with located(f"{path}, {place}"):
+            reference = _reference(cells, "upper_bound" if is_json else "value")
+            if not (reference and name in shops and _applies(cells, shops[name], objective)):
+                continue
+            if found.setdefault(name, reference) != reference:
                 raise InputError(f"an earlier row gives {name!r} another value under these rules")
+        if is_json and "blocking" not in cells and not shops[name].is_buffered:
+            unstated.append(name)
+    if unstated:
+        _warn(
+            f"{path} names no blocking rules for {_some(unstated)}; ScheduleOpt's values are for "
+            "shops with buffers, so these gaps may be to another problem"
+        )
     if missing := [name for name in shops if name not in found]:
-        names = ", ".join(missing[:5]) + (f" and {len(missing) - 5} more" if missing[5:] else "")
-        message = f"{path} has no value under these rules for {names}; those rows get no gap"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        _warn(f"{path} has no value under these rules for {_some(missing)}; those rows get no gap")
     return found
 
 
-def _records(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each row's line number, and its cells that are not empty."""
-    reader = csv.reader(io.StringIO(read_text(path), newline=""))
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def _csv_records(text: str, path: Path) -> Iterator[Record]:
+    reader = csv.reader(io.StringIO(text, newline=""))
     try:
         header = [name.strip().lower() for name in next(reader)]
         for name in ("instance", "value"):
@@ -51,19 +77,40 @@ def _records(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
             if any(cells[len(header) :]):
                 raise InputError(f"{path}, line {reader.line_num}: more cells than columns")
             filled = {name: cell for name, cell in zip(header, cells, strict=False) if cell}
-            yield reader.line_num, {"instance": ""} | filled
+            yield f"line {reader.line_num}", {"instance": ""} | filled
     except csv.Error as error:
         raise InputError(f"{path}, line {reader.line_num}: {error}") from None
 
 
-def _reference(cells: Mapping[str, str]) -> Reference | None:
+def _json_records(text: str, path: Path, names: Collection[str]) -> Iterator[Record]:
+    """Only the records of these shops, so that a flaw elsewhere in a public file does no harm."""
+    document = parse_json(text, path)
+    if not isinstance(document, list):
+        raise InputError(f"{path}: known values in JSON are a list of records, as in bks.json")
+    by_name: dict[str, list[Record]] = {}
+    for number, record in enumerate(document, 1):
+        name = record.get("instance") if isinstance(record, dict) else None
+        if not isinstance(name, str) or not record.keys() & {"lower_bound", "upper_bound"}:
+            raise InputError(
+                f"{path}, record {number}: a record needs a name in 'instance', and "
+                "'upper_bound' or 'lower_bound'"
+            )
+        cells = {key: str(record[key]) for key in _JSON_KEYS if record.get(key) is not None}
+        by_name.setdefault(name, []).append((f"record {number} ({name!r:.60})", cells))
+    by_short_name = {_AFFIXES.sub("", name): records for name, records in by_name.items()}
+    for name in names:
+        for place, cells in by_name.get(name) or by_short_name.get(_AFFIXES.sub("", name), []):
+            yield place, {"instance": name, "objective": Objective.MAKESPAN.value} | cells
+
+
+def _reference(cells: Mapping[str, str], column: str) -> Reference | None:
     status = cells.get("status", BEST_KNOWN).lower().replace("_", "-").replace(" ", "-")
     if status not in _KINDS:
         raise unknown("status", cells["status"], _KINDS)
     bound = _number(cells, "lower_bound") if "lower_bound" in cells else -math.inf
-    if "value" not in cells:
+    if column not in cells:
         return Reference(bound, BOUND) if "lower_bound" in cells else None
-    value = _number(cells, "value")
+    value = _number(cells, column)
     if bound > value:
         raise InputError(f"the lower bound {bound} is above the value {value}")
     kind = _KINDS[status]

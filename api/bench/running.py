@@ -56,7 +56,8 @@ def benchmark(
         methods: Names, as a list or with commas.
         objective: The one objective of all runs.
         seeds: How many seeds each method gets on each shop.
-        reference: A CSV file of known values, or "exact" to prove the optima.
+        reference: A file of known values, as CSV or as ScheduleOpt's `bks.json`, or "exact" to
+            prove the optima.
         reference_time_limit: Seconds for each such proof; 60 by default.
         reference_folder: Where those proofs are kept for later benchmarks.
         output: A .csv file, an .html file or both. Runs that the CSV file has are not repeated.

@@ -27,6 +27,7 @@ class Group(NamedTuple):
     worst_gap: float | None
     mean_seconds: float | None
     mean_seconds_to_best: float | None
+    seed_gaps: tuple[float, ...] = ()  # the mean gap of each seed
 
 
 @dataclass(frozen=True)
@@ -94,12 +95,15 @@ def summary_table(benchmark: Benchmark) -> tuple[list[str], list[list[str]], lis
         "value": [_figure(g.mean_value, 1) for g in groups],
         "difference": [_figure(g.mean_difference, 1) for g in groups],
         "gap %": [_marks(g) + _figure(g.mean_gap, 2) for g in groups],
+        "by seed %": [spread(g.seed_gaps, 2) for g in groups],
         "worst %": [_figure(g.worst_gap, 2) for g in groups],
         "time": [_figure(g.mean_seconds, 2) for g in groups],
         "to best": [_figure(g.mean_seconds_to_best, 2) for g in groups],
     }
     if not any(group.failed for group in groups):
         del columns["failed"]
+    if all(len(group.seed_gaps) < 2 for group in groups):
+        del columns["by seed %"]
     # Percentages of a reference of 0 or less say little, so differences stand beside them.
     if all(row.reference is None or row.reference > 0 for row in benchmark.rows):
         del columns["difference"]
@@ -122,6 +126,22 @@ def _figure(value: float | None, decimals: int) -> str:
     return "-" if value is None else f"{value:.{decimals}f}"
 
 
+def spread(values: Sequence[float], decimals: int) -> str:
+    """The least and the largest of the values."""
+    return f"{min(values):.{decimals}f}..{max(values):.{decimals}f}" if values else "-"
+
+
+def seed_means(figures: Iterable[tuple[Row, float | None]]) -> tuple[float, ...]:
+    """Each seed's mean figure, over the shops that have one for every seed."""
+    by_seed: dict[int, dict[str, float]] = {}
+    for row, figure in figures:
+        if figure is not None:
+            by_seed.setdefault(row.seed, {})[row.instance] = figure
+    tables = [by_seed[seed] for seed in sorted(by_seed)]
+    common = set(tables[0]).intersection(*tables) if tables else set()
+    return tuple(fmean(table[name] for name in common) for table in tables if common)
+
+
 def _group(method: str, size: str, rows: Sequence[Row]) -> Group:
     gaps = [row.gap_percent for row in rows if row.gap_percent is not None]
     return Group(
@@ -139,6 +159,7 @@ def _group(method: str, size: str, rows: Sequence[Row]) -> Group:
         worst_gap=max(gaps, default=None),
         mean_seconds=_mean(row.seconds for row in rows),
         mean_seconds_to_best=_mean(row.seconds_to_best for row in rows),
+        seed_gaps=seed_means((row, row.gap_percent) for row in rows),
     )
 
 

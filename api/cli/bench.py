@@ -19,7 +19,10 @@ _INTERRUPTED = 130
 class ReferenceOptions:
     reference: Annotated[
         str | None,
-        typer.Option(metavar="CSV|exact", help="Known values, or 'exact' to prove the optima."),
+        typer.Option(
+            metavar="FILE|exact",
+            help="Known values in a CSV file or bks.json, or 'exact' to prove the optima.",
+        ),
     ] = None
     reference_time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="For each proof; 60 by default.")
@@ -62,7 +65,7 @@ def bench(
 
     paths = [path for path in output or [] if path != STANDARD_OUTPUT]
     finished = benchmark(
-        [replace(shop.read(file), name=_name(file)) for file in files],
+        [replace(shop.read(file), name=shop_name(file)) for file in files],
         methods,
         objective=objective,
         seeds=seeds,
@@ -76,7 +79,7 @@ def bench(
     if STANDARD_OUTPUT in (output or []):
         emit(json.dumps([asdict(row) for row in finished.rows]) + "\n")
     elif finished.rows:
-        _say_summary(finished)
+        say_summary(finished)
     if finished.interrupted:
         advice = "The same command resumes." if paths else "With --output, a benchmark can resume."
         tell(f"Interrupted after {len(finished.rows)} of {finished.planned} runs. {advice}")
@@ -84,13 +87,13 @@ def bench(
         raise typer.Exit(_INTERRUPTED if finished.interrupted else 1)
 
 
-def _name(file: Path) -> str:
+def shop_name(file: Path) -> str:
     """The file's stem or the folder's name, as one line of valid text."""
     name = file.resolve().name if file.is_dir() else file.stem
     return plain(name).replace("\n", r"\n").encode(errors="backslashreplace").decode()
 
 
-def _say_summary(finished: "Benchmark") -> None:
+def say_summary(finished: "Benchmark") -> None:
     from blockshop.bench.summary import summary_table
 
     header, lines, notes = summary_table(finished)
