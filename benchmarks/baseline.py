@@ -20,8 +20,7 @@ from blockshop.bench.known_values import read_known_values
 from blockshop.bench.plan import Plan
 from blockshop.bench.recorder import Recorder
 from blockshop.bench.row_file import RowFile
-from blockshop.cli.bench import _name as shop_name
-from blockshop.cli.bench import _say_summary as say_summary
+from blockshop.cli.bench import say_summary, shop_name
 from blockshop.cli.options import option, with_option_groups
 from blockshop.cli.shop_options import ShopOptions
 from blockshop.cli.terminal import tell
