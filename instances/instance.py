@@ -27,10 +27,17 @@ def _unset(*width: int) -> Any:
 class Instance:
     """A validated shop. Make one with `Builder` or `read`.
 
-    Steps are numbered across all jobs, job by job. An option is one way to run a step: a machine,
-    a duration and a rule. Times are in ticks (see `scale`).
+    Attributes:
+        name: What reports call the shop.
+        jobs: The jobs' names, in order.
+        machines: The machines' names, in order.
+        num_jobs, num_machines, num_steps: How many there are.
+        swap: Whether jobs may exchange machines at one instant.
+        permutation: Whether all machines must see the jobs in one order.
     """
 
+    # Steps are numbered across all jobs, job by job. An option is one way to run a step: a
+    # machine, a duration and a rule. Times are in ticks (see `scale`).
     name: str
     jobs: tuple[str, ...]
     machines: tuple[str, ...]

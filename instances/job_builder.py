@@ -41,7 +41,11 @@ class _Shop(Protocol):
 
 @dataclass(eq=False)
 class JobBuilder:
-    """A job whose steps are added in route order. `Builder.add_job` returns one."""
+    """A job whose steps are added in route order. `Builder.add_job` returns one.
+
+    Attributes:
+        name: The job's name.
+    """
 
     _shop: _Shop = field(repr=False)
     name: str

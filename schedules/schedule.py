@@ -37,18 +37,17 @@ class Operation(NamedTuple):
 class Schedule:
     """A machine and a start for every step of a shop.
 
-    `operations`, `objectives` and `makespan` are in the user's unit; the arrays and `scores` are
-    in ticks.
-
-    Args:
+    Attributes:
         instance: The shop.
-        option: Per step, the index of its chosen machine among all of the shop's options.
-        start: Per step, its start.
+        operations: Every step with its machine and times, job by job, in the shop's unit.
+        objectives: The value of every objective that the shop defines, by name.
+        makespan: When the last job ends.
     """
 
+    # The arrays and `scores` are in ticks.
     instance: Instance
-    option: IntArray
-    start: IntArray
+    option: IntArray  # per step, the index of its chosen machine among all of the shop's options
+    start: IntArray  # per step
 
     def __post_init__(self) -> None:
         # Searches hand over their working arrays, so keep copies.

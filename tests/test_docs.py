@@ -7,6 +7,7 @@ in a colon is written to that file. Other blocks are only shown.
 """
 
 import re
+import runpy
 import shlex
 import shutil
 from dataclasses import replace
@@ -24,7 +25,10 @@ MOST_ITERATIONS = 200
 BLOCK = re.compile(
     r"(?:`([\w-]+\.(?:csv|json))`[^`\n]*:\n+)?^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL
 )
-LINK = re.compile(r"\]\((?!\w+:)([^)#]+)")
+LINK = re.compile(r"\]\((?!\w+:)([^)#]*)#?([^)]*)\)")
+HEADING = re.compile(r"^#+ (.*)", re.MULTILINE)
+FOLDERS = "api|heuristics|hybrid|instances|models|proofs|reports|schedules|tests"
+SOURCE_PATH = re.compile(rf"`((?:{FOLDERS})/[\w./]*)`")
 
 
 def name_of(page):
@@ -76,11 +80,31 @@ def test_the_examples_run(cli, page):
             Path(file).write_text(code, encoding="utf-8")
 
 
-def test_links_lead_to_files():
-    broken = [
-        f"{name_of(page)}: {target}"
-        for page in [ROOT / "README.md", *PAGES]
-        for target in LINK.findall(BLOCK.sub("", page.read_text(encoding="utf-8")))
-        if not (page.parent / target).exists()
-    ]
+def prose(page):
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    headings = HEADING.findall(prose(page))
+    return {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
+
+
+def test_links_lead_to_files_and_headings():
+    broken = []
+    for page in [ROOT / "README.md", *PAGES]:
+        for file, anchor in LINK.findall(prose(page)):
+            target = page.parent / file if file else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{name_of(page)}: {file}#{anchor}")
     assert not broken
+
+
+def test_the_source_files_that_pages_name_exist():
+    named = {(name_of(page), path) for page in PAGES for path in SOURCE_PATH.findall(prose(page))}
+    assert not [(page, path) for page, path in named if not (ROOT / path).exists()]
+
+
+def test_the_reference_is_current():
+    script = runpy.run_path(str(ROOT / "docs" / "write_reference.py"))
+    written = script["PAGE"].read_text(encoding="utf-8")
+    assert written == script["reference"](), "run docs/write_reference.py"
