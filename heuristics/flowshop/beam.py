@@ -21,7 +21,13 @@ from blockshop.heuristics.flowshop.lanes import (
     spread,
     store,
 )
-from blockshop.heuristics.flowshop.layers import FIXED_WIDTH, keep, layer_runs, widest_beam
+from blockshop.heuristics.flowshop.layers import (
+    FIXED_WIDTH,
+    keep,
+    layer_runs,
+    order_to,
+    widest_beam,
+)
 from blockshop.heuristics.flowshop.line import Line, Passage
 from blockshop.heuristics.flowshop.recurrence import (
     SetupRows,
@@ -112,10 +118,7 @@ def _search(
 def _best_order(beam: Beam, length: int) -> IntArray:
     jobs, last = len(beam.gain), beam.odd if length % 2 else beam.even
     measure = last.free[:, -1] if length == jobs else last.waste
-    node, order = int(measure[: beam.size[length]].argmin()), np.empty(length, dtype=np.int64)
-    for position in reversed(range(length)):
-        node, order[position] = divmod(int(beam.choice[position, node]), jobs)
-    return order
+    return order_to(beam.choice, int(measure[: beam.size[length]].argmin()), length)
 
 
 def _beam_for(line: Line, gain: Gains, width: int, ending: IntArray) -> Beam:

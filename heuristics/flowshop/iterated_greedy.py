@@ -13,6 +13,7 @@ from blockshop.heuristics.flowshop.construction import insert_in_turn
 from blockshop.heuristics.flowshop.descent import rebuild
 from blockshop.heuristics.flowshop.insertion import LONGEST_BLOCK, Trials, trials_for
 from blockshop.heuristics.flowshop.line import Line, line_of
+from blockshop.heuristics.flowshop.sum_beam import GUIDED_GOALS, guided_orders
 from blockshop.heuristics.flowshop.sums import Sums, perturb_and_descend, sums_for
 from blockshop.heuristics.flowshop.timing import (
     Timing,
@@ -37,6 +38,7 @@ _COOLING = 0.25  # the last temperature, as a share of the first
 _MOST_REMOVED = 100  # an iteration cannot be interrupted
 _BEAM_JOBS = range(40, 5000)
 _FITTING_SHARE, _FIRST_SEARCH_SHARE, _TWO_ENDED_SHARE = 0.65, 0.15, 0.4
+_GUIDED_SHARES = (0.7, 0.3)  # by worker: some shops gain more from width, others from moves
 _QUICK_NEH = 2_000_000  # jobs times steps
 
 
@@ -78,6 +80,9 @@ def iterated_greedy(worker: Worker, *, removed: int = 2, temperature: float = 0.
         else:
             share = min(_FITTING_SHARE, instance.num_jobs / 300)
             start = best_of(fitted_orders(worker.portion(share), line, timing.work), start)
+    if is_first and goal.objectives in GUIDED_GOALS and instance.num_jobs in _BEAM_JOBS:
+        share = _GUIDED_SHARES[worker.index % 2]
+        start = best_of(guided_orders(worker.portion(share), timing, line), start)
     if removed:
         search(1, start)
 
@@ -97,10 +102,9 @@ def _quick_starts(
 
 
 def _is_first_call(worker: Worker, deliveries: IntArray | None) -> bool:
-    """Whether to build costly starts; later calls find them on the store. Sums have none."""
-    if deliveries is None:
-        return False
-    earlier, call = worker.shared(_earlier_calls), (worker.index, deliveries.any())
+    """Whether to build costly starts; later calls find them on the store."""
+    earlier = worker.shared(_earlier_calls)
+    call = (worker.index, deliveries is not None and deliveries.any())
     is_first = call not in earlier
     earlier.add(call)
     return is_first

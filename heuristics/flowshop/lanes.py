@@ -19,7 +19,7 @@ LANES = 16
 _CACHE_LINE = 64
 
 Lanes: TypeAlias = Any  # exists in compiled code only
-LaneArray: TypeAlias = NDArray[np.integer]  # the last axis has LANES items
+LaneArray: TypeAlias = NDArray[Any]  # the last axis has LANES items
 
 
 def lane_array(*shape: int, dtype: DTypeLike) -> LaneArray:
@@ -39,7 +39,8 @@ class _LanesType(types.Type):
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: _LanesType) -> None:
-        super().__init__(manager, lanes, ir.VectorType(ir.IntType(lanes.item.bitwidth), LANES))
+        item = manager.lookup(lanes.item).get_value_type()
+        super().__init__(manager, lanes, ir.VectorType(item, LANES))
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, row: Any) -> Any:
@@ -114,6 +115,19 @@ def lowest(typing: Any, lanes: Any) -> Any:
         return context.cast(builder, item, lanes.item, types.int64)
 
     return types.int64(lanes), build
+
+
+@intrinsic
+def plus_scaled(typing: Any, total: Any, factor: Any, lanes: Any) -> Any:
+    """`total`, whose lanes hold floats, plus `factor` times the whole numbers of `lanes`."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        convert = builder.sitofp if lanes.item.signed else builder.uitofp
+        scale = _repeat(builder, context.cast(builder, arguments[1], factor, total.item))
+        product = builder.fmul(scale, convert(arguments[2], arguments[0].type))
+        return builder.fadd(arguments[0], product)
+
+    return total(total, factor, lanes), build
 
 
 @intrinsic

@@ -40,6 +40,14 @@ def layer_runs(worker: Worker, size: IntArray, widest: int) -> Iterator[tuple[in
         begin = end
 
 
+def order_to(choice: NDArray[np.int32], node: int, length: int) -> IntArray:
+    """The `length` jobs that lead to `node`. A `choice` is parent * jobs + job, by position."""
+    order = np.empty(length, dtype=np.int64)
+    for position in reversed(range(length)):
+        node, order[position] = divmod(int(choice[position, node]), len(choice))
+    return order
+
+
 @inner
 def keep(keys: IntArray, items: NDArray[np.int32], size: int, key: int, item: int) -> int:
     """Add to a heap with the largest key first; a full one loses that key. Return its size."""
