@@ -78,20 +78,28 @@ def mixed_flow_shop(jobs: int, machines: int, *, seed: int = 0) -> Instance:
 
 
 def rcb_job_shop(
-    jobs: int, machines: int, *, seed: int = 0, blocking: Blocking = "rcb"
+    jobs: int,
+    machines: int,
+    *,
+    seed: int = 0,
+    blocking: Blocking = "rcb",
+    skip_machines: bool = False,
 ) -> Instance:
-    """A job shop with times from 0 to 99, where each job visits all machines in a random order.
+    """A job shop with times from 0 to 99, where each job visits the machines in a random order.
 
     Args:
         jobs: The number of jobs.
         machines: The number of machines.
         seed: Seeds the durations and the routes.
         blocking: The machines' rules, as in `read`.
+        skip_machines: Let each job visit only some machines, from one to all with equal chance.
     """
     jobs, machines = _size(jobs, machines)
     draw = seeded_draw(seed)
     times = _matrix(draw, jobs, machines, shortest=0)
     routes = _shuffled_routes(draw, jobs, machines)
+    if skip_machines:
+        routes = [route[: draw(1, machines)] for route in routes]
     return _shop("rcb-job-shop", times, routes).build(blocking=blocking)
 
 
@@ -185,6 +193,6 @@ def _shop(design: str, times: Matrix, routes: Matrix) -> Builder:
         shop.add_machine(str(machine))
     for route, durations in zip(routes, times, strict=True):
         job = shop.add_job()
-        for machine, duration in zip(route, durations, strict=True):
+        for machine, duration in zip(route, durations[: len(route)], strict=True):
             job.add_step(str(machine), duration)
     return shop

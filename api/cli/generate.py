@@ -75,11 +75,16 @@ def rcb_job_shop(
     blocking: Annotated[str, typer.Option(metavar="RULE", help="As for solve.")] = "rcb",
     seed: Seed = 0,
     format: Format = None,
+    skip_machines: Annotated[
+        bool, typer.Option("--skip-machines", help="Each job visits only some of the machines.")
+    ] = False,
 ) -> None:
     """A job shop with random routes, under rcb or another rule."""
     from blockshop.instances import generators
 
-    instance = generators.rcb_job_shop(jobs, machines, seed=seed, blocking=blocking)
+    instance = generators.rcb_job_shop(
+        jobs, machines, seed=seed, blocking=blocking, skip_machines=skip_machines
+    )
     _write_design(instance, output, format)
 
 

@@ -35,6 +35,11 @@ def test_rcb_job_shop_takes_another_rule(cli):
     assert ",rcb*\n" in cli("generate", "rcb-job-shop", *SIZE, "--blocking", "rcb*", "-o", "-").out
 
 
+def test_rcb_job_shop_can_skip_machines(cli):
+    command = "generate", "rcb-job-shop", *SIZE, "-o", "-"
+    assert cli(*command, "--skip-machines").out.count("\n") < cli(*command).out.count("\n")
+
+
 def test_due_dates_keep_the_rest_of_the_shop(cli, tmp_path):
     source, copy = EXAMPLES / "steel_line.csv", tmp_path / "dated.json"
     assert cli("generate", "due-dates", source, "--formula", "flexible", "-o", copy).status == 0

@@ -52,6 +52,22 @@ def test_an_rcb_job_shop_visits_each_machine_once():
     assert (np.sort(shop.machine.reshape(6, 5)) == np.arange(5)).all()
 
 
+def test_a_job_that_skips_machines_keeps_the_start_of_its_full_route():
+    full, short = (rcb_job_shop(40, 4, skip_machines=skip) for skip in (False, True))
+    assert set(np.diff(short.first_step).tolist()) == {1, 2, 3, 4}
+    kept = 4 * short.job_of + np.arange(short.num_steps) - short.first_step[short.job_of]
+    assert short.machine.tolist() == full.machine[kept].tolist()
+    assert short.duration.tolist() == full.duration[kept].tolist()
+
+
+def test_a_seed_gives_the_rcb_job_shop_that_it_always_gave():
+    shop = rcb_job_shop(2, 3, seed=1)
+    assert (shop.machine.tolist(), shop.duration.tolist()) == (
+        [1, 2, 0, 0, 2, 1],
+        [13, 84, 76, 25, 49, 44],
+    )
+
+
 @pytest.mark.parametrize("design", [mixed_flow_shop, rcb_job_shop])
 def test_the_seed_decides(design):
     first, again, other = (design(4, 4, seed=seed).duration.tolist() for seed in (1, 1, 2))
