@@ -20,19 +20,22 @@ def tssb(
     worker: Worker,
     *,
     patience: int | None = None,
-    restarts: int = 10,
+    restarts: int | None = None,
     intensify: int | None = None,
     nodes: int | None = None,
+    paper_stop: bool = False,
 ) -> None:
     """A round ends after `patience` iterations without a new best schedule: the paper's Maxiter.
 
     The next round starts from the best schedule, until `restarts` such rounds in a row fail.
     N1 is used for `intensify` iterations at each new best, and `nodes` limits Carlier's search.
+    `paper_stop` makes the defaults the paper's stopping rule: one round, with 100 iterations a job.
     """
     instance, jobs = worker.instance, worker.instance.num_jobs
-    patience = whole_number("patience", 1000 * jobs if patience is None else patience, least=1)
+    per_job, rounds = (100, 0) if paper_stop else (1000, 10)
+    patience = whole_number("patience", per_job * jobs if patience is None else patience, least=1)
     intensify = whole_number("number of N1 iterations", jobs if intensify is None else intensify)
-    restarts = whole_number("number of restarts", restarts)
+    restarts = whole_number("number of restarts", rounds if restarts is None else restarts)
     selection = Selection(instance, nodes)
     if worker.best:
         selection.adopt(worker.best)

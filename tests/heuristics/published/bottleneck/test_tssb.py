@@ -82,6 +82,14 @@ def test_it_improves_on_its_start_and_stops_by_itself():
     assert first.start.tolist() == again.start.tolist()
 
 
+def test_the_papers_stopping_rule_is_one_round_of_100_iterations_a_job():
+    papers, spelt_out = (
+        solve(TA01, method="tssb", iterations=10**12, options=options).schedule
+        for options in ({"paper-stop": True}, {"patience": 1500, "restarts": 0})
+    )
+    assert papers.start.tolist() == spelt_out.start.tolist()
+
+
 def test_it_goes_on_from_a_given_schedule():
     start = solve(TA01, method="tssb", iterations=5000).schedule
     poor = ordered(TA01, Selection(TA01).steps_on.values())[0].schedule()
