@@ -24,6 +24,7 @@ Task: TypeAlias = Callable[[Worker], None]
 _MOST_RIGID_JOBS, _MOST_RIGID_PAIRS = 400, 1_000_000
 _MOST_STAGE_JOBS = 2000  # decoding an order cannot be interrupted, and may be quadratic
 _MOST_SETUP_CELLS = 25_000_000
+_MOST_POSITION_TERMS = 500_000
 
 
 def _some_no_wait(instance: Instance, goal: Goal) -> str | None:
@@ -41,6 +42,12 @@ def _modest_model(instance: Instance, goal: Goal) -> str | None:
 def _modest_setups(instance: Instance, goal: Goal) -> str | None:
     if instance.has_setups and table_cells(instance) > _MOST_SETUP_CELLS:
         return f"takes up to {_MOST_SETUP_CELLS:,} set-up times between kinds of jobs"
+    return None
+
+
+def _modest_positions(instance: Instance, goal: Goal) -> str | None:
+    if instance.num_jobs * instance.num_steps > _MOST_POSITION_TERMS:
+        return f"takes up to {_MOST_POSITION_TERMS:,} for jobs squared times machines"
     return None
 
 
@@ -100,6 +107,8 @@ class Method:
             raise InputError(f"method {self.name!r} has no options")
         if key not in defaults:
             raise unknown(f"option of {self.name!r}", key, defaults)
+        if defaults[key] == ():  # a list, which the method checks against the goal
+            return
         kind = int if defaults[key] is None else type(defaults[key])
         if type(value) is not kind and (type(value), kind) != (int, float):
             raise InputError(f"option {key!r} takes a value of type {kind.__name__}, not {value!r}")
@@ -166,7 +175,16 @@ METHODS = {
         _published("neh", "mixed_flow_shop.constructive:neh", *_LINE),
         _published("tss-improved", "mixed_flow_shop.improved:tss_improved", *_LINE),
         _published("neh-improved", "mixed_flow_shop.improved:neh_improved", *_LINE),
+        _published("best-improved", "mixed_flow_shop.improved:best_improved", *_LINE),
         _published("ga", "mixed_flow_shop.genetic:ga", *_LINE),
+        _published("best-ga", "mixed_flow_shop.genetic:best_ga", *_LINE),
+        Method(
+            "position-model",
+            "hybrid.position_model:position_model",
+            CLASSIC,
+            (_flow_shop, _makespan, _modest_positions),
+            published=True,
+        ),
         _published("rule-tabu-epsilon", "rule_tabu.search:epsilon", _BLOCKING),
         _published("rule-tabu-weighted", "rule_tabu.search:weighted", _BLOCKING),
         _published("two-step-greedy", "flexible_tabu.two_step:two_step_greedy", _FLEXIBLE),

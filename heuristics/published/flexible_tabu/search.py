@@ -13,12 +13,12 @@ from blockshop.heuristics.published.flexible_tabu.moves import (
     scan,
 )
 from blockshop.heuristics.published.flexible_tabu.two_step import two_step_schedule
+from blockshop.heuristics.published.multicriteria.chosen import chosen_weights, run_under_bounds
 from blockshop.heuristics.published.multicriteria.rankings import Normalised
 from blockshop.heuristics.published.multicriteria.search import (
     Solution,
     TabuSearch,
     batches,
-    epsilon_runs,
     require_settings,
     weighted_runs,
 )
@@ -30,32 +30,36 @@ from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
 
 
-def epsilon(worker: Worker, *, patience: int = 500, tabu_size: int = 100) -> None:
-    """Search under epsilon bounds, with a list of `tabu_size` arcs.
+def epsilon(
+    worker: Worker, *, epsilon: object = (), patience: int = 500, tabu_size: int = 100
+) -> None:
+    """Search under the bounds in `epsilon`, or else under ever tighter ones.
 
-    A run ends after `patience` iterations without improvement.
+    The list holds `tabu_size` arcs. A run ends after `patience` iterations without improvement.
     """
     require_settings(patience=patience, tabu_size=tabu_size)
     neighbourhood = GraphNeighbourhood(worker, worker.goal.objectives, tabu_size)
-    epsilon_runs(worker, TabuSearch(neighbourhood, patience))
+    run_under_bounds(worker, TabuSearch(neighbourhood, patience), epsilon)
 
 
-def weighted(worker: Worker, *, patience: int = 500, tabu_size: int = 100) -> None:
-    """Search under weighted sums. The options are those of `epsilon`."""
+def weighted(
+    worker: Worker, *, weights: object = (), patience: int = 500, tabu_size: int = 100
+) -> None:
+    """Search under these `weights`, or else under the paper's. See `epsilon` for the rest."""
     require_settings(patience=patience, tabu_size=tabu_size)
-    criteria = _at_least_two(worker)
-    search = TabuSearch(GraphNeighbourhood(worker, criteria, tabu_size), patience)
-    for part, weights in weighted_runs(worker):
+    criteria, chosen = _at_least_two(worker), chosen_weights(worker, weights)
+    neighbourhood = GraphNeighbourhood(worker, criteria, tabu_size)
+    search = TabuSearch(neighbourhood, patience, reports=not chosen)
+    for part, vector in weighted_runs(worker, chosen):
         start = search.neighbourhood.initial()
-        ranking = Normalised.around(
-            start.values, np.pad(weights, (0, len(criteria) - len(weights)))
-        )
+        ranking = Normalised.around(start.values, np.pad(vector, (0, len(criteria) - len(vector))))
         best = search.run(part, start, ranking)
         # The diversification: leave the best solution under random weights while that helps.
         while (
             found := search.run(part, best, ranking, ranking.with_random_weights(worker.rng))
         ) is not best:
             best = found
+        worker.offer(best.schedule)
 
 
 def _at_least_two(worker: Worker) -> tuple[Objective, ...]:

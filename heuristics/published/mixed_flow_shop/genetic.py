@@ -1,6 +1,6 @@
 """The genetic algorithm of Trabelsi, Sauvey and Sauer (2012)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +25,9 @@ from blockshop.heuristics.worker import Worker
 from blockshop.instances.arrays import BoolArray, IntArray
 from blockshop.instances.errors import InputError
 
+# The paper's settings
+_POPULATION, _BEST, _NEW, _CROSSED, _PATIENCE = 50, 0.1, 0.1, 0.65, 500
+
 _MOST_STEPS = 100_000_000  # in one generation, which cannot be interrupted
 _LARGEST_POPULATION = 10_000
 _UNRATED = np.iinfo(np.int64).max
@@ -47,11 +50,11 @@ class Population(NamedTuple):
 def ga(
     worker: Worker,
     *,
-    population: int = 50,
-    best: float = 0.1,
-    new: float = 0.1,
-    crossed: float = 0.65,
-    patience: int = 500,
+    population: int = _POPULATION,
+    best: float = _BEST,
+    new: float = _NEW,
+    crossed: float = _CROSSED,
+    patience: int = _PATIENCE,
     seeded: bool = False,
     improved: bool = False,
 ) -> None:
@@ -60,11 +63,37 @@ def ga(
     It ends after `patience` generations without a better makespan. `seeded` starts from the
     improved NEH and TSS orders too, and `improved` applies the local improvements to the result.
     """
+    shares = best, new, crossed
+    _require_ranges(worker.instance.num_steps, population, shares, patience)
+    timing = timing_of(worker.instance)
+    order = _run(worker, timing, _seeds(worker, timing, seeded), population, shares, patience)
+    if improved:
+        improve(worker, timing, order)
+
+
+def best_ga(worker: Worker) -> None:
+    """The better of two independent runs: lines (c) of the paper's table 3.
+
+    The first has 50 individuals and the local improvements, and the second 100 individuals.
+    """
+    ga(worker.portion(0.5), improved=True)
+    if not worker.stopped:
+        shares = _BEST, _NEW, _CROSSED
+        _run(worker, timing_of(worker.instance), (), 2 * _POPULATION, shares, _PATIENCE)
+
+
+def _run(
+    worker: Worker,
+    timing: Timing,
+    seeds: Iterable[IntArray],
+    population: int,
+    shares: tuple[float, ...],
+    patience: int,
+) -> IntArray:
+    """Evolve the `seeds` and random orders, and return the best order."""
     instance = worker.instance
-    _require_ranges(instance.num_steps, population, (best, new, crossed), patience)
-    timing = timing_of(instance)
-    generation = _first_generation(worker, timing, population, np.cumsum((best, new, crossed)))
-    for row, order in zip(generation.orders, _seeds(worker, timing, seeded), strict=False):
+    generation = _first_generation(worker, timing, population, np.cumsum(shares))
+    for row, order in zip(generation.orders, seeds, strict=False):
         row[:] = order
     _select(timing, generation, 0)
     worker.offer(schedule_of(instance, timing, generation.orders[0]))
@@ -74,8 +103,7 @@ def ga(
         worker.offer(schedule_of(instance, timing, generation.orders[0]))
         if stalled >= patience:
             break
-    if improved:
-        improve(worker, timing, generation.orders[0])
+    return generation.orders[0]
 
 
 def _require_ranges(steps: int, population: int, shares: tuple[float, ...], patience: int) -> None:

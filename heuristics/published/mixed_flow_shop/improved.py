@@ -36,6 +36,12 @@ def tss_improved(worker: Worker, *, insertion: bool = True, exchange: bool = Tru
     improve(worker, timing, tss_order(worker, timing), insertion=insertion, exchange=exchange)
 
 
+def best_improved(worker: Worker) -> None:
+    """The better of `neh_improved` and `tss_improved`: lines (d) of the paper's table 2."""
+    neh_improved(worker.portion(0.5))
+    tss_improved(worker)
+
+
 def improve(
     worker: Worker,
     timing: Timing,

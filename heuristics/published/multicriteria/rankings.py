@@ -5,12 +5,14 @@ A schedule is a row of values here, one per criterion.
 
 from dataclasses import dataclass, replace
 from math import inf
-from typing import Protocol, Self
+from typing import Protocol, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from blockshop.instances.arrays import IntArray
+
+Weights: TypeAlias = NDArray[np.float64]  # one for each criterion
 
 # Tables 7 and 11 of Vilcot and Billaut, in tenths. They list (5, 5, 0) twice.
 _PAIRS = [(first, 10 - first) for first in range(11)]
@@ -78,7 +80,7 @@ def _least(rows: IntArray, key: IntArray, tie_break: IntArray) -> int:
 class Weighted:
     """Minimise a weighted sum of the criteria."""
 
-    weights: NDArray[np.float64]
+    weights: Weights
 
     @property
     def factors(self) -> NDArray[np.float64]:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from blockshop.heuristics.published.multicriteria.rankings import (
     Bounded,
     Ranking,
     Weighted,
+    Weights,
     weight_table,
 )
 from blockshop.heuristics.published.multicriteria.tabu_list import TabuList
@@ -89,12 +89,13 @@ class TabuSearch:
 
     neighbourhood: Neighbourhood
     patience: int  # a run ends after this many iterations without improvement
+    reports: bool = True  # whether each solution that is the best of its run so far is offered
 
     def run(
         self, worker: Worker, start: Solution, ranking: Ranking, diversion: Ranking | None = None
     ) -> Solution:
         """Return the best solution for `ranking`. A `diversion` steers until that improves."""
-        worker.offer(start.schedule)
+        self._report(worker, start)
         self.neighbourhood.tabu.clear()
         self.neighbourhood.go_to(start)
         best, current, idle = start, start, 0
@@ -110,8 +111,12 @@ class TabuSearch:
             idle += 1
             if ranking.rank(current.values) < ranking.rank(best.values):
                 best, idle, diversion = current, 0, None
-                worker.offer(best.schedule)
+                self._report(worker, best)
         return best
+
+    def _report(self, worker: Worker, solution: Solution) -> None:
+        if self.reports:
+            worker.offer(solution.schedule)
 
     def _neighbours(self, worker: Worker) -> IntArray:
         neighbours = self.neighbourhood.neighbours(worker)
@@ -129,9 +134,11 @@ def shares(worker: Worker, count: int) -> Iterator[Worker]:
             return
 
 
-def weighted_runs(worker: Worker) -> Iterator[tuple[Worker, NDArray[np.float64]]]:
-    """Each of the papers' weight vectors for the goal, with its part of the budget."""
-    table = weight_table(len(worker.goal.objectives))
+def weighted_runs(
+    worker: Worker, chosen: Sequence[Weights] = ()
+) -> Iterator[tuple[Worker, Weights]]:
+    """Each of the `chosen` weight vectors, or else of the papers', with its part of the budget."""
+    table = chosen or list(weight_table(len(worker.goal.objectives)))
     return zip(shares(worker, len(table)), table, strict=False)
 
 

@@ -5,12 +5,12 @@ import numpy as np
 from blockshop.heuristics.initial.starting import classic_schedule
 from blockshop.heuristics.kernels.costs import cost_model
 from blockshop.heuristics.kernels.randomness import random_state
+from blockshop.heuristics.published.multicriteria.chosen import chosen_weights, run_under_bounds
 from blockshop.heuristics.published.multicriteria.rankings import Weighted
 from blockshop.heuristics.published.multicriteria.search import (
     Solution,
     TabuSearch,
     batches,
-    epsilon_runs,
     require_settings,
     weighted_runs,
 )
@@ -30,24 +30,41 @@ from blockshop.schedules.schedule import Schedule
 
 
 def epsilon(
-    worker: Worker, *, patience: int = 5000, tabu_size: int = 60, neighbours: int = 30
+    worker: Worker,
+    *,
+    epsilon: object = (),
+    patience: int = 5000,
+    tabu_size: int = 60,
+    neighbours: int = 30,
 ) -> None:
-    """Search under epsilon bounds, drawing `neighbours` moves in each iteration.
+    """Search under the bounds in `epsilon`, or else under ever tighter ones.
 
-    The list holds `tabu_size` moves. A run ends after `patience` iterations without improvement.
+    Each iteration draws `neighbours` moves, and the list holds `tabu_size` moves. A run ends after
+    `patience` iterations without improvement.
     """
     require_settings(patience=patience, tabu_size=tabu_size, neighbours=neighbours)
-    epsilon_runs(worker, TabuSearch(RuleNeighbourhood(worker, tabu_size, neighbours), patience))
+    search = TabuSearch(RuleNeighbourhood(worker, tabu_size, neighbours), patience)
+    run_under_bounds(worker, search, epsilon)
 
 
 def weighted(
-    worker: Worker, *, patience: int = 5000, tabu_size: int = 100, neighbours: int = 30
+    worker: Worker,
+    *,
+    weights: object = (),
+    patience: int = 5000,
+    tabu_size: int = 100,
+    neighbours: int = 30,
 ) -> None:
-    """Search under weighted sums. The options are those of `epsilon`."""
+    """Search under these `weights`, or else under the paper's. See `epsilon` for the rest."""
     require_settings(patience=patience, tabu_size=tabu_size, neighbours=neighbours)
-    search = TabuSearch(RuleNeighbourhood(worker, tabu_size, neighbours), patience)
-    for part, weights in weighted_runs(worker):
-        search.run(part, search.neighbourhood.initial(), Weighted(weights))
+    chosen = chosen_weights(worker, weights)
+    neighbourhood = RuleNeighbourhood(worker, tabu_size, neighbours)
+    search = TabuSearch(neighbourhood, patience, reports=not chosen)
+    # Weights apply to the user's units, and a count of jobs is not in ticks.
+    units = np.array([each.to_user(worker.instance, 1) for each in worker.goal.objectives])
+    for part, vector in weighted_runs(worker, chosen):
+        best = search.run(part, neighbourhood.initial(), Weighted(vector * (units / units.min())))
+        worker.offer(best.schedule)
 
 
 class RuleNeighbourhood:

@@ -11,7 +11,7 @@ from support.flow_shops import drawn_line, least, line_shop, plain_makespan, ran
 from support.workers import idle_worker
 
 EXAMPLE = line_shop([(1, 1, 2), (1, 2, 3), (1, 1, 2), (2, 2, 1)], "rcb,rsb")
-METHODS = ("neh", "tss", "neh-improved", "tss-improved", "ga")
+METHODS = ("neh", "tss", "neh-improved", "tss-improved", "best-improved", "ga", "best-ga")
 
 
 def run(instance, method, **options):
@@ -105,6 +105,23 @@ def test_seeds_and_improvements_help_a_weak_ga():
     alone = run(instance, "ga", **weak).makespan
     assert run(instance, "ga", seeded=True, **weak).makespan <= heuristics < alone
     assert run(instance, "ga", improved=True, **weak).makespan < alone
+
+
+def test_best_improved_is_the_better_of_both_starts():
+    shops = [drawn_line(seed, 10, 8) for seed in range(10)]
+    neh, tss, best = (
+        np.array([run(shop, f"{name}-improved").makespan for shop in shops])
+        for name in ("neh", "tss", "best")
+    )
+    assert best.tolist() == np.minimum(neh, tss).tolist()
+    assert (best < neh).any()
+    assert (best < tss).any()
+
+
+def test_best_ga_adds_a_second_run_to_the_improved_one():
+    shops = [drawn_line(seed, 15, 8) for seed in range(6)]
+    gains = [run(s, "ga", improved=True).makespan - run(s, "best-ga").makespan for s in shops]
+    assert min(gains) >= 0 < max(gains)
 
 
 @pytest.mark.parametrize(
