@@ -26,6 +26,7 @@ class ObjectiveCount(NamedTuple):
 PRIORITIES = ObjectiveCount(
     range(1, len(Objective) + 1), "name one objective or several different ones"
 )
+FRONT = ObjectiveCount(range(2, 4), "a front needs two or three different objectives")
 
 
 def prepare_request(
@@ -40,13 +41,20 @@ def prepare_request(
 ) -> SolveRequest:
     """The request's goal has all the objectives that are named, in their order."""
     require_instance(instance)
+    parsed = parse_objectives(objectives, instance, count)
+    starts = tuple(starts_of(start, instance, point))
+    return SolveRequest(instance, Goal.of(*parsed), method, effort, dict(options or {}), starts)
+
+
+def parse_objectives(
+    objectives: str | Sequence[str], instance: Instance, count: ObjectiveCount
+) -> list[Objective]:
     names = objectives if isinstance(objectives, Iterable) else [objectives]
     names = names.split(",") if isinstance(names, str) else names
     parsed = [parse_objective(name, instance) for name in names]
     if len(parsed) not in count.allowed or len(set(parsed)) < len(parsed):
         raise InputError(f"{count.demand}, not {objectives!r}")
-    starts = tuple(starts_of(start, instance, point))
-    return SolveRequest(instance, Goal.of(*parsed), method, effort, dict(options or {}), starts)
+    return parsed
 
 
 def require_instance(instance: object) -> None:

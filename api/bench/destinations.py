@@ -10,7 +10,7 @@ from pathlib import Path
 from blockshop.instances.errors import InputError, located, unknown
 from blockshop.instances.formats.files import PathLike, require_writable, write_text
 from blockshop.schedules.result_json import to_json
-from blockshop.schedules.results import Result
+from blockshop.schedules.results import Front, Result
 
 PAGE_MARK = '<meta name="generator" content="blockshop bench">'
 
@@ -39,7 +39,7 @@ class Destinations:
         folder = table.with_name(f"{table.stem}-results") if table else Path("bench-results")
         return cls(table, page, folder, keep_all=False)
 
-    def keep(self, result: Result) -> Path:
+    def keep(self, result: Result | Front) -> Path:
         """Write a result file under a name that is still free."""
         name = re.sub(r"[^\w.-]", "_", result.instance.name)[:60].lstrip(".")
         stem = f"{name}.{result.method}.{result.seed}"

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from blockshop.bench.plan import Plan
 from blockshop.bench.rows import BOUND, OPTIMAL, Reference
+from blockshop.hybrid.distributed.messages import Failure
 from blockshop.hybrid.distributed.pools import Pool
 from blockshop.hybrid.runtime.request import SolveRequest
 from blockshop.instances.errors import InputError
@@ -43,7 +44,7 @@ class Optima:
                 value, kind, _ = _reference(self._save(outcome, earlier[request]))
                 found = "optimum" if kind == OPTIMAL else "no proof in time; lower bound"
                 _log.info("%s: %s %s", name, found, value)
-            else:
+            elif isinstance(outcome, Failure):
                 _log.error("error: %s has no new reference: %s", name, outcome.message)
 
     def references(self, plan: Plan) -> dict[str, Reference]:

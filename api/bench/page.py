@@ -12,8 +12,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, SymmetricalLogLocator
 from numpy.typing import NDArray
 
 from blockshop.bench.destinations import PAGE_MARK
+from blockshop.bench.grouping import ALL_SIZES, by_method, by_size
 from blockshop.bench.rows import BOUND, Row, gap_percent
-from blockshop.bench.summary import ALL_SIZES, Benchmark, by_method, by_size, summary_table
+from blockshop.bench.summary import Benchmark, summary_table
 from blockshop.instances.formats.files import write_text
 
 _EARLIEST = 0.01  # seconds; a logarithmic axis has no 0
@@ -34,6 +35,16 @@ _ROW_COLUMNS = {
     "flag": "flag",
     "error": "error",
 }
+_FRONT_COLUMNS = {
+    **{name: name for name in ("instance", "method", "seed", "status")},
+    **{name: name.upper() for name in ("q1", "q2", "q3", "q4")},
+    "outperformed": "SOw",
+    "net_front_contribution": "NFC",
+    "crowding_distance": "CD",
+    "hypervolume_percent": "HV %",
+    "seconds": "time",
+    "error": "error",
+}
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
        max-width: 72rem; margin: 2rem auto; padding: 0 1rem; }
@@ -51,7 +62,10 @@ svg { width: 100%; height: auto; }
 
 def write_page(benchmark: Benchmark, path: Path) -> None:
     header, lines, notes = summary_table(benchmark)
-    rows = ([getattr(row, name) for name in _ROW_COLUMNS] for row in benchmark.rows)
+    has_fronts = bool(benchmark.front_summary)
+    columns = _FRONT_COLUMNS if has_fronts else _ROW_COLUMNS
+    plots = "".join(_figures(benchmark.rows)) or "No run has a gap."
+    rows = ([getattr(row, name) for name in columns] for row in benchmark.rows)
     parts = [
         f'<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n{PAGE_MARK}',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -61,10 +75,9 @@ def write_page(benchmark: Benchmark, path: Path) -> None:
         "<h2>Summary</h2>",
         _table(header, lines),
         *(f"<p>{escape(note)}</p>" for note in notes),
-        "<h2>Gap against time</h2>",
-        f'<div class="plots">{"".join(_figures(benchmark.rows)) or "No run has a gap."}</div>',
+        "" if has_fronts else f'<h2>Gap against time</h2>\n<div class="plots">{plots}</div>',
         "<h2>Runs</h2>",
-        _table(_ROW_COLUMNS.values(), rows),
+        _table(columns.values(), rows),
         "</html>\n",
     ]
     write_text(path, "\n".join(parts))

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from blockshop.bench.front_rows import FrontRow
 from blockshop.bench.rows import Row
 from blockshop.hybrid.methods import METHODS, choose_method
 from blockshop.hybrid.runtime.effort import Effort
@@ -18,6 +19,7 @@ from blockshop.instances.fingerprint import fingerprint
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 from blockshop.instances.validation import whole_number
+from blockshop.preparing import FRONT, parse_objectives
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective, parse_objective
 
@@ -32,6 +34,7 @@ class Plan:
     objective: Objective
     effort: Effort
     options: dict[str, object]
+    further: tuple[Objective, ...] = ()  # in a benchmark of fronts, the other objectives
 
     @classmethod
     def of(
@@ -42,19 +45,27 @@ class Plan:
         objective: str,
         effort: Effort,
         options: Mapping[str, object] | None,
+        objectives: str | Sequence[str] | None = None,
     ) -> "Plan":
         shops, names = _by_name(instances), _method_names(methods)
         for shop in shops.values():
-            target = parse_objective(objective, shop)
+            if objectives is None:
+                targets = [parse_objective(objective, shop)]
+            else:
+                targets = parse_objectives(objectives, shop, FRONT)
             with located(shop.name):
                 for name in names:
-                    choose_method(name, shop, Goal.of(target))
+                    choose_method(name, shop, Goal.of(*targets))
         for name in names if options else ():
             METHODS[name].load(options)
         most = _MOST_RUNS // (len(shops) * len(names))
         count = whole_number("number of seeds", seeds, least=1, most=most)
         numbers = range(effort.seed, effort.seed + count)
-        return cls(shops, names, numbers, target, effort, dict(options or {}))
+        return cls(shops, names, numbers, targets[0], effort, dict(options or {}), (*targets[1:],))
+
+    @property
+    def row_type(self) -> type[Row]:
+        return FrontRow if self.further else Row
 
     @cached_property
     def blank_rows(self) -> list[Row]:
@@ -68,17 +79,17 @@ class Plan:
 
     def request(self, row: Row) -> SolveRequest:
         effort = replace(self.effort, seed=row.seed)
-        goal = Goal.of(self.objective)
-        return SolveRequest(self.shops[row.instance], goal, row.method, effort, self.options)
+        shop, goal = self.shops[row.instance], Goal.of(self.objective, *self.further)
+        return SolveRequest(shop, goal, row.method, effort, self.options, front=bool(self.further))
 
     def _blank_row(self, shop: Instance) -> Row:
-        return Row(
+        return self.row_type(
             instance=shop.name,
             jobs=shop.num_jobs,
             machines=shop.num_machines,
             method="",
             seed=0,
-            objective=self.objective.value,
+            objective=",".join((self.objective, *self.further)),
             blocking=_blocking_label(shop),
             swap=shop.swap,
             permutation=shop.permutation,

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from blockshop.bench.destinations import Destinations
+from blockshop.bench.front_rows import FrontRow, against_rivals
 from blockshop.bench.plan import Plan
 from blockshop.bench.row_file import RowFile
 from blockshop.bench.rows import BOUND, INFEASIBLE, NEW_BEST, OPTIMAL, Reference, Row
 from blockshop.bench.summary import Benchmark
+from blockshop.hybrid.distributed.messages import Failure
 from blockshop.hybrid.distributed.remote import Outcome
-from blockshop.schedules.results import Result
+from blockshop.schedules.results import Front, Result
 
 _log = logging.getLogger("blockshop")
 
@@ -41,16 +43,14 @@ class Recorder:
         return [row for row in self._plan.blank_rows if row.key not in self._rows]
 
     def record(self, blank: Row, outcome: Outcome) -> None:
-        if isinstance(outcome, Result):
-            row = blank.with_result(outcome)
-            self._note_bound(row)
-            row = self._judged(row)
-            if self._destinations.keep_all or row.flag == NEW_BEST or row.is_contradiction:
-                row = replace(row, result_file=str(self._destinations.keep(outcome)))
-        else:
+        if isinstance(outcome, Failure):
             row = replace(blank, error=" ".join(outcome.message.split())[:500])
             if outcome.status == INFEASIBLE:
                 row = replace(row, status=INFEASIBLE)
+        else:
+            row = self._filled(blank, outcome)
+            if self._destinations.keep_all or row.flag == NEW_BEST or row.is_contradiction:
+                row = replace(row, result_file=str(self._destinations.keep(outcome)))
         self._rows[row.key] = row
         if self._row_file:
             self._row_file.append(row)
@@ -64,9 +64,19 @@ class Recorder:
             for key, row in self._rows.items()
         }
         asked = [rows.pop(row.key) for row in self._plan.blank_rows if row.key in rows]
+        if self._plan.further:
+            asked = [*against_rivals([row for row in asked if isinstance(row, FrontRow)])]
         if self._row_file:
             self._row_file.rewrite([*rows.values(), *asked])
         return Benchmark(tuple(asked), len(self._plan.blank_rows))
+
+    def _filled(self, blank: Row, outcome: Result | Front) -> Row:
+        if isinstance(outcome, Front):
+            assert isinstance(blank, FrontRow)
+            return blank.with_front(outcome)
+        row = blank.with_result(outcome)
+        self._note_bound(row)
+        return self._judged(row)
 
     def _judged(self, row: Row) -> Row:
         references = self._bounds if self.references is None else self.references
@@ -84,7 +94,10 @@ def describe(row: Row) -> str:
     run = f"{row.instance}, {row.method}, seed {row.seed}"
     if row.value is None:
         return f"{run}: FAILED: {row.error}"
-    text = f"{run}: {row.value} {row.status} in {row.seconds:.1f} s"
+    found = str(row.value)
+    if isinstance(row, FrontRow):
+        found = f"{len(row.front)} point{'s' * (len(row.front) != 1)},"
+    text = f"{run}: {found} {row.status} in {row.seconds:.1f} s"
     if row.gap_percent is not None:
         target = _GAP_TO.get(row.gap_to, "the best known")
         text += f", {row.gap_percent:+.2f}% to {target} {row.reference}"

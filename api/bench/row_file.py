@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -11,12 +12,11 @@ from typing import Any, TextIO
 
 from filelock import FileLock, Timeout
 
+from blockshop.bench.front_rows import FrontRow, Points
 from blockshop.bench.rows import Row, Trace
 from blockshop.instances.errors import InputError
 from blockshop.instances.formats.files import replacing
 from blockshop.instances.formats.tables.names import quote_formula
-
-COLUMNS = [field.name for field in fields(Row)]
 
 _SETTINGS = ("objective", "time_limit", "iterations", "workers", "options")
 _RULES = ("blocking", "swap", "permutation")
@@ -26,8 +26,9 @@ _ADVICE = "choose another output, or delete this one to start again"
 class RowFile:
     """Each row is on the disk before the next run starts. One benchmark at a time has the file."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, kind: type[Row] = Row) -> None:
+        self.path, self._kind = path, kind
+        self._columns = [field.name for field in fields(kind)]
         self._file: TextIO | None = None
         # The file itself is replaced by each rewrite, so the lock is on one beside it.
         target = path.resolve()
@@ -58,7 +59,7 @@ class RowFile:
     def rewrite(self, rows: Iterable[Row]) -> None:
         with replacing(self.path) as scratch:
             with scratch.open("w", encoding="utf-8", newline="") as file:
-                _write(file, [COLUMNS, *map(_cells, rows)])
+                _write(file, [self._columns, *map(_cells, rows)])
             self._close_file()
         self._file = self.path.open("a", encoding="utf-8", newline="")
 
@@ -77,12 +78,15 @@ class RowFile:
             return []
         # What follows the last line end is a row that a kill or a full disk cut short.
         text = data[: data.rfind(b"\n") + 1].decode("utf-8-sig", errors="replace")
-        if text.partition("\n")[0].rstrip("\r") != ",".join(COLUMNS):
-            raise InputError(f"{self.path}: the file exists and is not a benchmark's; {_ADVICE}")
+        if text.partition("\n")[0].rstrip("\r") != ",".join(self._columns):
+            kind = "a benchmark's" if self._kind is Row else "a benchmark's of fronts"
+            if text.startswith(",".join(field.name for field in fields(Row)) + ","):
+                kind = "for one objective, but for fronts"
+            raise InputError(f"{self.path}: the file exists and is not {kind}; {_ADVICE}")
         reader = csv.reader(io.StringIO(text, newline=""))
         try:
             next(reader)
-            return [_row(record) for record in reader if record]
+            return [_row(self._kind, record) for record in reader if record]
         except (csv.Error, ValueError):
             place = f"{self.path}, line {reader.line_num}"
             raise InputError(f"{place}: the row is damaged; delete it to run it again") from None
@@ -112,14 +116,12 @@ def _write(file: TextIO, records: Iterable[Sequence[str]]) -> None:
 
 
 def _cells(row: Row) -> list[str]:
-    return [_cell(getattr(row, name)) for name in COLUMNS]
+    return [_WRITERS.get(field.type, _cell)(getattr(row, field.name)) for field in fields(row)]
 
 
 def _cell(value: object) -> str:
     if isinstance(value, str):
         return quote_formula(value)
-    if isinstance(value, tuple):
-        return " ".join(f"{seconds}s:{best}" for seconds, best in value)
     return "" if value is None else str(int(value) if isinstance(value, bool) else value)
 
 
@@ -136,6 +138,14 @@ def _trace(cell: str) -> Trace:
     return tuple((float(seconds), _number(best)) for seconds, best in pairs)
 
 
+def _points(cell: str) -> Points:
+    return tuple(tuple(map(_number, entry.strip("()").split(","))) for entry in cell.split())
+
+
+_WRITERS: dict[object, Callable[[Any], str]] = {
+    Trace: lambda trace: " ".join(f"{seconds}s:{best}" for seconds, best in trace),
+    Points: lambda points: " ".join(f"({','.join(map(str, point))})" for point in points),
+}
 _PARSERS: dict[object, Callable[[str], Any]] = {
     str: _text,
     int: int,
@@ -143,9 +153,14 @@ _PARSERS: dict[object, Callable[[str], Any]] = {
     int | None: lambda cell: int(cell) if cell else None,
     float | None: lambda cell: _number(cell) if cell else None,
     Trace: _trace,
+    Points: _points,
 }
 
 
-def _row(record: Sequence[str]) -> Row:
-    cells = zip(fields(Row), record, strict=True)
-    return Row(**{field.name: _PARSERS[field.type](cell) for field, cell in cells})
+def _row(kind: type[Row], record: Sequence[str]) -> Row:
+    cells = zip(fields(kind), record, strict=True)
+    row = kind(**{field.name: _PARSERS[field.type](cell) for field, cell in cells})
+    for point in row.front if isinstance(row, FrontRow) else ():
+        if len(point) != len(row.objective.split(",")) or not all(map(math.isfinite, point)):
+            raise ValueError(point)
+    return row

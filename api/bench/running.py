@@ -45,6 +45,7 @@ def benchmark(
     seed: int = 0,
     options: Mapping[str, object] | None = None,
     cluster: str | None = None,
+    objectives: str | Sequence[str] | None = None,
 ) -> Benchmark:
     """Run every method on every instance with `seeds` seeds from `seed` on, and measure the gaps.
 
@@ -55,6 +56,8 @@ def benchmark(
         instances: The shops, each with a name of its own.
         methods: Names, as a list or with commas.
         objective: The one objective of all runs.
+        objectives: In its place, two or three objectives. Each run then finds a front, as `pareto`
+            does, and is measured against the other methods' fronts.
         seeds: How many seeds each method gets on each shop.
         reference: A file of known values, as CSV or as ScheduleOpt's `bks.json`, or "exact" to
             prove the optima.
@@ -66,7 +69,11 @@ def benchmark(
         time_limit, iterations, workers, seed, options: For each run, as in `solve`.
     """
     effort = Effort.of(time_limit, iterations, workers, seed)
-    plan = Plan.of(instances, methods, seeds, objective, effort, options)
+    if objectives is not None and objective != "makespan":
+        raise InputError("give either --objective, or --objectives for fronts")
+    if objectives is not None and reference is not None:
+        raise InputError("fronts are measured against each other, and take no --reference")
+    plan = Plan.of(instances, methods, seeds, objective, effort, options, objectives)
     optima = _optima(reference, reference_time_limit, reference_folder)
     known = None
     if reference is not None and not optima:
@@ -80,7 +87,7 @@ def benchmark(
         if destinations.keep_all:
             require_folder(destinations.results)
         table = destinations.table
-        row_file = stack.enter_context(closing(RowFile(table))) if table else None
+        row_file = stack.enter_context(closing(RowFile(table, plan.row_type))) if table else None
         recorder = Recorder(plan, destinations, row_file)
         recorder.references = known
         with suppress(KeyboardInterrupt):

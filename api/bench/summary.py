@@ -1,13 +1,13 @@
 """A benchmark's rows, and their summary by method and size."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean
 from typing import NamedTuple
 
+from blockshop.bench.front_rows import FrontRow
+from blockshop.bench.front_summary import FrontGroup, front_groups, front_table
+from blockshop.bench.grouping import Table, by_size_and_method, figure, mean, seed_means, spread
 from blockshop.bench.rows import BOUND, Row
-
-ALL_SIZES = "all"
 
 
 class Group(NamedTuple):
@@ -60,30 +60,17 @@ class Benchmark:
     @property
     def summary(self) -> list[Group]:
         """Counts and means for each size of shop and each method."""
-        return [
-            _group(method, size, rows)
-            for size, of_size in by_size(self.rows).items()
-            for method, rows in by_method(of_size).items()
-        ]
+        return [_group(method, size, rows) for size, method, rows in by_size_and_method(self.rows)]
+
+    @property
+    def front_summary(self) -> list[FrontGroup]:
+        """In a benchmark of fronts, their measures for each size of shop and each method."""
+        return front_groups([row for row in self.rows if isinstance(row, FrontRow)])
 
 
-def by_size(rows: Sequence[Row]) -> dict[str, list[Row]]:
-    """From small to large, and then all together if there are several sizes."""
-    groups: dict[str, list[Row]] = {}
-    for row in sorted(rows, key=lambda row: (row.jobs * row.machines, row.jobs)):
-        groups.setdefault(row.size, []).append(row)
-    return groups | ({ALL_SIZES: list(rows)} if len(groups) > 1 else {})
-
-
-def by_method(rows: Iterable[Row]) -> dict[str, list[Row]]:
-    groups: dict[str, list[Row]] = {}
-    for row in rows:
-        groups.setdefault(row.method, []).append(row)
-    return groups
-
-
-def summary_table(benchmark: Benchmark) -> tuple[list[str], list[list[str]], list[str]]:
-    """The header, the lines and the footnotes, for the terminal and the page alike."""
+def summary_table(benchmark: Benchmark) -> Table:
+    if fronts := benchmark.front_summary:
+        return front_table(fronts)
     groups = benchmark.summary
     columns = {
         "size": [g.size for g in groups],
@@ -92,13 +79,13 @@ def summary_table(benchmark: Benchmark) -> tuple[list[str], list[list[str]], lis
         "failed": [str(g.failed) for g in groups],
         "proven": [str(g.proven) for g in groups],
         "reached": [str(g.reached) for g in groups],
-        "value": [_figure(g.mean_value, 1) for g in groups],
-        "difference": [_figure(g.mean_difference, 1) for g in groups],
-        "gap %": [_marks(g) + _figure(g.mean_gap, 2) for g in groups],
+        "value": [figure(g.mean_value, 1) for g in groups],
+        "difference": [figure(g.mean_difference, 1) for g in groups],
+        "gap %": [_marks(g) + figure(g.mean_gap, 2) for g in groups],
         "by seed %": [spread(g.seed_gaps, 2) for g in groups],
-        "worst %": [_figure(g.worst_gap, 2) for g in groups],
-        "time": [_figure(g.mean_seconds, 2) for g in groups],
-        "to best": [_figure(g.mean_seconds_to_best, 2) for g in groups],
+        "worst %": [figure(g.worst_gap, 2) for g in groups],
+        "time": [figure(g.mean_seconds, 2) for g in groups],
+        "to best": [figure(g.mean_seconds_to_best, 2) for g in groups],
     }
     if not any(group.failed for group in groups):
         del columns["failed"]
@@ -109,7 +96,7 @@ def summary_table(benchmark: Benchmark) -> tuple[list[str], list[list[str]], lis
         del columns["difference"]
     marks = "".join(map(_marks, groups))
     notes = [f"{mark} {note}" for mark, note in _NOTES.items() if mark in marks]
-    return list(columns), [list(line) for line in zip(*columns.values(), strict=True)], notes
+    return Table.of(columns, notes)
 
 
 _NOTES = {
@@ -120,26 +107,6 @@ _NOTES = {
 
 def _marks(group: Group) -> str:
     return "*" * bool(group.gaps_to_bound) + "~" * (0 < group.gaps < group.runs)
-
-
-def _figure(value: float | None, decimals: int) -> str:
-    return "-" if value is None else f"{value:.{decimals}f}"
-
-
-def spread(values: Sequence[float], decimals: int) -> str:
-    """The least and the largest of the values."""
-    return f"{min(values):.{decimals}f}..{max(values):.{decimals}f}" if values else "-"
-
-
-def seed_means(figures: Iterable[tuple[Row, float | None]]) -> tuple[float, ...]:
-    """Each seed's mean figure, over the shops that have one for every seed."""
-    by_seed: dict[int, dict[str, float]] = {}
-    for row, figure in figures:
-        if figure is not None:
-            by_seed.setdefault(row.seed, {})[row.instance] = figure
-    tables = [by_seed[seed] for seed in sorted(by_seed)]
-    common = set(tables[0]).intersection(*tables) if tables else set()
-    return tuple(fmean(table[name] for name in common) for table in tables if common)
 
 
 def _group(method: str, size: str, rows: Sequence[Row]) -> Group:
@@ -153,16 +120,11 @@ def _group(method: str, size: str, rows: Sequence[Row]) -> Group:
         reached=sum(row.difference is not None and row.difference <= 0 for row in rows),
         gaps=len(gaps),
         gaps_to_bound=sum(row.gap_to == BOUND for row in rows),
-        mean_value=_mean(row.value for row in rows),
-        mean_difference=_mean(row.difference for row in rows),
-        mean_gap=_mean(gaps),
+        mean_value=mean(row.value for row in rows),
+        mean_difference=mean(row.difference for row in rows),
+        mean_gap=mean(gaps),
         worst_gap=max(gaps, default=None),
-        mean_seconds=_mean(row.seconds for row in rows),
-        mean_seconds_to_best=_mean(row.seconds_to_best for row in rows),
+        mean_seconds=mean(row.seconds for row in rows),
+        mean_seconds_to_best=mean(row.seconds_to_best for row in rows),
         seed_gaps=seed_means((row, row.gap_percent) for row in rows),
     )
-
-
-def _mean(values: Iterable[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return fmean(known) if known else None

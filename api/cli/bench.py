@@ -54,6 +54,10 @@ def bench(
         Path | None, typer.Option(metavar="FOLDER", help="Keep every run's result file here.")
     ] = None,
     objective: options.ObjectiveName = "makespan",
+    objectives: Annotated[
+        str | None,
+        typer.Option(metavar="A,B[,C]", help="Find fronts, and measure them against each other."),
+    ] = None,
     option: options.MethodOptions = None,
     shop: ShopOptions,
     effort: options.EffortOptions,
@@ -68,6 +72,7 @@ def bench(
         [replace(shop.read(file), name=shop_name(file)) for file in files],
         methods,
         objective=objective,
+        objectives=objectives,
         seeds=seeds,
         output=paths,
         results=results,

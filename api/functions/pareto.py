@@ -7,11 +7,9 @@ from blockshop.hybrid.runtime.effort import Effort
 from blockshop.hybrid.runtime.progress import Watcher
 from blockshop.instances.formats.files import PathLike
 from blockshop.instances.instance import Instance
-from blockshop.preparing import ObjectiveCount, prepare_monitor, prepare_request
+from blockshop.preparing import FRONT, prepare_monitor, prepare_request
 from blockshop.schedules.results import Front
 from blockshop.sources import Source
-
-_COUNT = ObjectiveCount(range(2, 4), "a front needs two or three different objectives")
 
 
 def pareto(
@@ -44,5 +42,5 @@ def pareto(
         NoScheduleError: The shop has no schedule, or none was found in the time.
     """
     effort = Effort.of(time_limit, iterations, workers, seed)
-    request = prepare_request(instance, objectives, method, effort, options, start, point, _COUNT)
+    request = prepare_request(instance, objectives, method, effort, options, start, point, FRONT)
     return solve_front(request, prepare_monitor(progress, checkpoint))

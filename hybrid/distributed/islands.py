@@ -174,9 +174,10 @@ class Islands:
         if finished is None or finished.request not in self._under_way:
             return
         (rank, left_at), outcome = self._under_way.pop(finished.request), finished.outcome
-        if not isinstance(outcome, Result):
+        if isinstance(outcome, Failure):
             self._take_failure(outcome)
             return
+        assert isinstance(outcome, Result)  # islands ask for no fronts
         objective = self._request.objective
         score = outcome.schedule.scores[objective]
         # Among equal schedules the first island's wins, not the one that came first.

@@ -15,7 +15,6 @@ from blockshop.hybrid.distributed.processes import Children
 from blockshop.hybrid.distributed.remote import Outcome, read_reply
 from blockshop.hybrid.runtime.effort import usable_cores
 from blockshop.hybrid.runtime.request import SolveRequest
-from blockshop.schedules.results import Result
 
 _POLL_SECONDS = 0.02
 _MOST_LOSSES = 3
@@ -84,7 +83,7 @@ class Pool(ABC):
             if not (finished := self.collect()):
                 continue
             request, outcome = finished
-            if outcome is not LOST and not (isinstance(outcome, Result) and outcome.interrupted):
+            if not (outcome is LOST if isinstance(outcome, Failure) else outcome.interrupted):
                 yield finished
                 continue
             losses[request] += 1

@@ -11,15 +11,16 @@ from time import monotonic
 from typing import TypeAlias
 
 from blockshop.hybrid.distributed.messages import Failure
+from blockshop.hybrid.fronts import solve_front
 from blockshop.hybrid.runtime.checking import checked
 from blockshop.hybrid.runtime.progress import Progress, monitor_of
 from blockshop.hybrid.runtime.request import SolveRequest
 from blockshop.hybrid.solving import solve_request
 from blockshop.instances.errors import InputError, NoScheduleError
-from blockshop.schedules.results import Result
+from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Schedule
 
-Outcome: TypeAlias = Result | Failure
+Outcome: TypeAlias = Result | Front | Failure
 
 _WARM_UP_SECONDS = 0.25
 _MOST_WARM_UPS = 4
@@ -27,12 +28,14 @@ _MOST_WARM_UPS = 4
 _warm_kinds: set[object] = set()
 
 
-def run(request: SolveRequest, stop: threading.Event, most_seconds: float = math.inf) -> Result:
+def run(
+    request: SolveRequest, stop: threading.Event, most_seconds: float = math.inf
+) -> Result | Front:
     def watch(progress: Progress) -> None:
         if stop.is_set() or progress.seconds > most_seconds:
             raise KeyboardInterrupt  # the search then ends as after Ctrl-C, with its best
 
-    return solve_request(request, monitor_of(watch))
+    return (solve_front if request.front else solve_request)(request, monitor_of(watch))
 
 
 def answer(message: bytes, stop: threading.Event) -> bytes:
@@ -52,13 +55,18 @@ def answer(message: bytes, stop: threading.Event) -> bytes:
 
 
 def read_reply(request: SolveRequest, reply: bytes) -> Outcome:
-    """The other side's outcome, with its schedule checked against this side's shop."""
+    """The other side's outcome, with its schedules checked against this side's shop."""
     outcome = pickle.loads(reply)
     if isinstance(outcome, Failure):
         return outcome
-    schedule = Schedule(request.instance, outcome.schedule.option, outcome.schedule.start)
+
+    def here(schedule: Schedule) -> Schedule:
+        return checked(Schedule(request.instance, schedule.option, schedule.start), request.method)
+
     try:
-        return replace(outcome, schedule=checked(schedule, request.method))
+        if isinstance(outcome, Front):
+            return replace(outcome, schedules=tuple(map(here, outcome)))
+        return replace(outcome, schedule=here(outcome.schedule))
     except NoScheduleError as error:
         return Failure(str(error))
 
@@ -96,4 +104,4 @@ def _kind(request: SolveRequest) -> object:
     shop = request.instance
     form = (shop.features, shop.rules_used, shop.swap, shop.is_flow_shop, bool(request.goal.caps))
     size = (shop.horizon.bit_length(), shop.num_steps.bit_length())
-    return request.method, request.objective, form, size
+    return request.method, request.goal.objectives, form, size

@@ -20,6 +20,7 @@ class SolveRequest:
     effort: Effort
     options: Mapping[str, object] | None = None
     starts: tuple[Schedule, ...] = ()  # checked schedules to continue from
+    front: bool = False  # asks another process for the front of the goal's objectives
 
     @property
     def objective(self) -> Objective:

@@ -1,7 +1,8 @@
 """Measures for comparing two fronts.
 
 Q1 to Q4 follow Bouibede, Lakehal and Ait Zai; weak outperformance, net front contribution and
-crowding distance follow Vilcot and Billaut. As there, distances are in the objectives' own units.
+crowding distance follow Vilcot and Billaut. Q3 and Q4 are in the objectives' own units. The
+crowding distance is in shares of each objective's range, as in Deb et al. (2002), whom they cite.
 """
 
 import math
@@ -36,7 +37,8 @@ class Measures:
         q4: The spacing of its points; None for one point.
         weakly_outperforms: Whether it loses no point to the other, while the other loses one.
         net_front_contribution: Its share of the joint front, from 0 to 1.
-        crowding_distance: The mean over its inner points; None if it has none.
+        crowding_distance: The mean over its inner points, in shares of its range in each
+            objective; None if it has no inner point.
         hypervolume: The volume that it dominates, up to the reference point.
     """
 
@@ -103,6 +105,15 @@ def compare_points(
     )
 
 
+def measure_together(fronts: Sequence[Sequence[Point]]) -> tuple[list[Measures], float]:
+    """Each front against all the others as one, and the hypervolume of the joint front."""
+    cleaned = [_non_dominated(front) for front in fronts]
+    points = [point for front in cleaned for point in front]
+    joint, corner = _non_dominated(points), _beyond(points)
+    measures = [_measure(front, points, joint, corner) for front in cleaned]
+    return measures, float(moocore.hypervolume(joint, ref=corner))
+
+
 def _require_comparable(first: Front, second: Front) -> None:
     ours, theirs = (", ".join(front.objectives) for front in (first, second))
     if sorted(first.objectives) != sorted(second.objectives):
@@ -153,13 +164,21 @@ def _spacing(points: list[Point]) -> float | None:
 
 
 def _crowding_distance(points: list[Point]) -> float | None:
-    """The mean, over inner points, of the sides of the box between a point's neighbours."""
+    """The mean, over inner points, of the sides of the box between a point's neighbours.
+
+    Each side is a share of the front's range in that objective.
+    """
+    if len(points) < 3:
+        return None
     sides = dict.fromkeys(points, 0.0)
     for axis in range(len(points[0])):
         line = sorted((point[axis], point) for point in points)
+        extent = line[-1][0] - line[0][0]
+        if not extent:  # an objective in which all points agree has no extremes either
+            continue
         sides[line[0][1]] = sides[line[-1][1]] = math.inf
         for (before, _), (_, point), (after, _) in zip(line, line[1:], line[2:], strict=False):
-            sides[point] += after - before
+            sides[point] += (after - before) / extent
     inner = [total for total in sides.values() if total < math.inf]
     return fmean(inner) if inner else None
 

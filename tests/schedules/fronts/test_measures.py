@@ -24,7 +24,7 @@ def test_a_worked_example():
     assert second.q3 == pytest.approx((math.sqrt(20) + 2) / 4)
     assert first.q4 == pytest.approx(math.sqrt(1 / 3))  # nearest neighbours at 6, 6, 7 and 7
     assert (first.net_front_contribution, second.net_front_contribution) == (0.75, 0.5)
-    assert (first.crowding_distance, second.crowding_distance) == (13.5, 16)
+    assert (first.crowding_distance, second.crowding_distance) == pytest.approx((1.35, 2))
     assert first.hypervolume == pytest.approx(2 * 1 + 5 * 5 + 3 * 7 + 3.2 * 11)
     assert not first.weakly_outperforms
     assert not second.weakly_outperforms
@@ -39,7 +39,14 @@ def test_fronts_of_one_point():
 
 def test_crowding_leaves_out_the_extremes_of_every_objective():
     points = [(0, 9, 5), (1, 5, 9), (3, 4, 4), (8, 0, 3), (9, 2, 0)]
-    assert compare_points(THREE, points, points).first.crowding_distance == 7 + 3 + 2
+    crowding = compare_points(THREE, points, points).first.crowding_distance
+    assert crowding == pytest.approx((7 + 3 + 2) / 9)
+
+
+@pytest.mark.parametrize("unit", [1, 60])
+def test_crowding_does_not_depend_on_units_or_on_a_constant_objective(unit):
+    points = [(unit * k, 4 - k, 0) for k in range(5)]
+    assert compare_points(THREE, points, points).first.crowding_distance == 1
 
 
 @pytest.mark.parametrize("corner", [(1,), (1, math.nan), "12"])
