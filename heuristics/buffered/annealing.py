@@ -13,8 +13,8 @@ from blockshop.heuristics.buffered.arcs import (
 )
 from blockshop.heuristics.buffered.critical import trace_path
 from blockshop.heuristics.buffered.network import Network, cannot_reach, move, save, time_ends
-from blockshop.heuristics.kernels.acceptance import acceptance_bound
-from blockshop.heuristics.kernels.compiling import inline, inner, kernel
+from blockshop.heuristics.kernels.acceptance import accept_cost, acceptance_bound
+from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.costs import CostModel, completion_cost, extends_front
 from blockshop.heuristics.kernels.randomness import RandomState, random_below
 from blockshop.heuristics.kernels.records import Records
@@ -37,18 +37,16 @@ class AnnealingState(NamedTuple):
     random: RandomState
 
 
-@kernel
+@inner
 def anneal(
     network: Network, state: AnnealingState, front: IntArray, temperature: float, iterations: int
 ) -> int:
     """Run `iterations` at `temperature`; see `Annealing.run` for `front` and the result."""
     nodes, costs = network.nodes, state.costs[0]
-    costs.current = _cost(network, state)
+    if accept_cost(costs, _cost(network, state)):
+        save(network, state.best_option, state.best_sequence)
     _save_ends(network, state, 1)
     for done in range(iterations):
-        if costs.current < costs.best:
-            costs.best = costs.current
-            save(network, state.best_option, state.best_sequence)
         step, option, before = _draw_move(network, state)
         old_option, old_before = network.option[step], nodes[step].before
         if before == old_before:
@@ -57,7 +55,8 @@ def anneal(
         time_ends(network, first)
         cost = _cost(network, state)
         if cost < acceptance_bound(costs.current, temperature, state.random):
-            costs.current = cost
+            if accept_cost(costs, cost):
+                save(network, state.best_option, state.best_sequence)
             _save_ends(network, state, first)
             if len(front) and extends_front(state.model, state.completion, front):
                 return iterations - done

@@ -1,8 +1,7 @@
-"""The memory that the tabu and annealing kernels need for one window."""
+"""The memory that the tabu kernel needs for one window."""
 
 import numpy as np
 
-from blockshop.heuristics.buffered import annealing
 from blockshop.heuristics.buffered.network import load, network_of
 from blockshop.heuristics.buffered.pool import Solution
 from blockshop.heuristics.buffered.tabu_kernel import (
@@ -13,7 +12,6 @@ from blockshop.heuristics.buffered.tabu_kernel import (
     Tabu,
     search,
 )
-from blockshop.heuristics.kernels.costs import COSTS, CostModel
 from blockshop.heuristics.kernels.randomness import RandomState
 from blockshop.heuristics.kernels.records import integers
 from blockshop.heuristics.windows.building import Window
@@ -27,7 +25,7 @@ class TabuSearch:
     """Shortens the longest path of a `window` of `shop`. `load_weight` prices machine loads."""
 
     def __init__(self, shop: Shop, window: Window, random: RandomState, load_weight: float) -> None:
-        self.network = network_of(window, _has_lags(shop))
+        self.network = network_of(window, has_lags(shop))
         steps = self.network.num_steps
         self._tabu = Tabu(
             state=np.zeros(1, STATE),
@@ -75,50 +73,8 @@ class TabuSearch:
         return Solution(value, option, self._tabu.best_sequence.copy(), machine, load_weight)
 
 
-class SumSearch:
-    """Anneals a `window` of `shop` for a goal that `model` prices from the jobs' completions."""
-
-    def __init__(self, shop: Shop, window: Window, model: CostModel, random: RandomState) -> None:
-        self._shop, self._window = shop, window
-        self.network = network_of(window, _has_lags(shop))
-        steps = self.network.num_steps
-        self._state = annealing.AnnealingState(
-            costs=np.full(1, np.inf, COSTS),
-            model=model,
-            ends_inside=window.ends_inside,
-            completion=integers(len(model.due)),
-            path=integers(steps),
-            saved_end=integers(steps),
-            best_option=integers(steps),
-            best_sequence=integers(steps),
-            random=random,
-        )
-
-    def run(self, temperature: float, iterations: int, front: IntArray) -> int:
-        """See `Annealing.run`."""
-        return annealing.anneal(self.network, self._state, front, temperature, iterations)
-
-    @property
-    def best_cost(self) -> float:
-        """The least cost so far."""
-        return float(self._state.costs[0]["best"])
-
-    @property
-    def best(self) -> tuple[IntArray, IntArray]:
-        """Its options and sequence."""
-        return self._state.best_option, self._state.best_sequence
-
-    def best_schedule(self) -> Schedule:
-        """The best schedule so far, if the window is the whole shop."""
-        return timed_schedule(self._shop, self._window, *self.best)
-
-    def current_schedule(self) -> Schedule:
-        """The schedule at which `run` stopped, if the window is the whole shop."""
-        sequence = self.network.order[1:-1].astype(np.int64)
-        return timed_schedule(self._shop, self._window, self.network.option, sequence)
-
-
-def _has_lags(shop: Shop) -> bool:
+def has_lags(shop: Shop) -> bool:
+    """Whether anything but durations lengthens the paths of `shop`."""
     return bool(shop.instance.features & {Feature.SETUPS, Feature.MIN_WAITS, Feature.STEP_RELEASES})
 
 

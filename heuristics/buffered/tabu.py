@@ -3,7 +3,10 @@
 import numpy as np
 
 from blockshop.heuristics.buffered.pool import Pool, Solution, relink
-from blockshop.heuristics.buffered.searches import SumSearch, TabuSearch, timed_schedule
+from blockshop.heuristics.buffered.population import Population
+from blockshop.heuristics.buffered.searches import TabuSearch, timed_schedule
+from blockshop.heuristics.buffered.soft_search import SoftSearch, suits_soft_search
+from blockshop.heuristics.buffered.sum_search import SumSearch
 from blockshop.heuristics.initial.dispatching import USUAL_LOAD_WEIGHT, dispatch, urgency
 from blockshop.heuristics.kernels.cooling import Cooling, unit_cost
 from blockshop.heuristics.kernels.costs import CostModel
@@ -19,8 +22,9 @@ _PATIENCE, _LEAST_PATIENCE = 0.004, 2000  # a share of the budget, and iteration
 _MOST_WHOLE, _WINDOW = 4000, 1500  # steps
 # The best load weight differs a hundredfold between shops, so it is inherited and varied.
 _FIRST_LOAD_WEIGHTS, _LEAST_LOAD_WEIGHT, _MOST_LOAD_WEIGHT = (0.25, 1.0, 4.0, 16.0), 0.125, 64.0
-_FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.4, 0.03
-_COOLING_PER_PAIR_OF_STEPS = 100  # iterations
+_SOFT_SHARE, _LARGE_SOFT_SHARES = 0.3, (0.1, 0.85)  # of the budget that is left
+_TEMPERATURES, _WINDOW_TEMPERATURE = (0.25, 0.06), 0.03
+_MEMBER_ITERATIONS, _COOLING_ITERATIONS = 1, 1000  # per pair of steps
 _DELAYED_JOBS = 15  # about how many jobs one move delays, whatever the size of the shop
 
 
@@ -28,6 +32,8 @@ def tabu(worker: Worker) -> None:
     """Improve the best schedule of `worker`; on a large shop, one window at a time."""
     shop = Shop.of(worker)
     if worker.instance.num_steps > _MOST_WHOLE:
+        if worker.goal.is_maximum and worker.index == worker.team_size - 1:
+            _try_soft_search(worker, shop)
         _search_windows(worker, shop)
     elif worker.goal.is_maximum:
         _evolve(worker, shop)
@@ -41,6 +47,7 @@ def _evolve(worker: Worker, shop: Shop) -> None:
     whole, pool = shop.whole(), worker.shared(Pool)
     shop.start(whole, worker)
     search, ranks = TabuSearch(shop, whole, random, 1.0), urgency(instance, worker.goal)
+    soft = SoftSearch(worker, whole, random) if suits_soft_search(shop) else None
     while not worker.stopped:
         pool.add(_descend(worker, shop, whole, search), worker.budget.progress)
         if pool.is_filling(worker.budget.progress):
@@ -49,7 +56,11 @@ def _evolve(worker: Worker, shop: Shop) -> None:
             timing = shop.adopt(
                 whole, dispatch(instance, ranks + noise, USUAL_LOAD_WEIGHT * load_weight)
             )
-            search.restart(timing.schedule.option, timing.sequence, load_weight)
+            sequence = timing.sequence
+            if soft:
+                longest = min(each.value for each in pool.members)
+                sequence = soft.cool(worker.portion(_SOFT_SHARE), sequence, longest)
+            search.restart(timing.schedule.option, sequence, load_weight)
         else:
             members = pool.members
             origin, guide = (members[each] for each in rng.choice(len(members), 2, replace=False))
@@ -76,15 +87,35 @@ def _descend(worker: Worker, shop: Shop, whole: Window, search: TabuSearch) -> S
 
 
 def _anneal(worker: Worker, shop: Shop) -> None:
-    instance, whole = worker.instance, shop.whole()
+    instance, whole, pairs = worker.instance, shop.whole(), worker.instance.num_steps**2
     model = window_costs(worker, whole, shop.start(whole, worker))
     assert model is not None
     search = SumSearch(shop, whole, model, random_state(worker.rng))
-    cooling = Cooling(
-        _FIRST_TEMPERATURE, _LAST_TEMPERATURE, _COOLING_PER_PAIR_OF_STEPS * instance.num_steps**2
-    )
+    population = Population(search, worker.budget, _MEMBER_ITERATIONS * pairs)
+    cooling = Cooling(*_TEMPERATURES, _COOLING_ITERATIONS * pairs)
     unit = unit_cost(worker, min(instance.num_jobs, _DELAYED_JOBS))
-    run_annealing(worker, search, cooling, unit, 2_000_000 // (instance.num_steps + 100))
+    run_annealing(
+        worker,
+        population,
+        cooling,
+        unit,
+        500_000 // (instance.num_steps + 100),
+    )
+
+
+def _try_soft_search(worker: Worker, shop: Shop) -> None:
+    """Windows cannot reorder whole jobs. So cool the whole shop, and for longer if that pays."""
+    if not suits_soft_search(shop):
+        return
+    whole = shop.whole()
+    timing = shop.start(whole, worker)
+    soft = SoftSearch(worker, whole, random_state(worker.rng))
+    for share in _LARGE_SOFT_SHARES:
+        longest = int((timing.schedule.completion + shop.deliveries).max())
+        sequence = soft.cool(worker.portion(share), timing.sequence, longest)
+        if not worker.offer(timed_schedule(shop, whole, timing.schedule.option, sequence)):
+            return
+        timing = shop.start(whole, worker)
 
 
 def _search_windows(worker: Worker, shop: Shop) -> None:
@@ -98,7 +129,7 @@ def _search_windows(worker: Worker, shop: Shop) -> None:
             search.run(iterations)
             return search.best.option, search.best.sequence
         annealing = SumSearch(shop, window, model, random)
-        annealing.run(unit_cost(worker, _DELAYED_JOBS) * _LAST_TEMPERATURE, iterations, NO_FRONT)
+        annealing.run(unit_cost(worker, _DELAYED_JOBS) * _WINDOW_TEMPERATURE, iterations, NO_FRONT)
         return annealing.best
 
     sweep(worker, shop, _WINDOW, 2_000_000 // _WINDOW, improve)
