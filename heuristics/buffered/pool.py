@@ -11,7 +11,7 @@ from blockshop.heuristics.kernels.sorting import insert_sorted
 from blockshop.instances.arrays import IntArray
 
 _SIZE = 10
-_FILLING_SHARE = 0.5  # of the budget, at most
+_FILLING_SHARE = 0.4  # of the budget, at most
 _FIRST_DISTANCE = 0.3  # of that between unrelated schedules
 _NO_DISTANCE_FROM = 0.9  # of the budget
 

@@ -24,7 +24,7 @@ _LONGEST_LOAD = 1500  # in mean durations; beyond it, that range forces a softne
 _REFUSED_SHARE = 1 / 6  # of the moves that change little, or a step would always slide to its limit
 _DRAWS = -np.log((np.arange(1024) + 0.5) / 1024)
 _JOB_GAIN = 0.2  # in mean durations
-_ITERATIONS_PER_STEP, _LEAST_STAGES = 60, 30  # of one cooling
+_ITERATIONS_PER_STEP, _LEAST_STAGES = 25, 30  # of one cooling
 _TABU_ITERATIONS = 10  # that take as long as one of these
 
 

@@ -23,7 +23,7 @@ _MOST_WHOLE, _WINDOW = 4000, 1500  # steps
 # The best load weight differs a hundredfold between shops, so it is inherited and varied.
 _FIRST_LOAD_WEIGHTS, _LEAST_LOAD_WEIGHT, _MOST_LOAD_WEIGHT = (0.25, 1.0, 4.0, 16.0), 0.125, 64.0
 _SOFT_SHARE, _LARGE_SOFT_SHARES = 0.3, (0.1, 0.85)  # of the budget that is left
-_TEMPERATURES, _WINDOW_TEMPERATURE = (0.25, 0.06), 0.03
+_TEMPERATURES, _WINDOW_TEMPERATURE = (0.22, 0.04), 0.03
 _MEMBER_ITERATIONS, _COOLING_ITERATIONS = 1, 1000  # per pair of steps
 _DELAYED_JOBS = 15  # about how many jobs one move delays, whatever the size of the shop
 
@@ -94,13 +94,8 @@ def _anneal(worker: Worker, shop: Shop) -> None:
     population = Population(search, worker.budget, _MEMBER_ITERATIONS * pairs)
     cooling = Cooling(*_TEMPERATURES, _COOLING_ITERATIONS * pairs)
     unit = unit_cost(worker, min(instance.num_jobs, _DELAYED_JOBS))
-    run_annealing(
-        worker,
-        population,
-        cooling,
-        unit,
-        500_000 // (instance.num_steps + 100),
-    )
+    first_slice = 500_000 // (instance.num_steps + 100)
+    run_annealing(worker, population, cooling, unit, first_slice, follows_lateness=True)
 
 
 def _try_soft_search(worker: Worker, shop: Shop) -> None:
