@@ -152,7 +152,7 @@ METHODS = {
         _ours(
             "stage-order",
             "stages.search:stage_order",
-            _FLEXIBLE | {Feature.NOW},
+            _BLOCKING | _BUFFERED | {Feature.NO_WAIT, Feature.MAX_WAITS},
             _stages,
             _completions,
         ),

@@ -10,6 +10,8 @@ from blockshop.heuristics.kernels.costs import CostModel, completion_cost
 from blockshop.heuristics.kernels.randomness import RandomState, random_below
 from blockshop.heuristics.kernels.records import Records
 from blockshop.heuristics.stages.decoding import JOB_BITS, JOB_MASK, Decoding, Line, decode
+from blockshop.heuristics.stages.dispatching import completion_keys, dispatch
+from blockshop.heuristics.stages.queues import QueuedLine
 from blockshop.instances.arrays import IntArray
 
 _END_POSITIONS = 8
@@ -30,6 +32,7 @@ class AnnealingState(NamedTuple):
 def anneal(
     line: Line,
     decoding: Decoding,
+    queued: QueuedLine | None,
     state: AnnealingState,
     model: CostModel | None,
     temperature: float,
@@ -37,6 +40,7 @@ def anneal(
 ) -> None:
     """Try `iterations` moves at `temperature`, then leave the best order in `decoding`.
 
+    With a `queued` line, orders are dispatched on that, and the best is left there instead.
     Without a `model`, the cost is the latest completion plus delivery.
     """
     costs, order, random = state.costs[0], state.order, state.random
@@ -45,7 +49,7 @@ def anneal(
         origin, target = _draw_positions(len(order), random)
         is_swap = random_below(random, 2) == 0
         _move(order, origin, target, is_swap)
-        decode(line, decoding, order, not in_full)
+        _decode(line, decoding, queued, order, not in_full)
         cost, smoothed = _cost(line, decoding.keys, state.completion, model)
         if smoothed < acceptance_bound(costs.current, temperature, random):
             costs.current = smoothed
@@ -55,7 +59,18 @@ def anneal(
             costs.best, costs.current = cost, smoothed
             for position in range(len(order)):
                 state.best_order[position] = order[position]
-    decode(line, decoding, state.best_order, in_full)
+    _decode(line, decoding, queued, state.best_order, in_full)
+
+
+@inline
+def _decode(
+    line: Line, decoding: Decoding, queued: QueuedLine | None, order: IntArray, in_full: bool
+) -> None:
+    if queued is None:
+        decode(line, decoding, order, in_full)
+    else:
+        dispatch(queued, order, bool(np.bool_(True)))  # no literal, as in `anneal`
+        completion_keys(queued, decoding.keys)
 
 
 @inline

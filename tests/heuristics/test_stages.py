@@ -1,4 +1,3 @@
-import random
 from dataclasses import replace
 
 import numpy as np
@@ -14,21 +13,7 @@ from blockshop.heuristics.windows.cutting import Shop
 from blockshop.schedules.objectives import Objective
 from support.setups import best_found, one_by_one
 from support.shops import OBJECTIVES, crossing, shop_of
-
-
-def drawn_stages(seed, jobs, stages, uneven=False, least=1):
-    """If `uneven`, machines differ in speed, and jobs skip stages and cannot use every machine."""
-    draw, shop = random.Random(seed), Builder()
-    machines = [[f"S{stage}-{k}" for k in range(draw.randint(1, 4))] for stage in range(stages)]
-    for _ in range(jobs):
-        job = shop.add_job(release=draw.choice([0, 0, 30]), due=draw.randrange(20 * jobs))
-        for stage, names in enumerate(machines):
-            if not uneven:
-                job.add_step(dict.fromkeys(names, draw.randint(least, 40)))
-            elif stage == 1 or draw.random() < 0.8:
-                eligible = draw.sample(names, draw.randint(1, len(names)))
-                job.add_step({name: draw.randint(least, 40) for name in eligible})
-    return shop.build()
+from support.stages import drawn_stages
 
 
 @njit
@@ -44,6 +29,13 @@ def test_stages_are_found_whatever_the_order_of_the_machines():
     shop.add_job().add_step({"A": 1, "B": 2}).add_step({"D": 1})
     shop.add_job().add_step({"B": 1}).add_step({"C": 1})
     assert stage_of_steps(shop.build()).tolist() == [1, 2, 0, 2, 0, 1]
+
+
+def test_stages_are_found_with_unequal_machines_and_skipped_stages():
+    for seed in range(30):
+        shop = drawn_stages(seed, 30, 5, uneven=True)
+        drawn = [int(shop.machines[shop.machine[option]][1]) for option in shop.first_option[:-1]]
+        assert stage_of_steps(shop).tolist() == drawn
 
 
 def test_crossing_routes_and_revisits_are_no_line():
