@@ -8,9 +8,11 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event, registry
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.types.misc import unliteral
 
 from blockshop.heuristics import clock
 from blockshop.heuristics.kernels.cache import KernelCache
+from blockshop.heuristics.kernels.pipeline import InnerCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,23 +20,34 @@ _log = logging.getLogger("blockshop")
 
 # Without reference counting (`_nrt`), passing tuples of arrays around costs almost nothing.
 _LEAN = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INNER = {"no_cpython_wrapper": True, "pipeline_class": InnerCompiler}
 
 
 def kernel(function: Function) -> Function:
     """A cached entry point that releases the GIL. It cannot allocate or return arrays."""
-    dispatcher = numba.njit(**_LEAN)(function)
+    dispatcher = _dispatcher(function, pipeline_class=KernelCompiler)
     dispatcher._cache = KernelCache(dispatcher)
     return cast(Function, dispatcher)
 
 
 def inner(function: Function) -> Function:
     """A function that only kernels call. It compiles faster for having no Python wrapper."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_LEAN)(function))
+    return cast(Function, _dispatcher(function, **_INNER))
 
 
 def inline(function: Function) -> Function:
     """An `inner` function that is small or hot enough to copy into its callers."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_LEAN)(function))
+    return cast(Function, _dispatcher(function, forceinline=True, **_INNER))
+
+
+def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
+    dispatcher = numba.njit(**_LEAN, **options)(function)
+    template_for = dispatcher.get_call_template
+    # Numba would compile the function once more for each constant that is passed to it.
+    dispatcher.get_call_template = lambda arguments, keywords: template_for(
+        tuple(map(unliteral, arguments)), keywords
+    )
+    return dispatcher
 
 
 class _CompileWatch(event.Listener):
