@@ -15,6 +15,7 @@ from blockshop.cli import signals
 from blockshop.cli.bench import bench
 from blockshop.cli.check import check
 from blockshop.cli.compare import compare
+from blockshop.cli.compile import compile
 from blockshop.cli.generate import generate
 from blockshop.cli.inspect import inspect
 from blockshop.cli.options import with_option_groups
@@ -37,7 +38,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-for command in (solve, replan, pareto, check, template, inspect, report, what_if, bench, compare):
+_MAIN_COMMANDS = (solve, replan, pareto, check)
+for command in (*_MAIN_COMMANDS, template, inspect, report, what_if, bench, compare, compile):
     app.command()(with_option_groups(command))
 app.add_typer(generate, name="generate")
 

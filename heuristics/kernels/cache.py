@@ -10,6 +10,7 @@ import logging
 import os
 import pickle
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from blockshop.instances.errors import InputError
 from blockshop.instances.formats.files import replacing
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+_REMEDY = "free some space there, or set NUMBA_CACHE_DIR"
 
 _log = logging.getLogger("blockshop")
 _unwritable: set[Path] = set()
@@ -66,21 +68,39 @@ class KernelCache(caching.NullCache):
         arguments, _ = sigutils.normalize_signature(signature)
         key = (
             (sys.implementation.cache_tag, numba.__version__, np.__version__),
-            (numba.config.BOUNDSCHECK, int(numba.config.OPT)),
+            (numba.config.BOUNDSCHECK or None, int(numba.config.OPT)),
             target_context.codegen().magic_tuple(),
             [describe_type(argument) for argument in arguments],
             describe_code(self._dispatcher),
         )
         digest = hashlib.sha256(repr(key).encode()).hexdigest()[:24]
-        root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("blockshop"))
-        return root / "kernels" / f"{self._dispatcher.py_func.__name__}-{digest}.nbc"
+        return cache_folder() / f"{self._dispatcher.py_func.__name__}-{digest}.nbc"
+
+
+def cache_folder() -> Path:
+    """Where the entries are."""
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("blockshop")) / "kernels"
+
+
+def require_writable() -> None:
+    """Make the cache's folder, and raise an InputError unless it takes a file."""
+    folder = cache_folder()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(
+            f"cannot write to {folder}: {error.strerror}; set NUMBA_CACHE_DIR to another folder"
+        ) from None
+
+
+def require_saved() -> None:
+    """Raise an InputError if this process has compiled a kernel that it could not save."""
+    if cache_folder() in _unwritable:
+        raise InputError(f"cannot write to {cache_folder()}; {_REMEDY}")
 
 
 def _warn_once(folder: Path) -> None:
     if folder not in _unwritable:
         _unwritable.add(folder)
-        _log.warning(
-            "warning: cannot write to %s, so every run compiles; free some space there, "
-            "or set NUMBA_CACHE_DIR",
-            folder,
-        )
+        _log.warning("warning: cannot write to %s, so every run compiles; %s", folder, _REMEDY)

@@ -39,12 +39,18 @@ def run(
 
 
 def answer(message: bytes, stop: threading.Event) -> bytes:
-    """Run a pickled request in this process, and pickle its outcome."""
-    outcome: Outcome
+    """Run a pickled request in this process, and pickle its outcome.
+
+    The message may also be a function without arguments or result, which is then called.
+    """
+    outcome: Outcome | None
     try:
         request = pickle.loads(message)
-        _warm_up(request, stop)
-        outcome = run(request, stop)
+        if callable(request):
+            outcome = request()
+        else:
+            _warm_up(request, stop)
+            outcome = run(request, stop)
     except InputError as error:
         outcome = Failure(str(error), bad_input=True)
     except NoScheduleError as error:

@@ -1,0 +1,125 @@
+"""The short runs that compile the kernels, grouped into tasks that share little code.
+
+They come from the table of methods, so a new method needs no entry here.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from blockshop.heuristics.buffered.pool import Solution, relink
+from blockshop.heuristics.buffered.soft_search import SoftSearch, suits_soft_search
+from blockshop.heuristics.initial.starting import quick_schedule
+from blockshop.heuristics.kernels.cache import require_saved
+from blockshop.heuristics.kernels.randomness import random_state
+from blockshop.heuristics.windows.cutting import Shop
+from blockshop.heuristics.worker import Budget, Worker
+from blockshop.hybrid.auto.bounding import raise_one_machine_bound, try_both_ends
+from blockshop.hybrid.auto.searches import search
+from blockshop.hybrid.methods import METHODS
+from blockshop.hybrid.precompiling.samples import SCALES, Scale, sample_plant, sample_shops
+from blockshop.hybrid.runtime.stores import FrontStore, Incumbent
+from blockshop.instances.arrays import NEVER
+from blockshop.instances.errors import InputError
+from blockshop.instances.instance import Instance
+from blockshop.schedules.goal import Goal
+from blockshop.schedules.objectives import Objective, parse_objective
+
+_ITERATIONS = 30  # enough for each phase of a search to get one
+_GENERAL = "mixed-reinsertion"
+
+_Run: TypeAlias = Callable[[Instance], None]
+
+
+class Task(NamedTuple):
+    """Another process can `run` it."""
+
+    name: str
+    run: Callable[[], None]
+
+
+def all_tasks(scales: Sequence[Scale] = SCALES) -> list[Task]:
+    """What any method needs for any shop."""
+    folders: dict[str, list[str]] = {}
+    for method in METHODS.values():
+        package, folder, *_ = method.target.split(".")
+        if package == "heuristics" and method.name != _GENERAL:
+            folders.setdefault(folder, []).append(method.name)
+    runs: dict[str, _Run] = {name: partial(_methods, each) for name, each in folders.items()}
+    tasks = [_general_task()]
+    for scale in scales:
+        shops = sample_shops(scale)
+        for name, run in (runs | {"proofs": _proofs, "auto": _auto}).items():
+            tasks.append(Task(f"{name}, {scale.name}", partial(_on_each, shops, run)))
+    return tasks
+
+
+def tasks_for(shops: Sequence[Instance]) -> list[Task]:
+    """What `auto` and `prove` need for these `shops`, with any objectives."""
+    proofs, auto = (partial(_on_each, shops, run) for run in (_proofs, _auto))
+    return [_general_task(), Task("auto", auto), Task("proofs", proofs)]
+
+
+def _general_task() -> Task:
+    """Priorities and replanning need this search on any shop. It takes longest, so it is first."""
+    return Task("general", partial(_on_each, [sample_plant()], partial(_methods, [_GENERAL])))
+
+
+def _on_each(shops: Sequence[Instance], run: _Run) -> None:
+    for shop in shops:
+        run(shop)
+        require_saved()
+
+
+def _methods(names: Sequence[str], shop: Instance) -> None:
+    for method in map(METHODS.__getitem__, names):
+        for goal in _goals(shop):
+            if not method.obstacle(shop, goal):
+                method.load()(_worker(shop, goal))
+
+
+def _auto(shop: Instance) -> None:
+    for goal in _goals(shop):
+        search(_worker(shop, goal))
+    _later_phases_of_tabu(shop)
+
+
+def _later_phases_of_tabu(shop: Instance) -> None:
+    """These come only after a whole descent, which a short run does not finish."""
+    for goal in _goals(shop):
+        if not goal.is_maximum or METHODS["tabu"].obstacle(shop, goal):
+            continue
+        worker = _worker(shop, goal)
+        graphs, random = Shop.of(worker), random_state(worker.rng)
+        whole = graphs.whole()
+        schedule, sequence, *_ = graphs.start(whole, worker)
+        member = Solution(0.0, schedule.option, sequence, schedule.machine, 1.0)
+        relink(member, member, worker.rng, random)
+        if suits_soft_search(graphs):
+            SoftSearch(worker, whole, random).cool(worker, sequence, schedule.makespan)
+
+
+def _proofs(shop: Instance) -> None:
+    for goal in _goals(shop):
+        if goal.is_maximum:
+            raise_one_machine_bound(_worker(shop, goal))
+            try_both_ends(_worker(shop, goal), 1.0)
+
+
+def _goals(shop: Instance) -> Iterator[Goal]:
+    for objective in Objective:
+        with suppress(InputError):
+            yield Goal.of(parse_objective(objective, shop))
+    yield Goal.of(Objective.MAKESPAN, Objective.TOTAL_COMPLETION)
+
+
+def _worker(shop: Instance, goal: Goal) -> Worker:
+    """Its store has no lower bound, so that a good start does not end the run."""
+    first, *others = goal.objectives
+    store = FrontStore(goal.objectives) if others else Incumbent(first, -NEVER, 0.0)
+    if start := quick_schedule(shop, goal):
+        store.offer(start)
+    return Worker(shop, goal, store, Budget(iterations=_ITERATIONS), np.random.default_rng(0))
