@@ -14,8 +14,9 @@ from blockshop.heuristics.general.network import Network
 from blockshop.heuristics.general.openings import FAR
 from blockshop.heuristics.kernels.cooling import goal_unit, mean_duration, unit_of
 from blockshop.heuristics.kernels.records import Records
-from blockshop.instances.arrays import NEVER, IntArray
+from blockshop.instances.arrays import IntArray
 from blockshop.instances.instance import Instance
+from blockshop.schedules.deadlines import capped_ends
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 
@@ -45,7 +46,7 @@ def price_goal(network: Network, instance: Instance, goal: Goal, jobs: int) -> N
     nodes["fine"][last] = terms.get(Objective.TARDY_JOBS, 0) * weight
     nodes["due"][last] = np.where(instance.has_due, instance.due, FAR)
     nodes["deadline"] = hard_ends(instance)
-    nodes["deadline"][last] = np.minimum(nodes["deadline"][last], _capped_ends(instance, goal))
+    nodes["deadline"][last] = np.minimum(nodes["deadline"][last], capped_ends(instance, goal.caps))
     nodes["is_fixed"] = instance.fixed_start >= 0
     network.state["setup_rate"] = terms.get(Objective.TOTAL_SETUP, 0)
     only_delays_cost = all(each.needs_due_dates for each in terms)
@@ -94,21 +95,6 @@ def hard_ends(instance: Instance) -> IntArray:
         duration = int(instance.duration[option])
         fits = calendar.earliest_start(start, duration) == start
         ends[step] = min(ends[step], calendar.after_work(start, duration) if fits else start - 1)
-    return ends
-
-
-def _capped_ends(instance: Instance, goal: Goal) -> IntArray:
-    ends, due = np.full(instance.num_jobs, FAR), np.where(instance.has_due, instance.due, NEVER)
-    for objective, cap in goal.caps:
-        if objective is Objective.MAKESPAN:
-            ends = np.minimum(ends, cap)
-        elif objective is Objective.MAX_LATENESS:
-            ends = np.minimum(ends, due + cap)
-        elif objective is Objective.TOTAL_TARDINESS:
-            allowed = due + cap // np.maximum(instance.weight, 1)
-            ends = np.where(instance.weight > 0, np.minimum(ends, allowed), ends)
-        elif objective is Objective.TARDY_JOBS:
-            ends = np.where(instance.weight > cap, np.minimum(ends, due), ends)
     return ends
 
 
