@@ -1,6 +1,7 @@
 """`exact`: CP-SAT on the whole shop, for one objective or for a front."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.feasibility import decide_feasibility, limits_of
 from blockshop.hybrid.runtime.effort import DEFAULT_SECONDS
 from blockshop.hybrid.runtime.stores import FrontStore
+from blockshop.instances.instance import Instance
 from blockshop.models.optimising import optimise
 from blockshop.models.scaling import Scaling
 from blockshop.models.solver import Limits, Outcome
@@ -35,8 +37,9 @@ def exact(worker: Worker) -> None:
         prove_front(worker, worker.store)
         return
     decide_feasibility(worker)
-    if worker.instance.num_steps > _MOST_STEPS_WITHOUT_DESCENT:
-        _descend(worker)
+    for step in descent_steps(worker):
+        stall = Stall(worker, least_stall(worker.instance))
+        improve(worker, replace(limits_of(worker), should_stop=stall), warm=True, step=step)
     prove_optimum(worker, warm=True)
 
 
@@ -47,27 +50,30 @@ def prove_optimum(worker: Worker, *, warm: bool) -> None:
     """
     decide_feasibility(worker)
     if worker.best is not None and not worker.stopped:
-        _improve(worker, limits_of(worker), warm=warm)
+        improve(worker, limits_of(worker), warm=warm)
 
 
-def _descend(worker: Worker) -> None:
-    """Leave a poor first schedule in large steps, for as long as those come quickly."""
+def descent_steps(worker: Worker) -> Iterator[int]:
+    """The least gains that count in the first rounds, which leave a poor schedule quickly."""
     (objective,) = worker.goal.objectives
-    for steps in _DESCENT_STEPS:
+    for steps in _DESCENT_STEPS if worker.instance.num_steps > _MOST_STEPS_WITHOUT_DESCENT else ():
         if (best := worker.best) is None or worker.stopped:
             return
         if (step := abs(best.scores[objective]) // steps) > 1:
-            stall = _Stall(worker)
-            _improve(worker, replace(limits_of(worker), should_stop=stall), warm=True, step=step)
+            yield step
 
 
-class _Stall:
+def least_stall(instance: Instance) -> float:
+    """The seconds that the whole model may need for its first gain."""
+    return _LEAST_STALL_SECONDS + instance.num_pairs / _PAIRS_PER_SECOND
+
+
+class Stall:
     """Says when to stop: once the time since the last gain is half the time before it."""
 
-    def __init__(self, worker: Worker) -> None:
-        self._worker, self._best = worker, worker.best
+    def __init__(self, worker: Worker, least_wait: float) -> None:
+        self._worker, self._best, self._least_wait = worker, worker.best, least_wait
         self._began = self._last_gain = clock.now()
-        self._least_wait = _LEAST_STALL_SECONDS + worker.instance.num_pairs / _PAIRS_PER_SECOND
 
     def __call__(self) -> bool:
         if self._worker.best is not self._best:
@@ -76,7 +82,8 @@ class _Stall:
         return self._worker.stopped or clock.now() - self._last_gain > patience
 
 
-def _improve(worker: Worker, limits: Limits, *, warm: bool, step: int = 1) -> None:
+def improve(worker: Worker, limits: Limits, *, warm: bool, step: int = 1) -> None:
+    """Solve the whole model once, counting only gains of at least `step`."""
     (objective,), best = worker.goal.objectives, worker.best
     assert best is not None
     best = tighten(best)

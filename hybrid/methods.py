@@ -134,7 +134,12 @@ METHODS = {
         Method("auto", "hybrid.auto.plan:auto", PLANT, threaded=True, bounds_itself=True),
         Method("exact", "hybrid.exact:exact", PLANT, (_modest_model,), bounds_itself=True),
         Method(
-            "lns", "hybrid.lns:lns", PLANT, (_one_objective,), threaded=True, bounds_itself=True
+            "lns",
+            "hybrid.lns.search:lns",
+            PLANT,
+            (_one_objective,),
+            threaded=True,
+            bounds_itself=True,
         ),
         Method("prove", "hybrid.prove:prove", PLANT, (_one_objective,), bounds_itself=True),
         _ours(

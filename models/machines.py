@@ -24,6 +24,7 @@ class MachineConstraints:
         self.variables, self.cp, self._setups = variables, variables.cp, setups
         instance = self.instance = variables.instance
         self._step_of: list[int] = instance.step_of.tolist()
+        self._free = set(np.flatnonzero((variables.role == Role.FREE)[instance.step_of]).tolist())
         # Ranks rise across every hand-over, which no ring can do. One job order has no rings.
         ranked = variables.movable if instance.forbids_rings and not instance.permutation else []
         self._ranks = {step: self.cp.new_int_var(0, len(ranked), "") for step in ranked}
@@ -36,6 +37,8 @@ class MachineConstraints:
         variables, instance, setups = self.variables, self.instance, self._setups
         on_machine = variables.options_by_machine
         for machine, options in on_machine.items():
+            if variables.scope and self._free.isdisjoint(options):
+                continue  # its order is kept
             is_loose = not instance.is_buffered or machine in setups
             is_short = len(options) <= _MOST_PAIRED and is_loose
             if not is_short or len(options) > _MOST_PAIRED_ALONE:
@@ -84,7 +87,7 @@ class MachineConstraints:
         if not (every_pair or special or by_setups):
             return
         job = {option: int(self.instance.job_of[self._step_of[option]]) for option in options}
-        free = {o for o in options if self.variables.role[self._step_of[o]] == Role.FREE}
+        free = self._free
         for place, one in enumerate(options, 1):
             self.variables.check_time()
             for other in options[place:]:
@@ -160,7 +163,7 @@ class MachineConstraints:
             self._precede(int(base.option[holder]), int(base.option[taker]))
         for option in movable:
             step, when = self._step_of[option], variables.presence(option)
-            if variables.role[step] == Role.FREE:
+            if option in self._free:
                 for holder in base.option[fixed[job_of[fixed] != job_of[step]]].tolist():
                     self._precede(holder, option, when)
                 for taker in base.option[shifted[job_of[shifted] != job_of[step]]].tolist():

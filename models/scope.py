@@ -10,6 +10,9 @@ from blockshop.instances.arrays import NEVER, IntArray
 from blockshop.instances.features import Feature
 from blockshop.schedules.schedule import Schedule
 
+# With these, steps affect each other by their times, and not only by their orders.
+TIED_TO_TIME = frozenset({Feature.CALENDARS, Feature.RESOURCES})
+
 
 class Role(IntEnum):
     """What a model may do with a step."""
@@ -22,7 +25,10 @@ class Role(IntEnum):
 
 @dataclass(frozen=True)
 class Scope:
-    """Fixed steps must start before, and shifted steps after, all the rest of `base`."""
+    """Fixed steps must start before, and shifted steps after, all the rest of `base`.
+
+    With one job order and nothing `TIED_TO_TIME`, that need only hold on each machine.
+    """
 
     base: Schedule
     role: IntArray  # per step
@@ -51,7 +57,7 @@ class Scope:
         their times in its schedule, which must be timed again and checked.
         """
         instance, shifted = self.base.instance, self.role == Role.SHIFTED
-        is_tied = bool(instance.features & {Feature.CALENDARS, Feature.RESOURCES})
+        is_tied = bool(instance.features & TIED_TO_TIME)
         return not shifted.any() or not (is_tied or (instance.fixed_start[shifted] >= 0).any())
 
     @cached_property
@@ -59,7 +65,7 @@ class Scope:
         """The times between which the other steps stay, so that the model needs no closed period
         and no use of a resource outside them."""
         base, role = self.base, self.role
-        if not base.instance.features & {Feature.CALENDARS, Feature.RESOURCES}:
+        if not base.instance.features & TIED_TO_TIME:
             return 0, NEVER
         inside = (role == Role.ORDERED) | (role == Role.FREE)
         begin = base.start[inside].min() if (role == Role.FIXED).any() else 0

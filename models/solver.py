@@ -13,7 +13,7 @@ from blockshop.models.shop_model import ShopModel
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
 
-_POLL_SECONDS = 0.02
+_POLL_SECONDS, _MOST_UNWATCHED_SECONDS = 0.02, 0.2
 # With fewer threads than this, CP-SAT's portfolio lacks the search without an LP, its best here.
 _FULL_PORTFOLIO = 6
 # Probing a larger model of a plant takes seconds before the search begins. Nor does it pay in a
@@ -29,6 +29,8 @@ class Limits:
     seed: int
     threads: int = 1
     work: float = math.inf  # in CP-SAT's deterministic seconds
+    seconds: float = math.inf  # from the moment when the model is built
+    is_brief: bool = False  # too brief to repay a thorough presolve
 
 
 class Outcome(NamedTuple):
@@ -75,8 +77,11 @@ def minimise(
         _complete_hint(cp, limits)
     solver = solver_for(limits)
     is_large = not model.instance.is_classic and len(cp.proto.variables) > _MOST_PROBED_VARIABLES
-    if is_large or step > 1 or math.isfinite(limits.work):
+    if is_large or step > 1 or limits.is_brief or math.isfinite(limits.work):
         solver.parameters.cp_model_probing_level = 0
+    if limits.is_brief:
+        solver.parameters.symmetry_level = 0
+        solver.parameters.max_presolve_iterations = 1
 
     def least_value(bound: float) -> int:
         return top + step * (_whole(bound) - 1) + 1
@@ -128,6 +133,7 @@ def solver_for(limits: Limits) -> cp_model.CpSolver:
     parameters.num_workers = limits.threads
     parameters.random_seed = limits.seed
     parameters.max_deterministic_time = limits.work
+    parameters.max_time_in_seconds = limits.seconds
     parameters.new_linear_propagation = False  # the old one is twice as fast on order literals
     if limits.threads == 1:
         parameters.linearization_level = 0
@@ -143,6 +149,8 @@ def run_solver(
     reporter: cp_model.CpSolverSolutionCallback | None = None,
 ) -> cp_model.CpSolverStatus:
     """Solve in a thread of its own, so that `limits.should_stop` can end the search."""
+    if limits.seconds <= _MOST_UNWATCHED_SECONDS:  # handing over between threads would cost more
+        return solver.solve(cp, reporter)
     with ThreadPoolExecutor(1, thread_name_prefix="blockshop-cp-sat") as pool:
         solving = pool.submit(solver.solve, cp, reporter)
         while not wait([solving], _POLL_SECONDS).done:

@@ -9,18 +9,22 @@ from hypothesis import strategies as st
 from blockshop import solve
 from blockshop.heuristics.initial.appending import append_jobs
 from blockshop.heuristics.initial.starting import quick_schedule
-from blockshop.hybrid import lns, solving
+from blockshop.hybrid import solving
+from blockshop.hybrid.lns import search
+from blockshop.hybrid.lns.neighbourhoods import JOB_CHOOSERS, draw_scope
 from blockshop.instances.features import Feature
 from blockshop.models.optimising import optimise
 from blockshop.models.scaling import Scaling
-from blockshop.models.scope import Scope
+from blockshop.models.scope import Role, Scope
 from blockshop.models.shop_model import ShopModel
 from blockshop.models.solver import Limits, minimise
+from blockshop.models.tails import with_late_tail
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
 from blockshop.schedules.timing import tighten
+from support import brute_force
 from support.shops import PLANT_FEATURES, random_plant, random_shop, shop_of
 
 
@@ -111,7 +115,48 @@ def test_lns_improves_a_plant_that_is_larger_than_its_stretch():
 
 def test_lns_finds_a_start_on_a_large_plant_without_a_quick_schedule(monkeypatch):
     monkeypatch.setattr(solving, "quick_schedule", lambda *_: None)
-    monkeypatch.setattr(lns, "decide_feasibility", lambda _: None)
+    monkeypatch.setattr(search, "decide_feasibility", lambda _: None)
     shop = random_plant(1, jobs=160, machines=6, features=["resources"], zeros=False)
     assert shop.num_steps > 300
     assert solve(shop, method="lns", workers=1, iterations=1).status == "feasible"
+
+
+@pytest.mark.parametrize("objective", [*Objective][:5])
+def test_a_late_tail_stays_feasible_and_no_worse(objective):
+    delays = 0
+    for seed in range(30):
+        shop = random_shop(seed, jobs=6, steps=4, zeros=False)
+        scope = Scope.of(tighten(append_jobs(shop, range(6))), np.arange(0), slice(2, 6))
+        late = with_late_tail(scope, [objective]).base
+        delay = late.start - scope.base.start
+        assert find_faults(late) == []
+        assert late.scores[objective] == scope.base.scores[objective]
+        assert (delay >= 0).all()
+        assert not delay[scope.role != Role.SHIFTED].any()
+        delays += delay.sum()
+    assert delays > 0
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_part_of_a_line_holds_whole_jobs_and_admits_its_schedule(seed):
+    shop = random_shop(seed, jobs=16, steps=4, flow=True, permutation=True, zeros=False)
+    rng = np.random.default_rng(seed)
+    base = tighten(append_jobs(shop, rng.permutation(16).tolist()))
+    scope = draw_scope(base, JOB_CHOOSERS[seed % 2], 6, 0, rng)
+    assert (scope.role == scope.role[shop.first_step[shop.job_of]]).all()
+    assert np.isin(scope.role, (Role.FIXED, Role.SHIFTED)).any()
+    model = ShopModel(shop, shop.horizon, with_late_tail(scope, [Objective.MAKESPAN]))
+    found = minimise(model, Objective.MAKESPAN, {}, Limits(lambda: False, 0)).schedule
+    assert find_faults(found) == []
+    assert found.makespan <= base.makespan
+
+
+@pytest.mark.parametrize("effort", [{"time_limit": 60}, {"iterations": 1}])
+@pytest.mark.parametrize("workers", [1, 3])
+def test_lns_proves_a_small_shop_with_the_whole_model(monkeypatch, effort, workers):
+    monkeypatch.setattr(search.PartSearch, "take_turn", lambda *_: 1.0)
+    for seed in range(6):
+        shop = random_shop(seed)
+        result = solve(shop, method="lns", objective="total-completion", workers=workers, **effort)
+        assert result.status == "optimal"
+        assert result.value == brute_force.optimum(shop, "total-completion")

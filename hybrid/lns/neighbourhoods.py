@@ -7,7 +7,7 @@ import numpy as np
 
 from blockshop.instances.arrays import IntArray
 from blockshop.instances.instance import Instance
-from blockshop.models.scope import Scope
+from blockshop.models.scope import TIED_TO_TIME, Role, Scope
 from blockshop.schedules.schedule import Schedule
 
 # Picks about so many of these steps of a schedule
@@ -39,11 +39,14 @@ def neighbouring_jobs(
     return steps[np.isin(job_of[steps], job_of[time_window(base, by_job, size, rng)])]
 
 
+JOB_CHOOSERS: list[Chooser] = [neighbouring_jobs, some_jobs]
+
+
 def choosers(instance: Instance) -> list[Chooser]:
     """The kinds of part that suit a shop."""
     if instance.permutation:  # a job can only move as a whole
-        return [neighbouring_jobs, some_jobs]
-    return [time_window, some_jobs, some_machines, neighbouring_jobs]
+        return JOB_CHOOSERS
+    return [time_window, some_machines, *JOB_CHOOSERS]
 
 
 def draw_scope(
@@ -60,8 +63,24 @@ def draw_scope(
     length = max(
         least_stretch, 3 * size, 6 * base.instance.longest_route * base.instance.permutation
     )
+    if base.instance.permutation and not base.instance.features & TIED_TO_TIME:
+        return _stretch_of_jobs(base, choose, size, length, rng)
     stretch = _random_stretch(count, length, rng)
     return Scope.of(base, choose(base, base.time_order[stretch], size, rng), stretch)
+
+
+def _stretch_of_jobs(
+    base: Schedule, choose: Chooser, size: int, length: int, rng: np.random.Generator
+) -> Scope:
+    """Cut the one job order. A stretch of time would cut through the jobs, and so fix them."""
+    instance = base.instance
+    order = np.argsort(np.bincount(instance.job_of, base.start + base.freed), kind="stable")
+    stretch = _random_stretch(len(order), -(-length // instance.longest_route), rng)
+    place = np.argsort(order)[instance.job_of]
+    is_outside = [place < stretch.start, place >= stretch.stop]
+    role = np.select(is_outside, [Role.FIXED, Role.SHIFTED], Role.ORDERED)
+    role[choose(base, np.flatnonzero(role == Role.ORDERED), size, rng)] = Role.FREE
+    return Scope(base, role)
 
 
 def _random_stretch(count: int, length: int, rng: np.random.Generator) -> slice:
