@@ -21,7 +21,7 @@ from blockshop.instances.features import Feature
 from blockshop.schedules.schedule import Schedule
 
 # The first and last temperatures, and what they gain if no job may wait: such jobs interlock.
-_TEMPERATURES, _RIGID_TEMPERATURES = np.array([0.33, 0.06]), np.array([0.4, 0.35])
+_TEMPERATURES, _RIGID_TEMPERATURES = np.array([0.33, 0.02]), np.array([0.4, 0.39])
 _PROBE_SHARE = 0.01  # of the budget, to learn how many iterations it holds
 _WINDOW_JOBS, _WINDOW_STEPS = 16, 150  # a window has at least as many
 # Under calendars, many of the jobs in the shop only wait for an opening, and are in nobody's way.
