@@ -1,5 +1,8 @@
 """The memory that the annealing kernel needs for one window."""
 
+from dataclasses import dataclass
+from math import inf
+
 import numpy as np
 
 from blockshop.heuristics.blocking.annealing import (
@@ -13,13 +16,34 @@ from blockshop.heuristics.blocking.insertion import BRANCH, LEVEL, Sums, Tree
 from blockshop.heuristics.blocking.slots import Slots, slot_type
 from blockshop.heuristics.kernels.costs import COSTS, CostModel
 from blockshop.heuristics.kernels.randomness import RandomState
-from blockshop.heuristics.kernels.records import integers
+from blockshop.heuristics.kernels.records import Records, integers
 from blockshop.heuristics.windows.building import Window
 from blockshop.heuristics.windows.cutting import Shop
 from blockshop.heuristics.windows.paths import path_matrix
 from blockshop.heuristics.worker import NO_FRONT
 from blockshop.instances.arrays import IntArray
 from blockshop.schedules.schedule import Schedule
+
+_NEW_COST_WEIGHT = 0.25  # in a walk's mean cost
+
+
+@dataclass
+class Walk:
+    """Where one annealing stands: the graph's nodes, their sorted order and their cost."""
+
+    nodes: Records
+    order: IntArray
+    cost: float = inf
+    mean_cost: float = inf
+
+    def copy(self) -> "Walk":
+        """A walk that goes on from the same schedule."""
+        return Walk(self.nodes.copy(), self.order.copy(), self.cost)
+
+    def arrive(self, cost: float) -> None:
+        """Note the `cost` at the end of a run."""
+        before = cost if self.mean_cost == inf else self.mean_cost
+        self.cost, self.mean_cost = cost, before + _NEW_COST_WEIGHT * (cost - before)
 
 
 class Annealer:
@@ -53,6 +77,7 @@ class Annealer:
             best_start=integers(steps),
             best_option=integers(steps),
         )
+        self.walk = Walk(graph.nodes, self.state.order)
         # A machine has one slot more than it has steps.
         per_option = (np.bincount(graph.options["machine"]) + 1)[graph.options["machine"]]
         per_step = np.add.reduceat(per_option, graph.first_option[:-1])
@@ -84,9 +109,14 @@ class Annealer:
         return float(self.state.costs[0]["best"])
 
     def run(self, temperature: float, iterations: int, front: IntArray = NO_FRONT) -> int:
-        """See `Annealing.run`. A `front` needs a window that is the whole shop."""
-        memory = (self._graph, self.state, self._slots, self._tree, self._paths, self._sums)
-        return anneal(*memory, self._filter._replace(front=front), temperature, iterations)
+        """Go on with `walk`; see `Annealing.run`. A `front` needs the whole shop as its window."""
+        walk, costs = self.walk, self.state.costs[0]
+        graph, state = self._graph._replace(nodes=walk.nodes), self.state._replace(order=walk.order)
+        memory = (graph, state, self._slots, self._tree, self._paths, self._sums)
+        costs["current"] = walk.cost
+        left = anneal(*memory, self._filter._replace(front=front), temperature, iterations)
+        walk.arrive(float(costs["current"]))
+        return left
 
     def best_schedule(self) -> Schedule:
         """The best schedule so far, if the window is the whole shop."""
@@ -94,5 +124,5 @@ class Annealer:
 
     def current_schedule(self) -> Schedule:
         """The schedule at which `run` stopped for a front, if the window is the whole shop."""
-        nodes = self._graph.nodes[: self._graph.num_steps]
+        nodes = self.walk.nodes[: self._graph.num_steps]
         return Schedule(self._instance, nodes["option"], nodes["head"])

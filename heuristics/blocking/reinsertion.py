@@ -3,9 +3,10 @@
 import numpy as np
 
 from blockshop.heuristics.blocking.annealer import Annealer
-from blockshop.heuristics.kernels.cooling import COOLING_PER_PAIR_OF_JOBS, Cooling, unit_cost
+from blockshop.heuristics.kernels.cooling import Cooling, unit_cost
 from blockshop.heuristics.kernels.costs import CostModel, cost_model
 from blockshop.heuristics.kernels.driver import run_annealing
+from blockshop.heuristics.kernels.population import Population, Selection
 from blockshop.heuristics.kernels.randomness import random_state
 from blockshop.heuristics.windows.building import Window
 from blockshop.heuristics.windows.cutting import Shop
@@ -19,6 +20,11 @@ _TEMPERATURES = (0.43, 0.08)  # first and last
 # Many short jobs that hold one machine at a time are easy to rearrange, so a lower temperature
 # suffices.
 _MANY_JOBS, _SHORT_JOB, _LOOSE_TEMPERATURES = 25, 12, (0.32, 0.1)
+# Where the budget holds more than one cooling, a population takes the place of repeating it. Its
+# members soon become alike when cold, so it stays warmer.
+_MEMBER_ITERATIONS, _MEMBERS = 100, range(4, 25)  # the iterations are per pair of jobs
+_TURN, _SELECTION_STEP = 400, 0.16
+_POPULATION_WARMTH = (1.1, 1.5)  # factors on the first and the last temperature
 # The losses accepted in all windows add up in one schedule, so windows use lower temperatures.
 _WINDOW_COOLING = Cooling(0.33, 0.05, iterations=0)
 _LEAST_WINDOW, _MOST_WINDOW = 320, 700  # steps
@@ -57,7 +63,9 @@ def _cooling(instance: Instance) -> Cooling:
     is_loose = jobs >= _MANY_JOBS and instance.num_steps <= _SHORT_JOB * jobs
     is_loose &= instance.rules_used <= {Rule.NONE, Rule.RSB}
     first, last = _LOOSE_TEMPERATURES if is_loose else _TEMPERATURES
-    return Cooling(first, last, COOLING_PER_PAIR_OF_JOBS * jobs**2)
+    iterations = _MEMBERS[-1] * _MEMBER_ITERATIONS * jobs**2
+    ample = Cooling(first * _POPULATION_WARMTH[0], last * _POPULATION_WARMTH[1], iterations)
+    return Cooling(first, last, _MEMBERS[0] * _MEMBER_ITERATIONS * jobs**2, ample)
 
 
 def _anneal_whole(worker: Worker, shop: Shop) -> None:
@@ -69,7 +77,10 @@ def _anneal_whole(worker: Worker, shop: Shop) -> None:
     unit, first_slice = unit_cost(worker, instance.num_jobs), 100_000 // (instance.num_steps + 20)
     # Classic shops did not gain from this reliably.
     follows = not instance.is_classic
-    run_annealing(worker, annealer, _cooling(instance), unit, first_slice, follows_lateness=follows)
+    member_iterations = _MEMBER_ITERATIONS * instance.num_jobs**2
+    selection = Selection(member_iterations, _MEMBERS, _TURN, _SELECTION_STEP)
+    search = Population(annealer, worker.budget, selection)
+    run_annealing(worker, search, _cooling(instance), unit, first_slice, follows_lateness=follows)
     # The kernel reports only schedules that it has changed, but the start may have had idle time.
     worker.offer(timing.schedule)
 

@@ -30,6 +30,10 @@ class Walk(NamedTuple):
         """That of its rounds so far, of which there must be one."""
         return float(self.tally[0] / self.tally[1])
 
+    def copy(self) -> "Walk":
+        """A walk that goes on from the same schedule."""
+        return new_walk(self.option, self.sequence)
+
 
 def new_walk(option: IntArray, sequence: IntArray) -> Walk:
     """A walk that starts from a copy of these options and this order of all steps."""

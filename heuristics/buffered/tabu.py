@@ -3,7 +3,6 @@
 import numpy as np
 
 from blockshop.heuristics.buffered.pool import Pool, Solution, relink
-from blockshop.heuristics.buffered.population import Population
 from blockshop.heuristics.buffered.searches import TabuSearch, timed_schedule
 from blockshop.heuristics.buffered.soft_search import SoftSearch, suits_soft_search
 from blockshop.heuristics.buffered.sum_search import SumSearch
@@ -11,6 +10,7 @@ from blockshop.heuristics.initial.dispatching import USUAL_LOAD_WEIGHT, dispatch
 from blockshop.heuristics.kernels.cooling import Cooling, unit_cost
 from blockshop.heuristics.kernels.costs import CostModel
 from blockshop.heuristics.kernels.driver import run_annealing
+from blockshop.heuristics.kernels.population import Population, Selection
 from blockshop.heuristics.kernels.randomness import random_state
 from blockshop.heuristics.windows.building import Window
 from blockshop.heuristics.windows.cutting import Shop
@@ -25,6 +25,7 @@ _FIRST_LOAD_WEIGHTS, _LEAST_LOAD_WEIGHT, _MOST_LOAD_WEIGHT = (0.25, 1.0, 4.0, 16
 _SOFT_SHARE, _LARGE_SOFT_SHARES = 0.3, (0.1, 0.85)  # of the budget that is left
 _TEMPERATURES, _WINDOW_TEMPERATURE = (0.22, 0.04), 0.03
 _MEMBER_ITERATIONS, _COOLING_ITERATIONS = 1, 1000  # per pair of steps
+_MEMBERS, _TURN, _SELECTION_STEP = range(1, 13), 1700, 0.08
 _DELAYED_JOBS = 15  # about how many jobs one move delays, whatever the size of the shop
 
 
@@ -91,7 +92,8 @@ def _anneal(worker: Worker, shop: Shop) -> None:
     model = window_costs(worker, whole, shop.start(whole, worker))
     assert model is not None
     search = SumSearch(shop, whole, model, random_state(worker.rng))
-    population = Population(search, worker.budget, _MEMBER_ITERATIONS * pairs)
+    selection = Selection(_MEMBER_ITERATIONS * pairs, _MEMBERS, _TURN, _SELECTION_STEP)
+    population = Population(search, worker.budget, selection)
     cooling = Cooling(*_TEMPERATURES, _COOLING_ITERATIONS * pairs)
     unit = unit_cost(worker, min(instance.num_jobs, _DELAYED_JOBS))
     first_slice = 500_000 // (instance.num_steps + 100)

@@ -68,11 +68,13 @@ class Cooling:
     """A linear fall from temperature `first` to `last`, in unit costs.
 
     A budget of much more than `iterations` is split into several coolings, which does better.
+    If there is an `ample` cooling, it takes over in any budget that holds these `iterations`.
     """
 
     first: float
     last: float
     iterations: int
+    ample: "Cooling | None" = None
 
     def temperature(self, progress: float) -> float:
         """The temperature at a `progress` from 0 to 1."""
@@ -92,10 +94,14 @@ class Cooling:
         gain = worker.goal.cost(start) - worker.goal.cost(best)
         scale = max(abs(worker.goal.cost(start)), unit_cost(worker, 1) * start.instance.num_jobs)
         onset = _GOOD_START_PROGRESS if gain < _GOOD_START_GAIN * scale else 0.0
+
+        def iterations_left() -> float:
+            return (budget.done - done_before) * (1 / max(budget.progress, 1e-9) - 1)
+
+        cooling = self.ample if self.ample and iterations_left() >= self.iterations else self
         while not worker.stopped:
-            left = (budget.done - done_before) * (1 / max(budget.progress, 1e-9) - 1)
-            run = worker.portion(1 / max(1, round(left / self.iterations)))
+            run = worker.portion(1 / max(1, round(iterations_left() / cooling.iterations)))
             for iterations in run.slices(size):
-                yield self.temperature(onset + (1 - onset) * run.budget.progress), iterations
+                yield cooling.temperature(onset + (1 - onset) * run.budget.progress), iterations
                 size = iterations
             onset = 0.0
