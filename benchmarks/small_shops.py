@@ -14,10 +14,10 @@ from blockshop import Instance, Result
 
 _LINE_SIZES = ((5, 5), (8, 20), (10, 10), (12, 5), (12, 20), (12, 100))
 _LINE_METHODS = ("neh", "tss", "neh-improved", "tss-improved", "best-improved", "ga", "best-ga")
-_MODEL_SIZES = ((8, 5), (8, 20), (10, 5), (10, 10), (12, 5), (12, 10))
+_MODEL_SIZES = ((8, 5), (8, 20), (10, 5), (10, 10), (12, 5))
 _EXACT_METHODS = ("position-model", "exact", "prove")
 _JOB_SHOPS = ((3, 3, "rcb"), (3, 4, "rcb"), (5, 5, "rcb*"))
-_PROOF_SECONDS = 600
+_PROOF_SECONDS = 20
 
 app = typer.Typer(rich_markup_mode=None, add_completion=False, pretty_exceptions_enable=False)
 Shops = Annotated[int, typer.Option(min=1, help="Shops of each size, with the seeds from 0 on.")]

@@ -82,6 +82,12 @@ def cache_folder() -> Path:
     return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("blockshop")) / "kernels"
 
 
+def is_new(kernel: Any) -> bool:
+    """Whether no form of `kernel` is in this process or in the cache."""
+    entries = cache_folder().glob(f"{kernel.py_func.__name__}-*")
+    return not kernel.overloads and not any(entries)
+
+
 def require_writable() -> None:
     """Make the cache's folder, and raise an InputError unless it takes a file."""
     folder = cache_folder()

@@ -36,9 +36,13 @@ def search(worker: Worker) -> None:
     is_line = instance.is_flexible and instance.longest_route > 1
     if is_line and len(worker.goal.objectives) == 1 and _fits("stage-order", worker):
         _run("stage-order", worker.portion(_STAGE_SHARE))
-    fitting = (name for name in ("tabu", "reinsertion") if _fits(name, worker))
-    if not worker.stopped:
-        _run(next(fitting, "mixed-reinsertion"), worker.portion(1))
+    if worker.stopped:
+        return
+    if _fits("tabu", worker):
+        _run_tabu(worker.portion(1))
+    else:
+        name = "reinsertion" if _fits("reinsertion", worker) else "mixed-reinsertion"
+        _run(name, worker.portion(1))
 
 
 def _settle_feasibility(worker: Worker) -> None:
@@ -84,3 +88,11 @@ def _run(name: str, worker: Worker) -> None:
     with worker.loading():
         method = METHODS[name].load()
     method(worker)
+
+
+def _run_tabu(worker: Worker) -> None:
+    with worker.loading():
+        from blockshop.hybrid.precompiling.alongside import compiling_alongside
+
+    with compiling_alongside(worker):
+        _run("tabu", worker)

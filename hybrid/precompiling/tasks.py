@@ -84,22 +84,20 @@ def _methods(names: Sequence[str], shop: Instance) -> None:
 def _auto(shop: Instance) -> None:
     for goal in _goals(shop):
         search(_worker(shop, goal))
-    _later_phases_of_tabu(shop)
+        if goal.is_maximum and not METHODS["tabu"].obstacle(shop, goal):
+            later_phases_of_tabu(shop, goal)
 
 
-def _later_phases_of_tabu(shop: Instance) -> None:
+def later_phases_of_tabu(shop: Instance, goal: Goal) -> None:
     """These come only after a whole descent, which a short run does not finish."""
-    for goal in _goals(shop):
-        if not goal.is_maximum or METHODS["tabu"].obstacle(shop, goal):
-            continue
-        worker = _worker(shop, goal)
-        graphs, random = Shop.of(worker), random_state(worker.rng)
-        whole = graphs.whole()
-        schedule, sequence, *_ = graphs.start(whole, worker)
-        member = Solution(0.0, schedule.option, sequence, schedule.machine, 1.0)
-        relink(member, member, worker.rng, random)
-        if suits_soft_search(graphs):
-            SoftSearch(worker, whole, random).cool(worker, sequence, schedule.makespan)
+    worker = _worker(shop, goal)
+    graphs, random = Shop.of(worker), random_state(worker.rng)
+    whole = graphs.whole()
+    schedule, sequence, *_ = graphs.start(whole, worker)
+    if suits_soft_search(graphs):
+        SoftSearch(worker, whole, random).cool(worker, sequence, schedule.makespan)
+    member = Solution(0.0, schedule.option, sequence, schedule.machine, 1.0)
+    relink(member, member, worker.rng, random)
 
 
 def _proofs(shop: Instance) -> None:

@@ -4,9 +4,13 @@ import os
 import subprocess
 import sys
 from functools import partial
+from types import SimpleNamespace
 
 import pytest
 
+from blockshop import solve, taillard_job_shop
+from blockshop.heuristics.kernels.cache import cache_folder, is_new
+from blockshop.hybrid.precompiling import alongside
 from blockshop.hybrid.precompiling.running import run_tasks
 from blockshop.hybrid.precompiling.tasks import Task
 from blockshop.instances.errors import InputError
@@ -75,3 +79,28 @@ def test_a_child_that_dies_ends_the_run_with_an_error():
     with pytest.raises(InputError, match=r"could not compile doomed.*exit status 9"):
         run_tasks([Task("doomed", partial(os._exit, 9))], 1, done.append)
     assert not done
+
+
+@pytest.mark.parametrize(
+    ("is_first", "workers", "rule", "children"),
+    [(True, 2, "none", 1), (False, 2, "none", 0), (True, 1, "none", 0), (True, 2, "rsb", 0)],
+)
+def test_only_a_first_run_of_tabu_with_a_spare_core_compiles_in_a_child(
+    monkeypatch, is_first, workers, rule, children
+):
+    asked = []
+    monkeypatch.setattr(alongside, "is_new", lambda kernel: is_first)
+    monkeypatch.setattr(alongside, "_compile_in_child", lambda worker, stop: asked.append(stop))
+    shop = taillard_job_shop(20, 20, time_seed=1, machine_seed=2).with_rules(rule)
+    solve(shop, time_limit=0.5, workers=workers)
+    assert len(asked) == children
+    assert all(stop.wait(60) for stop in asked)
+
+
+def test_a_kernel_is_new_until_the_cache_has_an_entry(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    kernel = SimpleNamespace(py_func=solve, overloads={})
+    assert is_new(kernel)
+    cache_folder().mkdir()
+    (cache_folder() / "solve-1.nbc").touch()
+    assert not is_new(kernel)
