@@ -90,13 +90,13 @@ def _some(draw: random.Random, items: list[Item], share: float) -> list[Item]:
     return [item for item in items if draw.random() < share] or items
 
 
-def compare(shop: Instance, objective: Objective, seconds: float, workers: int) -> str:
+def compare(shop: Instance, objective: Objective, seconds: float, workers: int, seed: int) -> str:
     """The values of the search that moves steps, and of `auto`, which starts with `stage-order`."""
     fitting = fitting_methods(shop, Goal.of(objective))
     alone = next(name for name in _STEP_SEARCHES if name in fitting)
     before, after = (
         blockshop.solve(
-            shop, objective=objective, method=method, time_limit=seconds, workers=workers
+            shop, objective=objective, method=method, time_limit=seconds, workers=workers, seed=seed
         ).value
         for method in (alone, "auto")
     )
@@ -110,6 +110,7 @@ def stage_variants(
     jobs: Annotated[int | None, typer.Option(min=1, help="Keep only the first jobs.")] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds for each run.")] = 3,
     workers: Annotated[int, typer.Option(help="Threads for each run.")] = 1,
+    seed: Annotated[int, typer.Option(min=0, help="The searches' seed; the shop stays.")] = 0,
 ) -> None:
     """Add blocking, waits, set-ups, unequal machines or due dates to a line, and solve it twice."""
     try:
@@ -118,7 +119,8 @@ def stage_variants(
             if name not in VARIANTS:
                 raise unknown("variant", name, VARIANTS)
             shop = derive(line, VARIANTS[name], jobs)
-            typer.echo(f"{name}: {compare(shop, VARIANTS[name].objective, time_limit, workers)}")
+            outcome = compare(shop, VARIANTS[name].objective, time_limit, workers, seed)
+            typer.echo(f"{name}: {outcome}")
     except InputError as error:
         tell(f"error: {error}")
         raise typer.Exit(2) from None
