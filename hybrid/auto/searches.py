@@ -7,9 +7,11 @@ from blockshop.hybrid.auto.working_time import search_in_working_time
 from blockshop.hybrid.methods import METHODS
 from blockshop.instances.rules import Rule
 from blockshop.schedules.goal import Goal
+from blockshop.schedules.objectives import Objective
 
 _ORDER_SHARE = 0.6  # for the job order of a flow shop, before jobs may overtake
 _STAGE_SHARE = 0.7  # for the job order of a line of stages, before single steps move
+_UNEVEN = 1.1  # mean duration over the least duration, above which machines count as unequal
 _RIGID_SHARE = 0.3  # for rigid jobs, before they may wait where the rules allow
 _NEARLY_RIGID = 0.75  # the share of no-wait steps above which that start pays
 _FIRST_TRY_SHARE, _FIRST_TRY_SECONDS, _FEASIBILITY_SHARE = 0.15, 3.0, 0.5
@@ -33,8 +35,7 @@ def search(worker: Worker) -> None:
             return
     if _fits("rigid-reinsertion", worker):
         _search_rigid_jobs(worker)
-    is_line = instance.is_flexible and instance.longest_route > 1
-    if is_line and len(worker.goal.objectives) == 1 and _fits("stage-order", worker):
+    if _gains_from_stage_order(worker):
         _run("stage-order", worker.portion(_STAGE_SHARE))
     if worker.stopped:
         return
@@ -63,6 +64,18 @@ def _search_rigid_jobs(worker: Worker) -> None:
     is_tight = (is_rigid | (instance.rule[is_passed_on] != Rule.NONE)).all()
     if is_tight and not instance.is_flexible and rigid_share > _NEARLY_RIGID:
         _run("rigid-reinsertion", worker.portion(1 if rigid_share == 1 else _RIGID_SHARE))
+
+
+def _gains_from_stage_order(worker: Worker) -> bool:
+    instance, objectives = worker.instance, worker.goal.objectives
+    is_line = instance.is_flexible and instance.longest_route > 1
+    if not (is_line and len(objectives) == 1 and _fits("stage-order", worker)):
+        return False
+    # Under blocking, the choice among unequal machines decides the makespan. A job order leaves
+    # that choice to a greedy rule, while `reinsertion` makes it exactly.
+    is_uneven = instance.duration.sum() > _UNEVEN * instance.shortest[instance.step_of].sum()
+    is_blocking = _fits("reinsertion", worker) and not _fits("tabu", worker)
+    return not (is_uneven and is_blocking and objectives[0] is Objective.MAKESPAN)
 
 
 def _fits(name: str, worker: Worker) -> bool:

@@ -117,3 +117,25 @@ def test_runs_with_iterations_repeat():
     shop = drawn_stages(3, 40, 4).with_rules("rsb")
     first, second = (best_found(stage_order, shop, "makespan", 2000) for _ in range(2))
     assert first == second < one_by_one(shop).scores[Objective.MAKESPAN]
+
+
+@pytest.mark.parametrize(
+    ("uneven", "rule", "objective", "expected"),
+    [
+        (False, "rsb", "makespan", ["stage-order", "reinsertion"]),
+        (True, "rsb", "makespan", ["reinsertion"]),
+        (True, "rsb", "total-tardiness", ["stage-order", "reinsertion"]),
+        (True, "no-wait", "makespan", ["stage-order", "mixed-reinsertion"]),
+        (True, "none", "makespan", ["stage-order", "tabu"]),
+    ],
+)
+def test_auto_orders_the_jobs_first_where_that_gains(
+    monkeypatch, uneven, rule, objective, expected
+):
+    shop = drawn_stages(16, jobs=40, stages=4, uneven=uneven).with_rules(blocking=rule)
+    searches = []
+    monkeypatch.setattr(
+        "blockshop.hybrid.auto.searches._run", lambda name, worker: searches.append(name)
+    )
+    blockshop.solve(shop, objective=objective, iterations=10, workers=1)
+    assert searches == expected
