@@ -39,11 +39,18 @@ def search(worker: Worker) -> None:
         _run("stage-order", worker.portion(_STAGE_SHARE))
     if worker.stopped:
         return
-    if _fits("tabu", worker):
+    name = _step_search(worker)
+    if name == "tabu":
         _run_tabu(worker.portion(1))
     else:
-        name = "reinsertion" if _fits("reinsertion", worker) else "mixed-reinsertion"
         _run(name, worker.portion(1))
+
+
+def _step_search(worker: Worker) -> str:
+    """The search that gets the rest of the time."""
+    if _fits("tabu", worker):
+        return "tabu"
+    return "reinsertion" if _fits("reinsertion", worker) else "mixed-reinsertion"
 
 
 def _settle_feasibility(worker: Worker) -> None:
@@ -74,7 +81,7 @@ def _gains_from_stage_order(worker: Worker) -> bool:
     # Under blocking, the choice among unequal machines decides the makespan. A job order leaves
     # that choice to a greedy rule, while `reinsertion` makes it exactly.
     is_uneven = instance.duration.sum() > _UNEVEN * instance.shortest[instance.step_of].sum()
-    is_blocking = _fits("reinsertion", worker) and not _fits("tabu", worker)
+    is_blocking = _step_search(worker) == "reinsertion"
     return not (is_uneven and is_blocking and objectives[0] is Objective.MAKESPAN)
 
 
