@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from blockshop.bench.running import benchmark
     from blockshop.bench.summary import Benchmark
+    from blockshop.formats.inspection import Inspection
+    from blockshop.formats.reading import inspect, read
+    from blockshop.formats.writing import write
     from blockshop.functions.check import check
     from blockshop.functions.compare import compare
     from blockshop.functions.load import load
@@ -14,13 +17,9 @@ if TYPE_CHECKING:
     from blockshop.functions.save import save
     from blockshop.functions.solve import solve
     from blockshop.functions.what_if import what_if
-    from blockshop.hybrid.gains import Gain, WhatIf
     from blockshop.hybrid.runtime.progress import Progress
     from blockshop.instances.builder import Builder
     from blockshop.instances.errors import InputError, InputWarning, NoScheduleError
-    from blockshop.instances.formats.inspection import Inspection
-    from blockshop.instances.formats.reading import inspect, read
-    from blockshop.instances.formats.writing import write
     from blockshop.instances.generators import (
         mixed_flow_shop,
         rcb_job_shop,
@@ -31,6 +30,7 @@ if TYPE_CHECKING:
     from blockshop.instances.instance import Instance
     from blockshop.instances.job_builder import JobBuilder
     from blockshop.instances.plant_generator import random_plant
+    from blockshop.planning.what_if.results import Gain, WhatIf
     from blockshop.reports.plots import plot_front, plot_gantt, plot_progress
     from blockshop.schedules.changes import Changes
     from blockshop.schedules.checker import Fault, Verdict
@@ -93,7 +93,7 @@ _HOMES = {
         for name in ("check", "compare", "load", "pareto", "replan", "save", "solve", "what_if")
     },
     "hybrid.runtime.progress": ("Progress",),
-    "hybrid.gains": ("Gain", "WhatIf"),
+    "planning.what_if.results": ("Gain", "WhatIf"),
     "instances.builder": ("Builder",),
     "instances.job_builder": ("JobBuilder",),
     "instances.plant_generator": ("random_plant",),
@@ -106,9 +106,9 @@ _HOMES = {
         "with_due_dates",
     ),
     "instances.instance": ("Instance",),
-    "instances.formats.reading": ("inspect", "read"),
-    "instances.formats.inspection": ("Inspection",),
-    "instances.formats.writing": ("write",),
+    "formats.reading": ("inspect", "read"),
+    "formats.inspection": ("Inspection",),
+    "formats.writing": ("write",),
     "reports.plots": ("plot_front", "plot_gantt", "plot_progress"),
     "schedules.changes": ("Changes",),
     "schedules.checker": ("Fault", "Verdict"),

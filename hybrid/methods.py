@@ -132,10 +132,10 @@ METHODS = {
     method.name: method
     for method in (
         Method("auto", "hybrid.auto.plan:auto", PLANT, threaded=True, bounds_itself=True),
-        Method("exact", "hybrid.exact:exact", PLANT, (_modest_model,), bounds_itself=True),
+        Method("exact", "hybrid.cp_sat.exact:exact", PLANT, (_modest_model,), bounds_itself=True),
         Method(
             "lns",
-            "hybrid.lns.search:lns",
+            "hybrid.lns.method:lns",
             PLANT,
             (_one_objective,),
             threaded=True,
@@ -156,7 +156,7 @@ METHODS = {
         ),
         _ours(
             "stage-order",
-            "stages.search:stage_order",
+            "stages.stage_order:stage_order",
             _BLOCKING | _BUFFERED | {Feature.NO_WAIT, Feature.MAX_WAITS},
             _stages,
             _completions,
@@ -169,7 +169,7 @@ METHODS = {
         ),
         _ours(
             "mixed-reinsertion",
-            "general.search:mixed_reinsertion",
+            "general.mixed_reinsertion:mixed_reinsertion",
             PLANT,
         ),
         _published(
@@ -185,16 +185,16 @@ METHODS = {
         _published("best-ga", "mixed_flow_shop.genetic:best_ga", *_LINE),
         Method(
             "position-model",
-            "hybrid.position_model:position_model",
+            "hybrid.cp_sat.position_model:position_model",
             CLASSIC,
             (_flow_shop, _makespan, _modest_positions),
             published=True,
         ),
-        _published("rule-tabu-epsilon", "rule_tabu.search:epsilon", _BLOCKING),
-        _published("rule-tabu-weighted", "rule_tabu.search:weighted", _BLOCKING),
+        _published("rule-tabu-epsilon", "rule_tabu.blocking_tabu:epsilon", _BLOCKING),
+        _published("rule-tabu-weighted", "rule_tabu.blocking_tabu:weighted", _BLOCKING),
         _published("two-step-greedy", "flexible_tabu.two_step:two_step_greedy", _FLEXIBLE),
-        _published("flexible-tabu-epsilon", "flexible_tabu.search:epsilon", _FLEXIBLE),
-        _published("flexible-tabu-weighted", "flexible_tabu.search:weighted", _FLEXIBLE),
+        _published("flexible-tabu-epsilon", "flexible_tabu.buffered_tabu:epsilon", _FLEXIBLE),
+        _published("flexible-tabu-weighted", "flexible_tabu.buffered_tabu:weighted", _FLEXIBLE),
     )
 }
 

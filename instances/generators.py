@@ -7,10 +7,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from blockshop.formats.document import instance_from_document, instance_to_document
 from blockshop.instances import limits
 from blockshop.instances.builder import Builder
 from blockshop.instances.errors import InputError, unknown
-from blockshop.instances.formats.document import instance_from_document, instance_to_document
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Blocking, Rule
 from blockshop.instances.validation import whole_number

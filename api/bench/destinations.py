@@ -7,9 +7,9 @@ from itertools import count
 from os import PathLike as OsPath
 from pathlib import Path
 
+from blockshop.formats.files import PathLike, require_writable, write_text
+from blockshop.formats.plans.json_writer import to_json
 from blockshop.instances.errors import InputError, located, unknown
-from blockshop.instances.formats.files import PathLike, require_writable, write_text
-from blockshop.schedules.result_json import to_json
 from blockshop.schedules.results import Front, Result
 
 PAGE_MARK = '<meta name="generator" content="blockshop bench">'

@@ -12,8 +12,8 @@ from typing import TypeAlias
 import numpy as np
 
 from blockshop.bench.rows import BEST_KNOWN, BOUND, OPTIMAL, Reference
+from blockshop.formats.files import parse_json, read_text
 from blockshop.instances.errors import InputError, InputWarning, located, unknown
-from blockshop.instances.formats.files import parse_json, read_text
 from blockshop.instances.instance import Instance
 from blockshop.schedules.objectives import Objective, parse_objective
 

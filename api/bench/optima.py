@@ -6,17 +6,17 @@ from pathlib import Path
 
 from blockshop.bench.plan import Plan
 from blockshop.bench.rows import BOUND, OPTIMAL, Reference
+from blockshop.formats.files import write_text
+from blockshop.formats.plans.json_reader import ResultFile
+from blockshop.formats.plans.json_writer import to_json
 from blockshop.hybrid.distributed.messages import Failure
 from blockshop.hybrid.distributed.pools import Pool
 from blockshop.hybrid.runtime.request import SolveRequest
 from blockshop.instances.errors import InputError
 from blockshop.instances.fingerprint import fingerprint
-from blockshop.instances.formats.files import write_text
 from blockshop.instances.instance import Instance
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
-from blockshop.schedules.result_file import ResultFile
-from blockshop.schedules.result_json import to_json
 from blockshop.schedules.results import Result
 
 _log = logging.getLogger("blockshop")

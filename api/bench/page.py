@@ -15,7 +15,7 @@ from blockshop.bench.destinations import PAGE_MARK
 from blockshop.bench.grouping import ALL_SIZES, by_method, by_size
 from blockshop.bench.rows import BOUND, Row, gap_percent
 from blockshop.bench.summary import Benchmark, summary_table
-from blockshop.instances.formats.files import write_text
+from blockshop.formats.files import write_text
 
 _EARLIEST = 0.01  # seconds; a logarithmic axis has no 0
 _SAMPLES = 200

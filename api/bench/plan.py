@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from blockshop.arguments.requests import FRONT, parse_objectives
 from blockshop.bench.front_rows import FrontRow
 from blockshop.bench.rows import Row
 from blockshop.hybrid.methods import METHODS, choose_method
@@ -19,7 +20,6 @@ from blockshop.instances.fingerprint import fingerprint
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 from blockshop.instances.validation import whole_number
-from blockshop.preparing import FRONT, parse_objectives
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective, parse_objective
 

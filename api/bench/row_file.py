@@ -14,9 +14,9 @@ from filelock import FileLock, Timeout
 
 from blockshop.bench.front_rows import FrontRow, Points
 from blockshop.bench.rows import Row, Trace
+from blockshop.formats.files import replacing
+from blockshop.formats.tables.names import quote_formula
 from blockshop.instances.errors import InputError
-from blockshop.instances.formats.files import replacing
-from blockshop.instances.formats.tables.names import quote_formula
 
 _SETTINGS = ("objective", "time_limit", "iterations", "workers", "options")
 _RULES = ("blocking", "swap", "permutation")

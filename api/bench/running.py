@@ -16,11 +16,11 @@ from blockshop.bench.recorder import Recorder, describe
 from blockshop.bench.row_file import RowFile
 from blockshop.bench.rows import BOUND_ABOVE_REFERENCE
 from blockshop.bench.summary import Benchmark
+from blockshop.formats.files import PathLike
 from blockshop.hybrid.distributed.cluster import cluster_pool
 from blockshop.hybrid.distributed.pools import Pool, local_pool
 from blockshop.hybrid.runtime.effort import Effort
 from blockshop.instances.errors import InputError, located
-from blockshop.instances.formats.files import PathLike
 from blockshop.instances.instance import Instance
 
 _log = logging.getLogger("blockshop")

@@ -19,9 +19,9 @@ def check(
     point: options.Point = None,
 ) -> None:
     """Check a schedule, and name every fault. Without shop options, the result's rules apply."""
+    from blockshop.arguments.schedules import check_source, open_plan
     from blockshop.cli.summary import describe_shop, describe_values
     from blockshop.schedules.claims import RECORDED_KINDS
-    from blockshop.sources import check_source, open_plan
 
     plan = open_plan(result)
     instance = read_as_recorded(shop, file, plan)

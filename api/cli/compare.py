@@ -37,7 +37,7 @@ def compare(
     import blockshop
     from blockshop.cli.delivery import require_outputs
     from blockshop.cli.summary import describe_values
-    from blockshop.instances.formats.files import write_text
+    from blockshop.formats.files import write_text
 
     if output not in (None, "-") and not str(output).lower().endswith(".json"):
         raise InputError(f"{output}: a comparison is written as .json")

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from blockshop.cli.summary import say_summary
 from blockshop.cli.terminal import emit, live_progress, tell
+from blockshop.formats.files import require_writable
+from blockshop.formats.plans.json_writer import to_json
 from blockshop.instances.errors import InputError, NoScheduleError
-from blockshop.instances.formats.files import require_writable
-from blockshop.outputs import require_output, write_output
-from blockshop.schedules.result_json import to_json
+from blockshop.results.outputs import require_output, write_output
 from blockshop.schedules.results import Front, Result
 
 STANDARD_OUTPUT = Path("-")

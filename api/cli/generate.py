@@ -157,13 +157,13 @@ def _write_design(instance: "Instance", output: Path, format: str | None) -> Non
 
 
 def _format_of(output: Path, format: str | None, printed: str) -> str:
-    from blockshop.instances.formats.writing import format_of
+    from blockshop.formats.writing import format_of
 
     return format_of(output, format or (printed if str(output) == "-" else None))
 
 
 def _write(instance: "Instance", output: Path, format: str) -> None:
-    from blockshop.instances.formats.writing import as_text, require_lossless, write
+    from blockshop.formats.writing import as_text, require_lossless, write
 
     if str(output) == "-":
         require_lossless(instance, format)

@@ -7,6 +7,6 @@ from blockshop.cli.terminal import say
 
 def inspect(file: options.ShopFile, shop: ShopOptions) -> None:
     """Show how a shop's file is understood, without solving it."""
-    from blockshop.instances.formats import reading
+    from blockshop.formats import reading
 
     say(reading.inspect(file, **shop.arguments()))

@@ -10,10 +10,10 @@ from blockshop.cli.terminal import tell
 from blockshop.instances.errors import InputError, located
 
 if TYPE_CHECKING:
-    from blockshop.instances.formats.files import PathLike
+    from blockshop.arguments.schedules import Plan
+    from blockshop.formats.files import PathLike
     from blockshop.instances.instance import Instance
     from blockshop.schedules.recorded_rules import Difference, RecordedRules
-    from blockshop.sources import Plan
 
 
 def read_as_recorded(
@@ -25,7 +25,7 @@ def read_as_recorded(
     and so does its `now`, with the work that had begun by then. With `shop_wins`, the shop's own
     rules and its own `now` apply.
     """
-    from blockshop.sources import open_plan
+    from blockshop.arguments.schedules import open_plan
 
     plan = open_plan(result)
     instance = _read_on_recorded_clock(shop, path, plan)
@@ -41,9 +41,9 @@ def read_as_recorded(
 def _under_recorded_rules(
     instance: "Instance", shop: ShopOptions, path: Path, plan: "Plan", shop_wins: bool
 ) -> "Instance":
-    from blockshop.instances.formats.reading import TABLE_SUFFIXES
+    from blockshop.arguments.schedules import describe_differences, rules_by_name
+    from blockshop.formats.reading import TABLE_SUFFIXES
     from blockshop.schedules.recorded_rules import RULE_OPTIONS
-    from blockshop.sources import describe_differences, rules_by_name
 
     result = plan.path
     if shop.sets_rules:
@@ -75,7 +75,7 @@ def _under_recorded_rules(
 
 def _read_on_recorded_clock(shop: ShopOptions, path: Path, plan: "Plan") -> "Instance":
     """The shop in the plan's unit and from its origin, with a warning if it states others."""
-    from blockshop.instances.formats.tables.settings import Settings
+    from blockshop.formats.tables.settings import Settings
 
     rules = plan.rules
     recorded = replace(shop, unit=shop.unit or rules.unit, origin=shop.origin or rules.origin)

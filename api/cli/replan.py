@@ -43,8 +43,8 @@ def replan(
 
     Without shop options, the rules, unit and origin that the plan was given still apply.
     """
+    from blockshop.arguments.schedules import open_plan
     from blockshop.cli.delivery import search_and_deliver
-    from blockshop.sources import open_plan
 
     earlier = open_plan(plan)
     prepared = partial(

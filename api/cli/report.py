@@ -26,9 +26,9 @@ def report(
     ] = None,
 ) -> None:
     """Turn a saved result into a page, a workbook, a table or a picture."""
+    from blockshop.arguments.schedules import open_plan
     from blockshop.cli.delivery import deliver, require_outputs
-    from blockshop.recalling import recall
-    from blockshop.sources import open_plan
+    from blockshop.results.loading import recall
 
     if len(files) > 2:
         raise InputError(

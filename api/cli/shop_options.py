@@ -74,7 +74,7 @@ class ShopOptions:
 
     def read(self, path: Path) -> "Instance":
         """The shop in this file or folder."""
-        from blockshop.instances.formats.reading import read
+        from blockshop.formats.reading import read
 
         return read(path, **self.arguments())
 

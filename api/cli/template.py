@@ -18,7 +18,7 @@ def template(
     ] = False,
 ) -> None:
     """Write a filled-in shop table to start from."""
-    from blockshop.instances.formats.files import replacing, require_writable
+    from blockshop.formats.files import replacing, require_writable
     from blockshop.reports.workbook.template import (
         write_csv_template,
         write_plant_template,

@@ -12,7 +12,7 @@ from blockshop.cli.terminal import emit, live_progress, number, say, say_table, 
 from blockshop.instances.errors import InputError, located, unknown
 
 if TYPE_CHECKING:
-    from blockshop.hybrid.gains import Gain, WhatIf
+    from blockshop.planning.what_if.results import Gain, WhatIf
 
 _SUFFIXES = (".json", ".csv")
 
@@ -41,7 +41,7 @@ def what_if(
     The time limit covers all searches together; --iterations is for each.
     """
     from blockshop.cli.delivery import STANDARD_OUTPUT, require_outputs
-    from blockshop.reports.gains import gains_json
+    from blockshop.reports.what_if import gains_json
 
     instance = shop.read(file)
     paths = [path for path in output or [] if path != STANDARD_OUTPUT]
@@ -76,7 +76,7 @@ def what_if(
 
 def _write(answer: "WhatIf", paths: Sequence[Path]) -> list[str]:
     """Write every file that can be written, and say why the others could not."""
-    from blockshop.reports.gains import write_gains
+    from blockshop.reports.what_if import write_gains
 
     failures = []
     for path in paths:

@@ -1,9 +1,9 @@
 """`check`."""
 
+from blockshop.arguments.requests import require_instance
+from blockshop.arguments.schedules import Source, check_source, opened, warn_of_other_rules
 from blockshop.instances.instance import Instance
-from blockshop.preparing import require_instance
 from blockshop.schedules.checker import Verdict
-from blockshop.sources import Source, check_source, opened, warn_of_other_rules
 
 
 def check(instance: Instance, result: Source, *, point: int | None = None) -> Verdict:

@@ -3,9 +3,9 @@
 import os
 from collections.abc import Sequence
 
+from blockshop.formats.files import PathLike
 from blockshop.functions.load import load
 from blockshop.instances.errors import InputError, located
-from blockshop.instances.formats.files import PathLike
 from blockshop.schedules.fronts.measures import Comparison, compare_fronts
 from blockshop.schedules.results import Front
 

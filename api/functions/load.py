@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from blockshop.instances.formats.files import PathLike
-from blockshop.schedules.result_file import ResultFile
+from blockshop.formats.files import PathLike
+from blockshop.formats.plans.json_reader import ResultFile
 from blockshop.schedules.results import Front, Result
 
 

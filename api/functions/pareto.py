@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 
+from blockshop.arguments.requests import FRONT, prepare_monitor, prepare_request
+from blockshop.arguments.schedules import Source
+from blockshop.formats.files import PathLike
 from blockshop.hybrid.fronts import solve_front
 from blockshop.hybrid.runtime.effort import Effort
 from blockshop.hybrid.runtime.progress import Watcher
-from blockshop.instances.formats.files import PathLike
 from blockshop.instances.instance import Instance
-from blockshop.preparing import FRONT, prepare_monitor, prepare_request
 from blockshop.schedules.results import Front
-from blockshop.sources import Source
 
 
 def pareto(

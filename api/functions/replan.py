@@ -4,17 +4,17 @@ import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from blockshop.earlier_plans import at_time, read_earlier_plan, warn_if_before
-from blockshop.hybrid.placing import effort_for, solve_at
-from blockshop.hybrid.replanning.solving import solve_from_plan
+from blockshop.arguments.earlier_plans import at_time, read_earlier_plan, warn_if_before
+from blockshop.arguments.moments import Length, Moment, length_in_ticks, moment_in_ticks
+from blockshop.arguments.requests import prepare_monitor, prepare_request, require_instance
+from blockshop.arguments.schedules import Source, opened, warn_of_other_rules
+from blockshop.formats.files import PathLike
+from blockshop.hybrid.distributed.local_or_cluster import effort_for, solve_at
 from blockshop.hybrid.runtime.progress import Watcher
 from blockshop.instances.errors import located
-from blockshop.instances.formats.files import PathLike
 from blockshop.instances.instance import Instance
-from blockshop.moments import Length, Moment, length_in_ticks, moment_in_ticks
-from blockshop.preparing import prepare_monitor, prepare_request, require_instance
+from blockshop.planning.replanning.solving import solve_from_plan
 from blockshop.schedules.results import Result
-from blockshop.sources import Source, opened, warn_of_other_rules
 
 
 def replan(

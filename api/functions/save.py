@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from blockshop.instances.formats.files import PathLike
-from blockshop.outputs import write_output
+from blockshop.formats.files import PathLike
+from blockshop.results.outputs import write_output
 from blockshop.schedules.results import Front, Result
 
 

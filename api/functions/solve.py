@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from blockshop.hybrid.placing import effort_for, solve_at
+from blockshop.arguments.requests import prepare_monitor, prepare_request
+from blockshop.arguments.schedules import Source
+from blockshop.formats.files import PathLike
+from blockshop.hybrid.distributed.local_or_cluster import effort_for, solve_at
 from blockshop.hybrid.runtime.progress import Watcher
-from blockshop.instances.formats.files import PathLike
 from blockshop.instances.instance import Instance
-from blockshop.preparing import prepare_monitor, prepare_request
 from blockshop.schedules.results import Result
-from blockshop.sources import Source
 
 
 def solve(

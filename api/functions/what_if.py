@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
+from blockshop.arguments.requests import ObjectiveCount, prepare_request
+from blockshop.arguments.schedules import Source
 from blockshop.heuristics import clock
 from blockshop.hybrid.runtime.effort import Effort
 from blockshop.hybrid.runtime.progress import Watcher
-from blockshop.hybrid.what_if import WhatIf, compare_changes
 from blockshop.instances.instance import Instance
-from blockshop.preparing import ObjectiveCount, prepare_request
-from blockshop.sources import Source
+from blockshop.planning.what_if.ranking import WhatIf, compare_changes
 
 _COUNT = ObjectiveCount(range(1, 2), "what-if takes one objective")
 

@@ -1,1 +1,1 @@
-"""Job shops under blocking rules."""
+"""`reinsertion`: job shops under blocking rules."""

@@ -1,1 +1,1 @@
-"""Job shops and flexible job shops with buffers."""
+"""`tabu`: job shops and flexible job shops with buffers."""

@@ -1,1 +1,1 @@
-"""Permutation flow shops under any mix of rules."""
+"""`iterated-greedy`: permutation flow shops under any mix of rules."""

@@ -19,9 +19,9 @@ import numpy as np
 from numba.core import caching, compiler, serialize, sigutils
 from platformdirs import user_cache_path
 
+from blockshop.formats.files import replacing
 from blockshop.heuristics.kernels.dependencies import describe_code, describe_type
 from blockshop.instances.errors import InputError
-from blockshop.instances.formats.files import replacing
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _REMEDY = "free some space there, or set NUMBA_CACHE_DIR"

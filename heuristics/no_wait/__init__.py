@@ -1,1 +1,1 @@
-"""Job shops whose jobs may not wait."""
+"""`rigid-reinsertion`: job shops whose jobs may not wait."""

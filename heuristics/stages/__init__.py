@@ -1,1 +1,1 @@
-"""Lines with parallel machines at each stage (hybrid flow shops)."""
+"""`stage-order`: lines with parallel machines at each stage (hybrid flow shops)."""

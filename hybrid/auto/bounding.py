@@ -31,7 +31,7 @@ def is_tiny(worker: Worker) -> bool:
 def prove_tiny(worker: Worker) -> None:
     """Give CP-SAT a short try on all the `cores` of `worker`."""
     with worker.loading():
-        from blockshop.hybrid.exact import prove_optimum
+        from blockshop.hybrid.cp_sat.exact import prove_optimum
 
     prove_optimum(worker.portion(_TINY_SHARE, _TINY_SECONDS), warm=True)
 
@@ -63,7 +63,7 @@ def try_aiming(worker: Worker, share: float) -> None:
     if worker.stopped or not share or not can_aim(worker):
         return
     with worker.loading():
-        from blockshop.hybrid.aiming import aim_at_bound
+        from blockshop.hybrid.cp_sat.target_search import aim_at_bound
 
     instance, (objective,) = worker.instance, worker.goal.objectives
     if objective.is_maximum:
@@ -85,6 +85,6 @@ def try_both_ends(worker: Worker, share: float, memory_mb: int = DEFAULT_MEMORY_
     if worker.stopped or not share or obstacle(worker.instance, worker.goal):
         return
     with worker.loading():
-        from blockshop.proofs.bidirectional.search import search_from_both_ends
+        from blockshop.proofs.bidirectional.rising_targets import search_from_both_ends
 
     search_from_both_ends(worker, known_bound(worker), memory_mb * 2**20, share)

@@ -29,7 +29,7 @@ def search_front(worker: Worker, store: FrontStore) -> None:
         return
     is_prover = worker.index == worker.team_size - 1 and not worker.repeatable
     if is_prover and (share := proof_share(worker)) > 0.5:
-        from blockshop.hybrid.exact import prove_front
+        from blockshop.hybrid.cp_sat.exact import prove_front
 
         # A good archive spares CP-SAT most of its zones.
         seconds = worker.instance.num_pairs / _PAIRS_PER_WARM_UP_SECOND

@@ -66,6 +66,6 @@ def _try_proof(worker: Worker) -> None:
     if worker.index == last:
         try_aiming(worker, aiming)
     if worker.index == last and share and not worker.stopped:
-        from blockshop.hybrid.exact import prove_optimum
+        from blockshop.hybrid.cp_sat.exact import prove_optimum
 
         prove_optimum(worker.portion(share), warm=False)

@@ -58,7 +58,7 @@ def _settle_feasibility(worker: Worker) -> None:
     _run("mixed-reinsertion", worker.portion(_FIRST_TRY_SHARE, _FIRST_TRY_SECONDS))
     if worker.best is None and not worker.stopped:
         with worker.loading():
-            from blockshop.hybrid.feasibility import decide_feasibility
+            from blockshop.hybrid.cp_sat.feasibility import decide_feasibility
 
         decide_feasibility(worker.portion(_FEASIBILITY_SHARE))
 

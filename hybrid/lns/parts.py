@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 from math import sqrt
 
 from blockshop.heuristics import clock
+from blockshop.heuristics.time_shares import GainShares
 from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.lns.neighbourhoods import JOB_CHOOSERS, Chooser, choosers, draw_scope
 from blockshop.hybrid.lns.turns import turn_limits
-from blockshop.hybrid.sharing import GainShares
 from blockshop.instances.instance import Instance
 from blockshop.models.optimising import optimise
 from blockshop.models.scaling import Scaling

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from blockshop.heuristics.worker import Worker
-from blockshop.hybrid.feasibility import limits_of
+from blockshop.hybrid.cp_sat.feasibility import limits_of
 from blockshop.models.solver import Limits
 
 # CP-SAT's deterministic seconds in one real second, roughly, on these models

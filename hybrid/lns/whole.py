@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from blockshop.heuristics import clock
 from blockshop.heuristics.worker import Worker
-from blockshop.hybrid.exact import Stall, descent_steps, improve, least_stall
-from blockshop.hybrid.feasibility import limits_of
+from blockshop.hybrid.cp_sat.exact import Stall, descent_steps, improve, least_stall
+from blockshop.hybrid.cp_sat.feasibility import limits_of
 from blockshop.hybrid.lns.turns import turn_limits
 from blockshop.models.size import size_obstacle
 

@@ -25,6 +25,6 @@ def after_quick_proofs(task: Task) -> Task:
 def _refute(worker: Worker) -> bool:
     if worker.best is not None or worker.instance.is_classic:
         return False
-    from blockshop.hybrid.conflicts import refute_quickly
+    from blockshop.hybrid.runtime.infeasibility import refute_quickly
 
     return refute_quickly(worker)

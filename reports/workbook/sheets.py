@@ -11,9 +11,9 @@ from openpyxl.styles import Alignment, Font, NamedStyle, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break
 
-from blockshop.instances.formats.tables.names import writable
+from blockshop.formats.plans.table import Value
+from blockshop.formats.tables.names import writable
 from blockshop.reports.palette import COLOURS
-from blockshop.reports.tables import Value
 
 _MOST_PAGE_BREAKS = 1000  # Excel refuses a sheet with many more
 _WIDEST = 60

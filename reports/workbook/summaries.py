@@ -5,13 +5,13 @@ Each function gives a header and rows for one schedule. A sheet without rows is 
 
 from collections.abc import Collection
 
+from blockshop.formats.plans.table import Value, in_unit, moment
 from blockshop.instances.arrays import NEVER
 from blockshop.instances.buffers import step_numbers
 from blockshop.instances.calendars import Closure
 from blockshop.instances.features import Feature
 from blockshop.reports.analysis import job_summaries, machine_loads
 from blockshop.reports.changes import changed_jobs, moved_steps
-from blockshop.reports.tables import Value, in_unit, moment
 from blockshop.reports.timeline import Timeline
 from blockshop.reports.waiting import explain_late_jobs
 from blockshop.reports.workbook.sheets import Alert, Share

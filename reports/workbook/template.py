@@ -11,9 +11,9 @@ from openpyxl import Workbook
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
+from blockshop.formats.plans.table import Value, write_rows
 from blockshop.instances.calendars import Closure
 from blockshop.instances.rules import Rule
-from blockshop.reports.tables import Value, write_rows
 from blockshop.reports.workbook.sheets import add_sheet, new_workbook
 
 _COLUMNS = {

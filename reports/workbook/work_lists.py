@@ -5,10 +5,10 @@ from itertools import accumulate
 
 from openpyxl import Workbook
 
+from blockshop.formats.plans.table import Value, in_unit, moment, point_heading, schedules_of
 from blockshop.instances.buffers import step_numbers
 from blockshop.instances.features import Feature
 from blockshop.reports.steps import changeovers_in_words, needs_in_words
-from blockshop.reports.tables import Value, in_unit, moment, point_heading, schedules_of
 from blockshop.reports.timeline import Timeline
 from blockshop.reports.workbook.sheets import Highlight, add_sheet
 from blockshop.schedules.results import Front, Result

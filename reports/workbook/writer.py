@@ -6,13 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from blockshop.instances import limits
-from blockshop.instances.errors import InputError
-from blockshop.instances.features import PLANT, require_supported
-from blockshop.instances.time_scale import SECONDS_PER_UNIT
-from blockshop.reports.changes import changes_of, describe_changes
-from blockshop.reports.edited.rules import rule_pairs
-from blockshop.reports.tables import (
+from blockshop.formats.plans.edited.rules import rule_pairs
+from blockshop.formats.plans.table import (
     Value,
     moment,
     point_heading,
@@ -20,6 +15,11 @@ from blockshop.reports.tables import (
     schedule_rows,
     schedules_of,
 )
+from blockshop.instances import limits
+from blockshop.instances.errors import InputError
+from blockshop.instances.features import PLANT, require_supported
+from blockshop.instances.time_scale import SECONDS_PER_UNIT
+from blockshop.reports.changes import changes_of, describe_changes
 from blockshop.reports.timeline import Timeline
 from blockshop.reports.workbook import summaries
 from blockshop.reports.workbook.sheets import Share, add_sheet, new_workbook

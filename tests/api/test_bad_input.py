@@ -2,7 +2,7 @@
 
 import pytest
 
-from blockshop.hybrid import placing
+from blockshop.hybrid.distributed import local_or_cluster as placing
 
 SHOP = "2 3\n0 5 1 6 2 7\n2 1 0 2 1 3\n"
 TABLE = "job,machine,duration,blocking\nA,X,1,\n"

@@ -10,7 +10,7 @@ from blockshop import InputWarning, Schedule, check, read, save, write
 from support.results import AWKWARD_NAMES, bakery, front_of, quick_result, result_of
 from support.shops import shop_of
 
-RELEASED = Path(__file__).parents[1] / "schedules" / "files"
+RELEASED = Path(__file__).parents[1] / "released"
 SUFFIXES = [".json", ".csv", ".xlsx"]
 # Shelf is sawn from 2 to 5 and waits for the drill until 11. Stool takes the saw at 11, or at 5.
 KEPT = [0, 2, 11, 2, 11, 17, 0, 11, 17]

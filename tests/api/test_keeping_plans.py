@@ -10,9 +10,9 @@ import sys
 import pytest
 
 import blockshop
-from blockshop import checkpoint
 from blockshop.cli import delivery
 from blockshop.cli.streams import emit
+from blockshop.results import checkpoint
 from support.benches import CROSSING, job_shop_text, wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and modes")

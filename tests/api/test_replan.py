@@ -72,7 +72,7 @@ def test_ctrl_c_during_the_repair_keeps_the_old_order(monkeypatch):
 
 
 def test_a_checkpoint_of_a_frozen_plan_can_be_loaded(monkeypatch, tmp_path):
-    monkeypatch.setattr("blockshop.checkpoint.INTERVAL_SECONDS", 0)
+    monkeypatch.setattr("blockshop.results.checkpoint.INTERVAL_SECONDS", 0)
     shop, file = plant(ROUTES | {"New": "M 1"}), tmp_path / "best.json"
     settings = {"objective": "makespan,total-completion", "freeze": 50, "iterations": 20}
     blockshop.replan(shop, PLAN, 5, checkpoint=file, **settings)

@@ -1,8 +1,8 @@
 import pytest
 
 from blockshop import read
+from blockshop.formats.document import instance_to_document
 from blockshop.instances.features import Feature
-from blockshop.instances.formats.document import instance_to_document
 from support.shops import EXAMPLES
 from support.tables import routes
 

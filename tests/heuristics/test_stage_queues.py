@@ -9,7 +9,7 @@ from blockshop import Builder
 from blockshop.heuristics.stages.decoding import line_of
 from blockshop.heuristics.stages.dispatching import dispatch
 from blockshop.heuristics.stages.queues import queued_line, schedule_of
-from blockshop.heuristics.stages.search import stage_order
+from blockshop.heuristics.stages.stage_order import stage_order
 from blockshop.heuristics.stages.structure import stage_of_steps
 from blockshop.instances.arrays import NEVER
 from blockshop.schedules.checker import find_faults

@@ -7,7 +7,7 @@ from numba import njit
 from blockshop import Builder
 from blockshop.heuristics.buffered.tabu import tabu
 from blockshop.heuristics.stages.decoding import JOB_BITS, decode, decoding_for, line_of, mirrored
-from blockshop.heuristics.stages.search import stage_order
+from blockshop.heuristics.stages.stage_order import stage_order
 from blockshop.heuristics.stages.structure import stage_of_steps
 from blockshop.heuristics.windows.cutting import Shop
 from blockshop.schedules.objectives import Objective

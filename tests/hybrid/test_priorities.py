@@ -6,12 +6,12 @@ from dataclasses import replace
 import pytest
 
 import blockshop
+from blockshop.arguments.requests import prepare_request
 from blockshop.heuristics import clock
 from blockshop.hybrid.priorities import solve_in_order
 from blockshop.hybrid.runtime.checking import no_schedule
 from blockshop.hybrid.runtime.effort import Effort
 from blockshop.hybrid.runtime.stores import Incumbent
-from blockshop.preparing import prepare_request
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 from support.brute_force import all_schedules

@@ -1,7 +1,7 @@
 import pytest
 
 from blockshop import InputError, read, solve
-from blockshop.hybrid import exact
+from blockshop.hybrid.cp_sat import exact
 from support import brute_force
 from support.shops import OBJECTIVES, crossing, random_shop, shared_file
 

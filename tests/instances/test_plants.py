@@ -8,12 +8,12 @@ import pytest
 
 import blockshop
 from blockshop import Builder, InputError, InputWarning
+from blockshop.formats.document import instance_to_document
 from blockshop.heuristics.initial.starting import quick_schedule
 from blockshop.hybrid.methods import METHODS
 from blockshop.instances import limits
 from blockshop.instances.features import PLANT, Feature
 from blockshop.instances.fingerprint import fingerprint
-from blockshop.instances.formats.document import instance_to_document
 from blockshop.instances.plant_generator import random_plant as generated_plant
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.goal import Goal

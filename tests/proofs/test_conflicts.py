@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from blockshop import Builder, NoScheduleError, solve
-from blockshop.hybrid.conflicts import refute_quickly
-from blockshop.hybrid.feasibility import decide_feasibility
+from blockshop.hybrid.cp_sat.feasibility import decide_feasibility
+from blockshop.hybrid.runtime.infeasibility import refute_quickly
 from blockshop.proofs.conflicts import subshop
 from blockshop.proofs.conflicts.limits import Kind, limits_in, only_limits
 from blockshop.proofs.conflicts.quick_proofs import impossible_jobs

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from blockshop import Builder, Operation, Schedule, check
+from blockshop.formats.document import instance_to_document
 from blockshop.instances.calendars import Period
 from blockshop.instances.features import Feature
-from blockshop.instances.formats.document import instance_to_document
 from blockshop.schedules.checker import SUPPORTED, find_faults
 from blockshop.schedules.checker.open_time import OpenTime
 from blockshop.schedules.timing import earliest

@@ -10,8 +10,8 @@ from numbers import Real
 
 import numpy as np
 
+from blockshop.heuristics.published.multicriteria.front_tabu import TabuSearch, epsilon_runs, shares
 from blockshop.heuristics.published.multicriteria.rankings import Bounded, Weights
-from blockshop.heuristics.published.multicriteria.search import TabuSearch, epsilon_runs, shares
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.errors import InputError, InputWarning
 from blockshop.instances.limits import MAX_WEIGHTED_TIME

@@ -5,7 +5,7 @@ from contextlib import suppress
 import pytest
 
 from blockshop import Builder, NoScheduleError, pareto, solve
-from blockshop.heuristics.general import search
+from blockshop.heuristics.general import mixed_reinsertion as search
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.plant_generator import random_plant as generated_plant
 from blockshop.schedules.checker import find_faults

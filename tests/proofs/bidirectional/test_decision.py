@@ -8,7 +8,7 @@ import pytest
 from blockshop import Builder, solve
 from blockshop.proofs.bidirectional import layers, sweep
 from blockshop.proofs.bidirectional.decision import Decision
-from blockshop.proofs.bidirectional.search import space_of
+from blockshop.proofs.bidirectional.rising_targets import space_of
 from blockshop.proofs.bidirectional.sweep import Means, Question
 from blockshop.schedules.checker import find_faults
 from support import brute_force

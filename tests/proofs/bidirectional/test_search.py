@@ -8,8 +8,8 @@ from blockshop.heuristics.initial.starting import quick_schedule
 from blockshop.heuristics.worker import Budget, Worker
 from blockshop.hybrid.runtime.stores import Incumbent
 from blockshop.proofs.bidirectional import sweep
+from blockshop.proofs.bidirectional.rising_targets import search_from_both_ends
 from blockshop.proofs.bidirectional.scope import obstacle
-from blockshop.proofs.bidirectional.search import search_from_both_ends
 from blockshop.proofs.bounds import lower_bound
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.goal import Goal

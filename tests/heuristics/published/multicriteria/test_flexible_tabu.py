@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from blockshop import solve
-from blockshop.heuristics.published.flexible_tabu.search import GraphNeighbourhood
-from blockshop.heuristics.published.multicriteria.search import Solution
+from blockshop.heuristics.published.flexible_tabu.buffered_tabu import GraphNeighbourhood
+from blockshop.heuristics.published.multicriteria.front_tabu import Solution
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.objectives import Objective, score
 from support.shops import random_shop, shop_of

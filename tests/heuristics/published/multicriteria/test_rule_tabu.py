@@ -5,11 +5,11 @@ import pytest
 
 from blockshop import Builder, solve
 from blockshop.heuristics.kernels.randomness import random_state
-from blockshop.heuristics.published.multicriteria import search
+from blockshop.heuristics.published.multicriteria import front_tabu as search
 from blockshop.heuristics.published.multicriteria.tabu_list import TabuList
+from blockshop.heuristics.published.rule_tabu.blocking_tabu import RuleNeighbourhood
 from blockshop.heuristics.published.rule_tabu.decoder import Priority
 from blockshop.heuristics.published.rule_tabu.moves import draw_variants
-from blockshop.heuristics.published.rule_tabu.search import RuleNeighbourhood
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.objectives import Objective
 from support.shops import WAITING_RULES, crossing, random_shop

@@ -4,13 +4,13 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from blockshop.heuristics.published.multicriteria.rankings import Weighted
-from blockshop.heuristics.published.multicriteria.search import (
+from blockshop.heuristics.published.multicriteria.front_tabu import (
     Solution,
     TabuSearch,
     epsilon_runs,
     weighted_runs,
 )
+from blockshop.heuristics.published.multicriteria.rankings import Weighted
 from blockshop.heuristics.published.multicriteria.tabu_list import TabuList
 from blockshop.heuristics.worker import Budget, Worker
 from blockshop.schedules.goal import Goal

@@ -1,0 +1,1 @@
+"""Turning what users pass to the public functions into validated values."""

@@ -1,0 +1,76 @@
+"""From the arguments that all searching functions share to a validated request."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from blockshop.arguments.schedules import Source, starts_of
+from blockshop.formats.files import PathLike
+from blockshop.hybrid.runtime.effort import Effort
+from blockshop.hybrid.runtime.progress import Monitor, Progress, Snapshot, Watcher
+from blockshop.hybrid.runtime.request import SolveRequest
+from blockshop.instances.errors import InputError
+from blockshop.instances.instance import Instance
+from blockshop.results.checkpoint import Checkpoint
+from blockshop.schedules.goal import Goal
+from blockshop.schedules.objectives import Objective, parse_objective
+
+
+class ObjectiveCount(NamedTuple):
+    """How many different objectives a function takes, and the words for an error."""
+
+    allowed: range
+    demand: str
+
+
+PRIORITIES = ObjectiveCount(
+    range(1, len(Objective) + 1), "name one objective or several different ones"
+)
+FRONT = ObjectiveCount(range(2, 4), "a front needs two or three different objectives")
+
+
+def prepare_request(
+    instance: Instance,
+    objectives: str | Sequence[str],
+    method: str,
+    effort: Effort,
+    options: Mapping[str, object] | None,
+    start: Source | None = None,
+    point: int | None = None,
+    count: ObjectiveCount = PRIORITIES,
+) -> SolveRequest:
+    """The request's goal has all the objectives that are named, in their order."""
+    require_instance(instance)
+    parsed = parse_objectives(objectives, instance, count)
+    starts = tuple(starts_of(start, instance, point))
+    return SolveRequest(instance, Goal.of(*parsed), method, effort, dict(options or {}), starts)
+
+
+def parse_objectives(
+    objectives: str | Sequence[str], instance: Instance, count: ObjectiveCount
+) -> list[Objective]:
+    names = objectives if isinstance(objectives, Iterable) else [objectives]
+    names = names.split(",") if isinstance(names, str) else names
+    parsed = [parse_objective(name, instance) for name in names]
+    if len(parsed) not in count.allowed or len(set(parsed)) < len(parsed):
+        raise InputError(f"{count.demand}, not {objectives!r}")
+    return parsed
+
+
+def require_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"the shop must be an Instance, as `read` returns it, not {instance!r:.60}"
+        )
+
+
+def prepare_monitor(watcher: Watcher | None, checkpoint: PathLike | None) -> Monitor:
+    file = None if checkpoint is None else Checkpoint(Path(checkpoint))
+
+    def monitor(progress: Progress, snapshot: Snapshot) -> None:
+        if watcher:
+            watcher(progress)
+        if file:
+            file.write_if_due(snapshot)
+
+    return monitor

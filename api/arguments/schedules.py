@@ -1,0 +1,121 @@
+"""Schedules from wherever a user has them: objects, result files and tables."""
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeAlias
+
+from blockshop.formats.files import PathLike
+from blockshop.formats.plans.edited.tables import ScheduleTable
+from blockshop.formats.plans.json_reader import ResultFile
+from blockshop.formats.reading import TABLE_SUFFIXES
+from blockshop.instances.errors import InputError, InputWarning, located
+from blockshop.instances.instance import Instance
+from blockshop.schedules.checker import Verdict
+from blockshop.schedules.claims import Claim, require_feasible
+from blockshop.schedules.recorded_rules import Difference, RecordedRules
+from blockshop.schedules.results import Front, Result
+from blockshop.schedules.schedule import Operation, Schedule
+
+_MOST_DIFFERENCES = 8
+
+Plan: TypeAlias = ResultFile | ScheduleTable
+Source: TypeAlias = Result | Front | Schedule | Iterable[Operation] | PathLike
+
+
+def open_plan(file: PathLike) -> Plan:
+    """A schedule table or a result file, by its suffix.
+
+    An open plan can stand for its path, so that a command reads a large workbook only once.
+    """
+    if isinstance(file, ResultFile | ScheduleTable):
+        return file
+    path = Path(file)
+    is_table = path.suffix.lower() in TABLE_SUFFIXES
+    return ScheduleTable.open(path) if is_table else ResultFile.open(path)
+
+
+def opened(source: Source) -> Source:
+    """The source, as an open plan if it is a file."""
+    return open_plan(source) if isinstance(source, str | os.PathLike) else source
+
+
+def claims_of(source: Source, instance: Instance, point: int | None = None) -> list[Claim]:
+    """The source's schedules, unchecked, or only that of `point`, counted from 1."""
+    if isinstance(source, str | os.PathLike):
+        claims = open_plan(source).claims(instance)
+    elif isinstance(source, Front):
+        claims = [_claim_of(schedule) for schedule in source]
+    elif isinstance(source, Result | Schedule):
+        claims = [_claim_of(source)]
+    else:
+        claims = [Claim([Operation(*operation) for operation in source])]
+    if point is None:
+        return claims
+    if not 1 <= point <= len(claims):
+        raise InputError(f"{_place(source)}: no point {point}; choose from 1 to {len(claims)}")
+    return [claims[point - 1]]
+
+
+def starts_of(source: Source | None, instance: Instance, point: int | None) -> list[Schedule]:
+    """The source's schedules, checked against this shop.
+
+    What they claim about blocking and due dates is dropped, because those may have changed.
+    """
+    if source is None:
+        return []
+    claims = claims_of(source, instance, point)
+    with located(_place(source)):
+        return [require_feasible(claim.bare.check(instance)) for claim in claims]
+
+
+def check_source(source: Source, instance: Instance, point: int | None = None) -> Verdict:
+    """Check the source's schedules under the shop's rules: all, or that of `point`."""
+    verdicts = [claim.check(instance) for claim in claims_of(source, instance, point)]
+    if len(verdicts) == 1:
+        return verdicts[0]
+    faults, stale = [], []
+    for number, verdict in enumerate(verdicts, 1):
+        faults += [replace(each, message=f"point {number}: {each}") for each in verdict.faults]
+        stale += [f"point {number}: {each}" for each in verdict.stale]
+    return Verdict(tuple(faults), stale=tuple(stale))
+
+
+def rules_by_name(plan: Plan, instance: Instance, order_is_fixed: bool = False) -> RecordedRules:
+    """The plan's rules, with a machine's name for each. See `RecordedRules.by_name`."""
+    if not isinstance(plan.rules.blocking, tuple):
+        return plan.rules
+    operations = plan.unedited_operations(instance)
+    with located(f"{plan.path}, recorded rules"):
+        return plan.rules.by_name(instance, operations, order_is_fixed)
+
+
+def warn_of_other_rules(source: Source, instance: Instance) -> None:
+    """Warn if a file records other rules than the shop has, unless the caller chose the shop's."""
+    if not isinstance(source, str | os.PathLike):
+        return
+    try:
+        rules = rules_by_name(open_plan(source), instance)
+    except InputError:
+        return  # the recorded rules are not applied here, so they need not be understood
+    if found := [d for d in rules.differences(instance) if d.option not in instance.overridden]:
+        message = f"{_place(source)} was made under other rules: {describe_differences(found)}"
+        warnings.warn(f"{message}. The shop's rules apply", InputWarning, stacklevel=3)
+
+
+def describe_differences(differences: Sequence[Difference]) -> str:
+    rest = len(differences) - _MOST_DIFFERENCES
+    return "; ".join(map(str, differences[:_MOST_DIFFERENCES])) + f"; and {rest} more" * (rest > 0)
+
+
+def _claim_of(source: Result | Schedule) -> Claim:
+    priorities = source.priorities if isinstance(source, Result) else ()
+    shop = source.instance
+    now = shop.scale.to_user(shop.now)
+    return Claim(source.operations, solved_shop=lambda: shop, priorities=priorities, now=now)
+
+
+def _place(source: Source) -> str:
+    return os.fspath(source) if isinstance(source, str | os.PathLike) else "the given schedule"

@@ -1,0 +1,1 @@
+"""Saving results, also during a run, and loading them again."""

@@ -1,0 +1,1 @@
+"""Result files and schedule tables, in both directions."""

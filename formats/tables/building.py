@@ -1,0 +1,144 @@
+"""Adding a table's jobs to a builder, with identical machines and buffer places written out."""
+
+from typing import Any
+
+from blockshop.formats.account import some
+from blockshop.formats.tables.plant.fixed import Fixed, fixed_machines
+from blockshop.formats.tables.plant.machines import Machines
+from blockshop.formats.tables.routes import Job
+from blockshop.formats.tables.values import Values
+from blockshop.instances.builder import Builder
+from blockshop.instances.errors import InputError
+from blockshop.instances.job_builder import JobBuilder
+from blockshop.instances.rules import Rule
+
+_ONE_PER_STEP = ("family", "min wait", "max wait", "needs")
+_OF_STEPS = frozenset((*_ONE_PER_STEP, "release", "after", "setup", "fixed start", "fixed machine"))
+
+
+class JobAdder:
+    """Faults are noted in the table, and the caller raises them."""
+
+    def __init__(self, shop: Builder, values: Values, machines: Machines) -> None:
+        self._shop, self._values, self._machines = shop, values, machines
+        self._table, self._columns = values.table, values.columns
+        self._is_classic = _OF_STEPS.isdisjoint(values.columns) and not machines.has_buffers
+        self._is_plain = self._is_classic and "blocking" not in values.columns
+        self._assigned: dict[int, Fixed] = {}
+        self.guessed: list[tuple[str, int]] = []  # the job and place of steps on a guessed machine
+        self._row = 0  # for the builder's errors
+        self._warned: set[str] = set()
+
+    def add_all(self, jobs: dict[str, Job]) -> None:
+        """Check every job, and add them until the builder refuses one."""
+        checked = [
+            (name, self._values.of_job(name, job), job, [*map(self._choices, job.steps.values())])
+            for name, job in jobs.items()
+        ]
+        self._table.raise_faults()
+        self._assigned = fixed_machines(self._values, [step for *_, own in checked for step in own])
+        self._table.raise_faults()
+        for name, arguments, job, choices in checked:
+            self._row = next(iter(job.steps.values()))[0]
+            try:
+                self._add_steps(self._shop.add_job(name, **arguments), job, choices, arguments)
+            except InputError as error:
+                self._table.fault(self._row, None, str(error))
+                return
+
+    def _choices(self, rows: list[int]) -> dict[str, int]:
+        """The row that gives each machine that can run the step."""
+        table = self._table
+        choices: dict[str, int] = {}
+        for row in rows:
+            name = self._columns["machine"][row]
+            if not name or self._columns["duration"][row] is None:
+                role = "duration" if name else "machine"
+                table.fault(row, table.column(role), f"the {role} is missing")
+                continue
+            for unit in self._machines.units(name):
+                if choices.setdefault(unit, row) != row:
+                    table.fault(
+                        row,
+                        table.column("machine"),
+                        f"{table.row_label(choices[unit])} already gives {name!r} for this step; "
+                        "a second visit needs its own step, and a repeated order its own name",
+                    )
+        return choices
+
+    def _add_steps(
+        self, builder: JobBuilder, job: Job, choices: list[dict[str, int]], own: dict[str, int]
+    ) -> None:
+        durations, place = self._columns["duration"], 0
+        waited: set[str] = set()
+        last = max(job.steps)
+        for (number, rows), by_unit in zip(job.steps.items(), choices, strict=True):
+            self._row, place = rows[0], place + 1
+            if self._is_plain and len(by_unit) == 1 and number == place:  # the builder's quick way
+                builder.add_step(next(iter(by_unit)), durations[rows[0]])
+                continue
+            times = {unit: durations[row] for unit, row in by_unit.items()}
+            step: dict[str, Any] = {"blocking": self._rules(by_unit)}
+            if number != place:
+                step["number"] = number
+            if self._is_classic:
+                builder.add_step(times, **step)
+                continue
+            step |= self._plant_arguments(job, rows, by_unit, own.get("release", 0), waited)
+            if fixed := self._assigned.get(rows[0]):
+                step["fixed_machine"] = fixed.machine
+                self.guessed += [(builder.name, place - 1)] * fixed.is_guess
+            places = self._buffer(by_unit, step) if number != last else []
+            # The job waits in the buffer, so the limits on its wait apply there.
+            waits = {k: step.pop(k) for k in ("min_wait", "max_wait") if places and k in step}
+            if "max_wait" in waits:
+                step["max_wait"] = 0
+                self._values.note("a step with a longest wait must find room in its buffer at once")
+            builder.add_step(times, **step)
+            if places:
+                builder.add_step(
+                    dict.fromkeys(places, 0), blocking=Rule.RSB, number=number, **waits
+                )
+                place += 1
+
+    def _rules(self, by_unit: dict[str, int]) -> dict[str, Rule] | None:
+        """The first rule given for a step also holds on its alternatives that have none."""
+        rules = self._columns.get("blocking")
+        if rules is None:
+            return None
+        given = {unit: rules[row] for unit, row in by_unit.items() if rules[row] is not None}
+        return dict.fromkeys(by_unit, next(iter(given.values()))) | given if given else None
+
+    def _plant_arguments(
+        self, job: Job, rows: list[int], by_unit: dict[str, int], release: int, waited: set[str]
+    ) -> dict[str, Any]:
+        values = self._values
+        step = {role.replace(" ", "_"): values.one(role, rows) for role in _ONE_PER_STEP}
+        step["family"] = step["family"] or values.one("family", job.own)
+        if (own := values.one("release", rows) or 0) > release:
+            step["release"] = own
+            values.note("a release on a later step holds back that step, not its whole job")
+        if after := self._columns.get("after"):
+            named = (name for row in (*job.own, *rows) for name in after[row] or ())
+            step["after"] = [name for name in dict.fromkeys(named) if name not in waited]
+            waited.update(step["after"])
+        if setups := self._columns.get("setup"):
+            first = next((setups[row] for row in rows if setups[row] is not None), 0)
+            step["setup"] = {
+                u: first if setups[r] is None else setups[r] for u, r in by_unit.items()
+            }
+        step["fixed_start"] = values.one("fixed start", rows)
+        return {key: value for key, value in step.items() if value is not None}
+
+    def _buffer(self, by_unit: dict[str, int], step: dict[str, Any]) -> list[str]:
+        """The places that follow the step, which then blocks its machine while all are taken."""
+        buffers = [self._machines.buffer(unit) for unit in by_unit]
+        rules = step["blocking"] or {}
+        if not any(buffers) or set(rules.values()) - {Rule.RSB}:
+            return []
+        if any(buffer != buffers[0] for buffer in buffers) and not self._warned & {*by_unit}:
+            self._warned.update(by_unit)
+            cause = f"{some(by_unit)} have different buffers, which this step treats as one"
+            self._table.warn(self._row, None, f"{cause} that they share")
+        step["blocking"] = Rule.RSB
+        return list(dict.fromkeys(place for buffer in buffers for place in buffer))

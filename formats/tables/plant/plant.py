@@ -1,0 +1,93 @@
+"""All of a plant's sheets together."""
+
+from collections.abc import Iterable, Sequence
+
+from blockshop.formats.account import some
+from blockshop.formats.tables.header import heading_words
+from blockshop.formats.tables.numbers import Span
+from blockshop.formats.tables.plant.changeovers import Changeovers, add_changeovers
+from blockshop.formats.tables.plant.downtime import Downtime
+from blockshop.formats.tables.plant.machines import Machines
+from blockshop.formats.tables.plant.resources import Resources
+from blockshop.formats.tables.plant.shifts import Shifts
+from blockshop.formats.tables.records import Records, warn
+from blockshop.formats.tables.routes import Routes
+from blockshop.formats.tables.settings import Settings
+from blockshop.formats.tables.table import Table
+from blockshop.formats.tables.times import Times
+from blockshop.instances.builder import Builder
+from blockshop.instances.errors import InputError
+
+_MAY_MATTER = frozenset(
+    ("break", "breaks", "lunch", "operators", "needs", "efficiency", "speed", "setup", "repeat")
+)
+
+
+class Plant:
+    """Read in two rounds, since its `times` are scaled together with those of the steps."""
+
+    def __init__(
+        self,
+        steps: Records,
+        machine_order: Sequence[str],
+        tables: dict[str, list[Table]],
+        settings: Settings,
+    ) -> None:
+        self._tables = tables
+        everything = [table for own in tables.values() for table in own]
+        for table in everything:
+            table.report_with(steps)
+            if table not in tables["changeovers"] or "time" in table.header.fields:
+                _report_unused(table)
+        if everything:
+            steps.account.note(f"the plant from {some(str(t.sheet.name) for t in everything)}")
+        named = filter(None, dict.fromkeys([*machine_order, *steps.names(steps.column("machine"))]))
+        self.machines = machines = Machines(steps, named, tables["machines"])
+        self.resources = Resources(steps, tables["resources"], machines)
+        self._changeovers = [
+            Changeovers(table, machines) for table in tables["changeovers"] if len(table)
+        ]
+        self._shifts = Shifts(tables["shifts"], machines, settings.origin)
+        self._downtime = [Downtime(t, machines, settings.date_order) for t in tables["downtime"]]
+        self.times = [each.times for each in self._changeovers]
+        self.times += [column for each in self._downtime for column in each.times]
+
+    def exact_times(self) -> set[Span]:
+        """The times, other than `times`, that the shop's scale must be able to hold."""
+        return self._shifts.exact_times()
+
+    def families(self) -> set[str]:
+        """The families that the changeovers name."""
+        return {name for each in self._changeovers for name in each.families()}
+
+    def require_unit(self, times: Times) -> None:
+        """Shifts are in clock time, so the durations must have a unit."""
+        if self.exact_times() and times.scale.unit is None:
+            raise InputError(
+                f"{self._tables['shifts'][0].sheet.place}: shifts need the unit of the durations; "
+                "give --unit seconds, minutes, hours or days"
+            )
+
+    def add_to(self, shop: Builder, times: Times, routes: Routes, families: Iterable[str]) -> None:
+        """Add everything but the jobs. `families` are those of the steps."""
+        self.machines.add_to(shop, _feeding(routes) if self.machines.has_buffers else ())
+        self.resources.add_to(shop)
+        self._shifts.add_to(shop, times)
+        for each in self._downtime:
+            each.add_to(shop)
+        if self._changeovers:
+            add_changeovers(shop, self._changeovers, families)
+
+
+def _report_unused(table: Table) -> None:
+    for column in table.header.others:
+        table.account.unused.append(f"{column.title} ({table.sheet.name})")
+        if _MAY_MATTER.intersection(heading_words(column.title)) and table.texts(column):
+            warn(f"{table.header_place(column)}: the column is not used, but may change the plan")
+
+
+def _feeding(routes: Routes) -> set[str]:
+    """The machines of all steps but the last of each job."""
+    names = routes.table.names(routes.table.column("machine"))
+    steps = (rows for job in routes.jobs.values() for rows in [*job.steps.values()][:-1])
+    return {name for rows in steps for row in rows if (name := names[row])}

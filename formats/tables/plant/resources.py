@@ -1,0 +1,108 @@
+"""Sheets of people and tools, and what the steps need of them."""
+
+import re
+from functools import partial
+
+from blockshop.formats.tables.grid import Cell
+from blockshop.formats.tables.header import Column
+from blockshop.formats.tables.names import NameIndex, is_blank, text_of
+from blockshop.formats.tables.numbers import whole
+from blockshop.formats.tables.plant.machines import Machines
+from blockshop.formats.tables.records import Records
+from blockshop.formats.tables.table import Table
+from blockshop.instances.builder import Builder
+from blockshop.instances.errors import InputError
+
+_PARTS = re.compile(r"\s*(?:[,;|+&]|\band\b)\s*")
+_AMOUNT_FIRST = re.compile(r"(\d{1,9})(?:\s*[x\u00d7*]\s+|\s*[\u00d7*]|\s+)(.+)")
+_AMOUNT_LAST = re.compile(r"(.+?)(?:\s*[:=(\u00d7*]\s*|\s+x?\s*)(\d{1,9})\)?")
+
+
+class Resources:
+    """Steps name resources under 'needs', or have a column of amounts for each."""
+
+    def __init__(self, steps: Records, sheets: list[Table], machines: Machines) -> None:
+        self._capacities: dict[str, int] = {}
+        for table in sheets:
+            self._read(table, machines)
+        self._index = NameIndex(self._capacities)
+        self.columns: list[Column] = []  # of the steps, that were read
+        self.needs: list[dict[str, int]] | None = None  # per row
+        for column in steps.header.columns:
+            if (parsed := self._needs_in(steps, column)) is not None:
+                self.columns.append(column)
+                before: list[dict[str, int]] = self.needs or [{}] * len(steps)
+                self.needs = [old | (new or {}) for old, new in zip(before, parsed, strict=True)]
+        if self._capacities and not any(map(steps.texts, self.columns)):
+            sheets[0].warn(0, None, "no step needs any of these; name them in a column 'needs'")
+
+    def add_to(self, shop: Builder) -> None:
+        """Add the resources, unless no step needs any."""
+        for name, capacity in self._capacities.items() if any(self.needs or ()) else ():
+            shop.add_resource(name, capacity)
+
+    def _read(self, table: Table, machines: Machines) -> None:
+        names, capacities = table.column("name"), table.column("capacity")
+        amounts = table.parse(capacities, partial(whole, what="capacity"))
+        for row, (name, capacity) in enumerate(zip(table.names(names), amounts, strict=True)):
+            if not name or capacity is None:
+                what = "capacity" if name else "name"
+                table.fault(row, table.column(what), f"the {what} is missing")
+            elif name in self._capacities:
+                table.fault(row, names, f"{name!r} is listed twice")
+            elif not machines.is_known(name):
+                self._capacities[name] = capacity
+            elif capacity != 1:
+                cause = f"{name!r} is a machine, so this is not used"
+                table.warn(row, capacities, f"{cause}; give its count on a sheet Machines")
+
+    def _needs_in(self, steps: Records, column: Column) -> list[dict[str, int] | None] | None:
+        """What each row needs according to the column; None if it is not about resources."""
+        if column == steps.column("needs"):
+            return steps.parse(column, self._parse)
+        if column not in steps.header.others or not self._capacities:
+            return None
+        texts = [text for text in steps.texts(column) if not is_blank(text)]
+        if (name := self._find(column.title)) and all(text[0].isdigit() for text in texts):
+            return steps.parse(column, partial(self._amount, name))
+        if texts and 2 * sum(bool(self._find(text)) for text in texts) > len(texts):
+            return steps.parse(column, self._parse)
+        return None
+
+    def _find(self, name: str) -> str | None:
+        return (
+            self._index.find(name)
+            or self._index.find(f"{name}s")
+            or self._index.find(name.removesuffix("s"))
+        )
+
+    def _amount(self, name: str, cell: Cell) -> dict[str, int]:
+        amount = whole(cell, "amount") or 0
+        if amount > self._capacities[name]:
+            raise InputError(
+                f"the step needs {amount} of {name!r}, but there are {self._capacities[name]}"
+            )
+        return {name: amount} if amount else {}
+
+    def _parse(self, cell: Cell) -> dict[str, int]:
+        """'Operators', '2 Operators, Crane' or 'Operators: 2'."""
+        text = text_of(cell)
+        if is_blank(cell) or text == "0":
+            return {}
+        if not self._capacities:
+            raise InputError(
+                "no sheet Resources gives the capacities; add one, or give --column ignore=HEADING"
+            )
+        if text.isdigit() and len(self._capacities) == 1 and not self._find(text):
+            return self._amount(next(iter(self._capacities)), text)
+        needs: dict[str, int] = {}
+        for part in [text] if self._find(text) else filter(None, _PARTS.split(text)):
+            name, amount = part, "1"
+            if not self._find(part) and (match := _AMOUNT_FIRST.fullmatch(part)):
+                amount, name = match.groups()
+            elif not self._find(part) and (match := _AMOUNT_LAST.fullmatch(part)):
+                name, amount = match.groups()
+            if not (found := self._find(name)):
+                raise InputError(f"{name!r} is not among the resources{self._index.hint(name)}")
+            needs |= self._amount(found, needs.get(found, 0) + int(amount))
+        return needs

@@ -1,0 +1,132 @@
+"""Sheets of shifts, which say when machines are open, turned into the periods between them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from fractions import Fraction
+from typing import NamedTuple
+
+from blockshop.formats.tables.numbers import Span
+from blockshop.formats.tables.plant.downtime import closures
+from blockshop.formats.tables.plant.machines import Machines
+from blockshop.formats.tables.plant.weekdays import (
+    DAY,
+    EVERY_DAY,
+    parse_days,
+    parse_hour,
+    parse_hours,
+)
+from blockshop.formats.tables.table import Table
+from blockshop.formats.tables.times import Times
+from blockshop.instances.builder import Builder
+from blockshop.instances.calendars import Closure
+from blockshop.instances.errors import InputError
+
+_WEEK = 7 * DAY
+
+
+class _Shift(NamedTuple):
+    table: Table
+    row: int
+    spans: list[tuple[int, int]]  # seconds from the origin, within the first week
+    kind: Closure | None
+
+
+class Shifts:
+    """A machine is open in its own shifts and in those for all. Without any, it is always open."""
+
+    def __init__(self, sheets: list[Table], machines: Machines, origin: datetime | None) -> None:
+        common: list[_Shift] = []
+        own: dict[str, list[_Shift]] = defaultdict(list)
+        for table in filter(len, sheets):
+            if origin is None:
+                raise InputError(
+                    f"{table.sheet.place}: shifts need the date and time of time 0; give --origin"
+                )
+            named = machines.select(table, table.column("machine"))
+            for shift in _read(table, origin):
+                units = named[shift.row]
+                common += [shift] * (units is None)
+                for unit in units or ():
+                    own[unit].append(shift)
+        _warn_of_shifts_without_effect(common, own)
+        self._closed = {
+            unit: (_repeating(_gaps([*common, *own[unit]])), _kind(own[unit]) or _kind(common))
+            for unit in machines.all()
+            if common or own[unit]
+        }
+
+    def exact_times(self) -> set[Span]:
+        """The times that the shop's scale must be able to hold."""
+        periods = (period for own, _ in self._closed.values() for period in own)
+        return {_span(seconds) for period in periods for seconds in period}
+
+    def add_to(self, shop: Builder, times: Times) -> None:
+        """Close each machine between its shifts."""
+        for unit, (periods, kind) in self._closed.items():
+            for period in periods:
+                begin, end, every = (times.to_ticks(_span(seconds)) for seconds in period)
+                shop.add_closed_period(unit, begin, end, every=every, kind=kind or Closure.PAUSE)
+
+
+def _span(seconds: int) -> Span:
+    return Span(Fraction(seconds), "seconds")
+
+
+def _read(table: Table, origin: datetime) -> Iterator[_Shift]:
+    fields = table.header.fields
+    if "from" in fields and "to" in fields:
+        columns = [fields["from"], fields["to"]]
+        hours = list(zip(*(table.parse(column, parse_hour) for column in columns), strict=True))
+    else:
+        columns = [fields["hours"]] * 2
+        hours = [each or (None, None) for each in table.parse(columns[0], parse_hours)]
+    zero = origin.weekday() * DAY + origin.hour * 3600 + origin.minute * 60 + origin.second
+    rows = zip(table.parse(fields.get("days"), parse_days), hours, closures(table), strict=True)
+    for row, (days, (begin, end), kind) in enumerate(rows):
+        if begin is None or end is None:
+            table.fault(row, columns[begin is not None], "the time of day is missing")
+            continue
+        length = (end - begin) % DAY or DAY  # a night shift passes midnight
+        starts = [(day * DAY + begin - zero) % _WEEK for day in days or EVERY_DAY]
+        spans = [(start, min(start + length, _WEEK)) for start in starts]
+        spans += [(0, start + length - _WEEK) for start in starts if start + length > _WEEK]
+        yield _Shift(table, row, spans, kind)
+
+
+def _gaps(shifts: Iterable[_Shift]) -> list[tuple[int, int]]:
+    """The parts of the first week that no shift covers."""
+    gaps, covered = [], 0
+    for begin, end in [*sorted(span for shift in shifts for span in shift.spans), (_WEEK, _WEEK)]:
+        if begin > covered:
+            gaps.append((covered, begin))
+        covered = max(covered, end)
+    return gaps
+
+
+def _repeating(gaps: list[tuple[int, int]]) -> list[tuple[int, int, int]]:
+    """The gaps with the time after which they return: a day if all days are alike, else a week."""
+    first_day = [(begin, end) for begin, end in gaps if begin < DAY]
+    if gaps == [(b + day * DAY, e + day * DAY) for day in range(7) for b, e in first_day]:
+        return [(begin, end, DAY) for begin, end in first_day]
+    return [(begin, end, _WEEK) for begin, end in gaps]
+
+
+def _kind(shifts: list[_Shift]) -> Closure | None:
+    given = [shift for shift in shifts if shift.kind]
+    for shift in (shift for shift in given if shift.kind != given[0].kind):
+        cause = f"{given[0].table.row_label(given[0].row)} gives another kind for these machines"
+        shift.table.fault(shift.row, shift.table.column("kind"), cause)
+    return given[0].kind if given else None
+
+
+def _warn_of_shifts_without_effect(common: list[_Shift], own: dict[str, list[_Shift]]) -> None:
+    for unit, shifts in own.items() if common else ():
+        if _gaps([*common, *shifts]) == _gaps(common) != _gaps(shifts):
+            shifts[0].table.warn(
+                shifts[0].row,
+                None,
+                f"{unit!r} is also open in the shifts for all machines; to open it less, name the "
+                "machines in those rows",
+            )
+            return

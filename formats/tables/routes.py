@@ -1,0 +1,112 @@
+"""From a table of steps in any order to each job's route."""
+
+from typing import NamedTuple
+
+from blockshop.formats.tables.grid import Cell
+from blockshop.formats.tables.lists import split_names
+from blockshop.formats.tables.names import NameIndex, is_blank, parse_name
+from blockshop.formats.tables.records import Records, View, rewritten
+from blockshop.formats.tables.roles import ShopVocabulary
+from blockshop.formats.tables.settings import Settings
+from blockshop.formats.tables.steps.doubts import warn_of_joined_jobs, warn_of_repeats
+from blockshop.formats.tables.steps.machine_lists import split_machine_lists
+from blockshop.formats.tables.steps.numbering import find_routes
+from blockshop.formats.tables.steps.predecessors import follow_links
+from blockshop.formats.tables.steps.status import leave_out_closed
+from blockshop.instances import limits
+from blockshop.instances.errors import InputError, located
+
+_LINKED = "\n"  # parts the jobs of a derived cell under 'after', since no name has it
+
+
+class Job(NamedTuple):
+    """A job's rows."""
+
+    own: list[int]  # those that are no step, but may give a due date or the like
+    steps: dict[int, list[int]]  # in order, by the step's number in the whole route
+
+
+class Routes(NamedTuple):
+    """The jobs that remain to be planned."""
+
+    table: Records
+    jobs: dict[str, Job]
+    after: list[list[str] | None] | None  # per row
+
+
+def read_routes(
+    table: Records, settings: Settings, vocabulary: ShopVocabulary, known_machines: set[str]
+) -> Routes:
+    """Order the steps, leave out those that are closed, and split lists of machines."""
+    _require_size(table)
+    routes = find_routes(table, vocabulary)
+    with located(table.sheet.place):
+        limits.require_at_most(sum(map(len, routes.values())), limits.MAX_STEPS, "steps")
+    linked = follow_links(table, routes, vocabulary)
+    warn_of_joined_jobs(table, routes, vocabulary)
+    if not table.column("step"):
+        warn_of_repeats(table, routes)
+    numbers: list[Cell] = [""] * len(table)
+    for route in routes.values():
+        for number, rows in enumerate(route, 1):
+            for row in rows:
+                numbers[row] = number
+    added = {"step": rewritten(table, table.column("step"), numbers)}
+    if linked:
+        links: list[Cell] = [_LINKED.join(linked.get(row, ())) for row in range(len(table))]
+        added["links"] = rewritten(table, None, links)
+    numbered = View(table, None, added)
+    table = split_machine_lists(
+        leave_out_closed(numbered, settings), settings.layout, known_machines
+    )
+    if table is numbered and "" not in numbers:
+        jobs = {name: Job([], dict(enumerate(route, 1))) for name, route in routes.items()}
+    else:
+        jobs = _group(table)
+    has_links = table.column("after") or table.column("links")
+    return Routes(table, jobs, _after(table, NameIndex(routes), jobs) if has_links else None)
+
+
+def _require_size(table: Records) -> None:
+    """Refuse a shop that is plainly too large before its cells are read."""
+    names = table.cells(table.column("job"))
+    jobs = set(names) - {""}
+    with located(table.sheet.place):
+        limits.require_at_most(len(jobs), limits.MAX_JOBS, "jobs")
+        if len(table) > limits.MAX_STEPS:
+            step = table.column("step")
+            count = len(set(zip(names, table.cells(step), strict=True))) if step else len(table)
+            limits.require_at_most(count - len(jobs), limits.MAX_STEPS, "steps")
+
+
+def _group(table: Records) -> dict[str, Job]:
+    jobs: dict[str, Job] = {}
+    numbers = table.cells(table.column("step"))
+    for row, (name, number) in enumerate(
+        zip(table.names(table.column("job")), numbers, strict=True)
+    ):
+        if name:
+            job = jobs.get(name) or jobs.setdefault(name, Job([], {}))
+            (job.steps.setdefault(number, []) if isinstance(number, int) else job.own).append(row)
+    for name, job in jobs.items():
+        if not job.steps:
+            table.fault(job.own[0], table.column("machine"), f"job {name!r} has no steps")
+        jobs[name] = Job(job.own, dict(sorted(job.steps.items())))
+    return jobs
+
+
+def _after(table: Records, known: NameIndex, jobs: dict[str, Job]) -> list[list[str] | None]:
+    """The jobs that each row waits for. One that is done or cancelled holds nothing up."""
+
+    def named(cell: Cell) -> list[str]:
+        text = parse_name(cell)
+        names = [text] if known.find(text) else [] if is_blank(cell) else split_names(text)
+        for name in (name for name in names if not known.find(name)):
+            raise InputError(f"no job is called {name!r}{known.hint(name)}")
+        return [found for name in names if (found := known.find(name))]
+
+    links = (str(cell).split(_LINKED) for cell in table.cells(table.column("links")))
+    pairs = zip(table.parse(table.column("after"), named), links, strict=True)
+    return [
+        [job for job in (*(own or ()), *linked) if job in jobs] or None for own, linked in pairs
+    ]

@@ -1,0 +1,1 @@
+"""The methods that run CP-SAT on a whole shop."""

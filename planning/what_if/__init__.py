@@ -1,0 +1,1 @@
+"""Ranking changes to a plant by what they gain."""
