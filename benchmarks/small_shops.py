@@ -1,4 +1,4 @@
-"""Measure the tables of docs/published/results.md that use small random shops.
+"""Measure the tables on small random shops in docs/benchmarks/published-methods.md.
 
 From the root of a clone: `uv run python -m benchmarks.small_shops --help`.
 """

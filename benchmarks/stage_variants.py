@@ -1,4 +1,4 @@
-"""Measure the table of docs/stage-search.md: what `stage-order` adds on variants of one line.
+"""Measure what `stage-order` adds on variants of one line.
 
 From the root of a clone: `uv run python -m benchmarks.stage_variants --help`.
 """

@@ -1,4 +1,4 @@
-"""Write reference.md from the docstrings of the public names: `uv run docs/write_reference.py`."""
+"""Write reference/python.md from the public names' docstrings: `uv run docs/write_reference.py`."""
 
 import ast
 import inspect
@@ -10,12 +10,12 @@ from typing import Any
 
 import blockshop
 
-PAGE = Path(__file__).with_name("reference.md")
+PAGE = Path(__file__).parent / "reference" / "python.md"
 
 _INTRODUCTION = """\
 # Reference
 
-Every public name of `blockshop`. [The library](library.md) shows how they work together.
+Every public name of `blockshop`. [The library](../programmers/library.md) shows them at work.
 `docs/write_reference.py` writes this page from the docstrings, so edit those and not the page."""
 
 # The other members of these classes serve the searches, and are not public.

@@ -27,7 +27,9 @@ BLOCK = re.compile(
 )
 LINK = re.compile(r"\]\((?!\w+:)([^)#]*)#?([^)]*)\)")
 HEADING = re.compile(r"^#+ (.*)", re.MULTILINE)
-FOLDERS = "api|heuristics|hybrid|instances|models|proofs|reports|schedules|tests"
+FOLDERS = (
+    "api|docs|formats|heuristics|hybrid|instances|models|planning|proofs|reports|schedules|tests"
+)
 SOURCE_PATH = re.compile(rf"`((?:{FOLDERS})/[\w./]*)`")
 
 
@@ -108,3 +110,9 @@ def test_the_reference_is_current():
     script = runpy.run_path(str(ROOT / "docs" / "write_reference.py"))
     written = script["PAGE"].read_text(encoding="utf-8")
     assert written == script["reference"](), "run docs/write_reference.py"
+
+
+def test_the_index_lists_every_page():
+    index = ROOT / "docs" / "README.md"
+    listed = {index.parent / file for file, _ in LINK.findall(prose(index))}
+    assert set(PAGES) - listed == {index}

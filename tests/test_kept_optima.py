@@ -1,4 +1,4 @@
-"""The schedules in docs/optima have the makespans that the page on proofs gives."""
+"""The schedules in docs/benchmarks/optima have the makespans that the docs give."""
 
 import re
 
@@ -6,12 +6,15 @@ import pytest
 
 from support.shops import ROOT, shared_file
 
-PAGE = (ROOT / "docs" / "proofs.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "algorithms" / "proofs.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(("name", "makespan"), re.findall(r"\| (\w+) \| \d+ \| \*\*(\d+)", PAGE))
 def test_a_kept_optimum_passes_the_checker(cli, name, makespan):
-    shop, kept = shared_file(f"data/jobshop/{name}.txt"), ROOT / "docs" / "optima" / f"{name}.json"
+    shop, kept = (
+        shared_file(f"data/jobshop/{name}.txt"),
+        ROOT / f"docs/benchmarks/optima/{name}.json",
+    )
     checked = cli("check", shop, kept, "--blocking", "rsb", "--swap")
     assert f"feasible: makespan {makespan}," in checked.out
     assert checked.status == 0

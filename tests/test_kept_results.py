@@ -1,4 +1,4 @@
-"""The schedules in docs/results pass the commands that the benchmarks page gives for them."""
+"""The schedules in docs/benchmarks/schedules pass the commands that the docs give for them."""
 
 import re
 
@@ -6,12 +6,12 @@ import pytest
 
 from support.shops import ROOT
 
-PAGE = (ROOT / "docs" / "benchmarks.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "benchmarks" / "default-method.md").read_text(encoding="utf-8")
 ROW = r"\| {} \| (\d+) \| (\d+) \| (\d+) \| (\d+) \| (\d+) \|"
 
 
 @pytest.mark.parametrize(
-    "file", sorted((ROOT / "docs" / "results").iterdir()), ids=lambda f: f.stem
+    "file", sorted((ROOT / "docs" / "benchmarks" / "schedules").iterdir()), ids=lambda f: f.stem
 )
 def test_a_kept_schedule_has_the_makespan_that_the_page_claims(cli, tmp_path, file):
     jobs, machines, time_seed, machine_seed, makespan = re.search(

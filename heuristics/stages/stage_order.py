@@ -1,7 +1,7 @@
 """`stage-order`: a search over job orders, for lines with parallel machines at each stage.
 
 Moves of single steps cannot reorder whole jobs along such a line. This search anneals the order in
-which jobs enter it. docs/stage-search.md describes the method.
+which jobs enter it. docs/algorithms/stage-search.md describes the method.
 """
 
 from collections.abc import Callable
