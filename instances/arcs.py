@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from blockshop.instances.arrays import BoolArray, IntArray
+from blockshop.instances.inner import END, side_of, step_at
 from blockshop.instances.instance import Instance
-from blockshop.instances.rules import Rule
 
 
 class Freeing(NamedTuple):
@@ -17,11 +17,8 @@ class Freeing(NamedTuple):
 
 
 def freeing(instance: Instance) -> Freeing:
-    rule = instance.rule
-    two_ahead = (rule == Rule.RCB) & (instance.steps_left[instance.step_of] > 1)
-    blocks = (rule != Rule.NONE) & (rule != Rule.NO_WAIT)
-    ref = instance.step_of + blocks + two_ahead
-    return Freeing(ref, ~two_ahead & (rule != Rule.RSB))
+    end = instance.inner.machine_holds.end
+    return Freeing(step_at(end), side_of(end) == END)
 
 
 def machine_arcs(instance: Instance, option: IntArray) -> tuple[IntArray, IntArray]:

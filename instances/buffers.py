@@ -1,16 +1,12 @@
 """Buffer places are machines in the model, but a planner sees neither them nor their steps."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from blockshop.instances.arrays import BoolArray, IntArray
-
-if TYPE_CHECKING:
-    from blockshop.instances.instance import Instance
+from blockshop.instances.fields import ShopFields
 
 
-def buffer_stays(shop: "Instance") -> BoolArray:
+def buffer_stays(shop: ShopFields) -> BoolArray:
     """Per step: it is a stay in a buffer, and no work.
 
     If a place also serves for work or ends a route, all places count as ordinary machines.
@@ -21,7 +17,7 @@ def buffer_stays(shop: "Instance") -> BoolArray:
     return stays & is_regular
 
 
-def step_numbers(shop: "Instance") -> IntArray:
+def step_numbers(shop: ShopFields) -> IntArray:
     """Each step's number as the planner counts. A stay has the number of the step before it."""
     stays = buffer_stays(shop)
     counted = np.append(0, np.cumsum(~stays))
@@ -31,7 +27,7 @@ def step_numbers(shop: "Instance") -> IntArray:
     return numbers[np.maximum.accumulate(np.arange(shop.num_steps) * is_counted)]
 
 
-def buffers_of(shop: "Instance") -> dict[str, list[int]]:
+def buffers_of(shop: ShopFields) -> dict[str, list[int]]:
     """The places of each buffer, by the buffer's name."""
     buffers: dict[str, list[int]] = {}
     for place in np.flatnonzero(shop.is_buffer & buffer_stays(shop).any()).tolist():

@@ -6,14 +6,12 @@ is not listed is refused, so a new feature can never be ignored silently.
 
 from collections.abc import Set
 from enum import StrEnum
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from blockshop.instances.arrays import NEVER
 from blockshop.instances.errors import InputError
+from blockshop.instances.fields import ShopFields
 from blockshop.instances.rules import Rule
-
-if TYPE_CHECKING:
-    from blockshop.instances.instance import Instance
 
 
 class Feature(StrEnum):
@@ -64,14 +62,14 @@ PLANT = CLASSIC | {
 }
 
 
-def features_of(shop: "Instance") -> frozenset[Feature]:
+def features_of(shop: ShopFields) -> frozenset[Feature]:
     used: dict[Feature, object] = {
         Feature.BLOCKING: shop.rules_used - {Rule.NONE, Rule.NO_WAIT},
         Feature.NO_WAIT: Rule.NO_WAIT in shop.rules_used,
         Feature.MACHINE_CHOICE: shop.is_flexible,
         Feature.PERMUTATION: shop.permutation,
         Feature.RELEASES: shop.release.any(),
-        Feature.SETUPS: shop.own_setup.any() or shop.changeover_table.times.any(),
+        Feature.SETUPS: shop.has_setups,
         Feature.MIN_WAITS: shop.min_wait.any(),
         Feature.MAX_WAITS: (shop.max_wait < NEVER).any(),
         Feature.STEP_RELEASES: shop.step_release.any(),
@@ -86,11 +84,16 @@ def features_of(shop: "Instance") -> frozenset[Feature]:
     return frozenset(feature for feature in Feature if used[feature])
 
 
-def unsupported(shop: "Instance", supported: Set[Feature]) -> list[Feature]:
+class HasFeatures(Protocol):
+    @property
+    def features(self) -> frozenset[Feature]: ...
+
+
+def unsupported(shop: HasFeatures, supported: Set[Feature]) -> list[Feature]:
     """The shop's features that are not among `supported`."""
     return [feature for feature in Feature if feature in shop.features - supported]
 
 
-def require_supported(shop: "Instance", supported: Set[Feature], who: str) -> None:
+def require_supported(shop: HasFeatures, supported: Set[Feature], who: str) -> None:
     if missing := unsupported(shop, supported):
         raise InputError(f"{who} does not support {', '.join(missing)}")

@@ -7,17 +7,14 @@ step accounts for at most its own time on the clock, plus one cycle.
 """
 
 from math import lcm
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from blockshop.instances.arrays import IntArray
-
-if TYPE_CHECKING:
-    from blockshop.instances.instance import Instance
+from blockshop.instances.fields import ShopFields
 
 
-def horizon_of(shop: "Instance") -> int:
+def horizon_of(shop: ShopFields) -> int:
     calendars = set(filter(None, shop.calendars))
     settled = max([int(shop.not_before.max()), *(each.onset for each in calendars)])
     # A tick may be needed to keep two steps of length 0 in their order on a machine with set-ups.
@@ -28,7 +25,7 @@ def horizon_of(shop: "Instance") -> int:
     return settled + int(per_step.sum()) + int(shop.min_wait.sum()) + idle * shop.num_steps
 
 
-def _longest_setups(shop: "Instance") -> IntArray:
+def _longest_setups(shop: ShopFields) -> IntArray:
     """Per option."""
     longest = [
         max((time for row in times.values() for time in row.values()), default=0)
@@ -37,7 +34,7 @@ def _longest_setups(shop: "Instance") -> IntArray:
     return np.array(longest, dtype=np.int64)[shop.machine] + shop.own_setup
 
 
-def _on_the_clock(shop: "Instance", work: IntArray) -> IntArray:
+def _on_the_clock(shop: ShopFields, work: IntArray) -> IntArray:
     """Per option, the longest that this much open time can take once the calendars repeat."""
     if not any(shop.calendars):
         return work

@@ -1,0 +1,257 @@
+"""The fields of a shop. `Instance` adds what other modules derive from them."""
+
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from blockshop.instances.arrays import NEVER, BoolArray, IntArray
+from blockshop.instances.calendars import ALWAYS_OPEN, Calendar
+from blockshop.instances.errors import InputError
+from blockshop.instances.rules import Rule
+from blockshop.instances.setups import Changeovers, ChangeoverTable, changeover_table
+from blockshop.instances.time_scale import TimeScale
+
+MACHINE_RULE = -1  # in `own_rule`: the option follows its machine's rule
+
+
+def _unset(*width: int) -> Any:
+    return np.zeros((0, *width), np.int64)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ShopFields:
+    """What a shop is made of, and what follows from that directly."""
+
+    # Steps are numbered across all jobs, job by job. An option is one way to run a step: a
+    # machine, a duration and a rule. Times are in ticks (see `scale`).
+    name: str
+    jobs: tuple[str, ...]
+    machines: tuple[str, ...]
+    first_step: IntArray  # per job, and one past the end
+    first_option: IntArray  # per step, and one past the end
+    machine: IntArray  # per option
+    duration: IntArray  # per option
+    own_rule: IntArray  # per option
+    release: IntArray  # per job
+    due: IntArray  # per job; 0 where `has_due` is false
+    has_due: BoolArray
+    weight: IntArray  # per job
+    machine_rules: tuple[Rule, ...]
+    scale: TimeScale
+    swap: bool = False
+    permutation: bool = False
+    # What plants add. A field that is left out means that the shop does not use it.
+    family: tuple[str | None, ...] = ()  # per step; None for its job's name
+    changeovers: tuple[Changeovers, ...] = ()  # per machine
+    own_setup: IntArray = field(default_factory=_unset)  # per option
+    min_wait: IntArray = field(default_factory=_unset)  # per step, until the job's next
+    max_wait: IntArray = field(default_factory=_unset)  # per step; NEVER without a limit
+    step_release: IntArray = field(default_factory=_unset)  # per step
+    # Rows of a step and a job that must end before it starts
+    after: IntArray = field(default_factory=partial(_unset, 2))
+    calendars: tuple[Calendar, ...] = ()  # per machine
+    resources: tuple[str, ...] = ()
+    capacity: IntArray = field(default_factory=_unset)  # per resource
+    # Rows of a step, a resource and an amount above 0, by step
+    needs: IntArray = field(default_factory=partial(_unset, 3))
+    latest_end: IntArray = field(default_factory=_unset)  # per job; NEVER without a limit
+    fixed_option: IntArray = field(default_factory=_unset)  # per step; -1 if its machine is open
+    fixed_start: IntArray = field(default_factory=_unset)  # per step; -1 if it is open
+    now: int = 0
+    # Rows of two steps: the first ends before the second starts
+    frozen: IntArray = field(default_factory=partial(_unset, 2))
+    groups: tuple[str | None, ...] = ()  # per machine; only for reports
+    is_buffer: BoolArray = field(default_factory=_unset)  # per machine; only for reports
+    own_number: IntArray = field(default_factory=_unset)  # per step; 0 if it has none
+    overridden: frozenset[str] = frozenset()  # the arguments that `with_rules` was given
+    # The fixed steps whose machine a reader had to pick among identical ones.
+    guessed_machines: frozenset[int] = frozenset()
+
+    def __post_init__(self) -> None:
+        steps, machines = self.num_steps, self.num_machines
+        defaults = {
+            "family": (None,) * steps,
+            "changeovers": ({},) * machines,
+            "own_setup": np.zeros(len(self.machine), np.int64),
+            "min_wait": np.zeros(steps, np.int64),
+            "max_wait": np.full(steps, NEVER),
+            "step_release": np.zeros(steps, np.int64),
+            "calendars": (ALWAYS_OPEN,) * machines,
+            "latest_end": np.full(self.num_jobs, NEVER),
+            "fixed_option": np.full(steps, -1),
+            "fixed_start": np.full(steps, -1),
+            "own_number": np.zeros(steps, np.int64),
+            "groups": (None,) * machines,
+            "is_buffer": np.zeros(machines, dtype=bool),
+        }
+        for name, default in defaults.items():
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, default)
+        if self.permutation and self.flow_shop_obstacle:
+            raise InputError(f"--permutation needs a flow shop, but {self.flow_shop_obstacle}")
+
+    @property
+    def num_jobs(self) -> int:
+        return len(self.jobs)
+
+    @property
+    def num_machines(self) -> int:
+        return len(self.machines)
+
+    @property
+    def num_steps(self) -> int:
+        return len(self.first_option) - 1
+
+    def steps_of(self, job: int) -> range:
+        return range(self.first_step[job], self.first_step[job + 1])
+
+    def options_of(self, step: int) -> range:
+        return range(self.first_option[step], self.first_option[step + 1])
+
+    @cached_property
+    def job_of(self) -> IntArray:
+        """The job of each step."""
+        return np.repeat(np.arange(self.num_jobs), np.diff(self.first_step))
+
+    @cached_property
+    def step_of(self) -> IntArray:
+        """The step of each option."""
+        return np.repeat(np.arange(self.num_steps), np.diff(self.first_option))
+
+    @cached_property
+    def last_step(self) -> IntArray:
+        return self.first_step[1:] - 1
+
+    @cached_property
+    def steps_left(self) -> IntArray:
+        """How many steps follow each step in its job."""
+        return self.last_step[self.job_of] - np.arange(self.num_steps)
+
+    @cached_property
+    def rule(self) -> IntArray:
+        """The rule in force for each option."""
+        inherited = np.array(self.machine_rules, dtype=np.int64)[self.machine]
+        rule = np.where(self.own_rule == MACHINE_RULE, inherited, self.own_rule)
+        return np.where(self.steps_left[self.step_of] == 0, Rule.NONE, rule)
+
+    @cached_property
+    def rules_used(self) -> frozenset[Rule]:
+        """The rules of all steps but the last of each job."""
+        codes = np.unique(self.rule[self.steps_left[self.step_of] > 0])
+        return frozenset(Rule(code) for code in codes.tolist())
+
+    @cached_property
+    def shortest(self) -> IntArray:
+        """The least duration of each step."""
+        return np.minimum.reduceat(self.duration, self.first_option[:-1])
+
+    @cached_property
+    def work(self) -> IntArray:
+        """The least sum of durations of each job."""
+        return np.add.reduceat(self.shortest, self.first_step[:-1])
+
+    @cached_property
+    def longest_route(self) -> int:
+        """The most steps that one job has."""
+        return int(np.diff(self.first_step).max())
+
+    @cached_property
+    def family_of(self) -> list[str]:
+        """The family of each step."""
+        jobs = self.job_of.tolist()
+        return [name or self.jobs[job] for name, job in zip(self.family, jobs, strict=True)]
+
+    @cached_property
+    def changeover_table(self) -> ChangeoverTable:
+        steps = self.step_of.tolist() if any(self.changeovers) else []
+        return changeover_table(self.changeovers, self.machine, [self.family_of[s] for s in steps])
+
+    @cached_property
+    def has_setups(self) -> bool:
+        return bool(self.own_setup.any() or self.changeover_table.times.any())
+
+    @cached_property
+    def longest_wait(self) -> IntArray:
+        """Per option, `max_wait`; or under `no-wait`, the least wait."""
+        steps = self.step_of
+        return np.where(self.rule == Rule.NO_WAIT, self.min_wait[steps], self.max_wait[steps])
+
+    @cached_property
+    def setup_from(self) -> IntArray:
+        """Per step, when its set-up may begin: `now`, unless its start is fixed."""
+        return np.where(self.fixed_start >= 0, 0, self.now)
+
+    @cached_property
+    def not_before(self) -> IntArray:
+        """Per step, the least start that releases, `now` and a fixed start allow."""
+        own = np.maximum(self.step_release, np.maximum(self.fixed_start, self.setup_from))
+        return np.maximum(own, self.release[self.job_of])
+
+    @cached_property
+    def has_fixed_start(self) -> BoolArray:
+        """Per job, whether one of its steps has a fixed start."""
+        return np.logical_or.reduceat(self.fixed_start >= 0, self.first_step[:-1])
+
+    @cached_property
+    def precedences(self) -> IntArray:
+        """`after` and `frozen`, as rows of two steps: the first ends before the second starts."""
+        steps, jobs = self.after.T
+        return np.concatenate([np.column_stack([self.last_step[jobs], steps]), self.frozen])
+
+    @cached_property
+    def usable(self) -> BoolArray:
+        """Per option: its step is not fixed elsewhere, and its machine is open for long enough."""
+        fixed = self.fixed_option[self.step_of]
+        longest_run = np.array([calendar.longest_run for calendar in self.calendars])
+        fits = np.maximum(self.duration, 1) <= longest_run[self.machine]
+        return fits & ((fixed < 0) | (fixed == np.arange(len(fixed))))
+
+    @cached_property
+    def total_weight(self) -> int:
+        return int(self.weight.sum())
+
+    @cached_property
+    def num_pairs(self) -> int:
+        """How many pairs of steps may meet on a machine."""
+        crowd = np.bincount(self.machine)
+        return int((crowd * (crowd - 1)).sum()) // 2
+
+    @property
+    def is_buffered(self) -> bool:
+        return self.rules_used <= {Rule.NONE}
+
+    @property
+    def is_flexible(self) -> bool:
+        return len(self.machine) > self.num_steps
+
+    @property
+    def forbids_rings(self) -> bool:
+        """Whether the rules can form a swap that the shop cannot perform."""
+        return not self.swap and bool(self.rules_used & {Rule.RSB, Rule.RCB})
+
+    @property
+    def is_flow_shop(self) -> bool:
+        return self.flow_shop_obstacle is None
+
+    @cached_property
+    def keeps_one_order(self) -> bool:
+        """Whether the shop is a flow shop in which no job can overtake another."""
+        is_tight = Rule.NONE not in self.rules_used and bool(self.duration.all())
+        is_tight &= not self.min_wait[self.step_of[self.rule == Rule.NO_WAIT]].any()
+        return self.permutation or (is_tight and self.is_flow_shop)
+
+    @cached_property
+    def flow_shop_obstacle(self) -> str | None:
+        """Why not all jobs take one route without revisits or choices; None if they do."""
+        if self.is_flexible:
+            step = int(np.argmax(np.diff(self.first_option) > 1))
+            return f"job {self.jobs[self.job_of[step]]!r} has a choice of machines"
+        routes = np.split(self.machine, self.first_step[1:-1])
+        if len(np.unique(routes[0])) < len(routes[0]):
+            return f"job {self.jobs[0]!r} visits a machine twice"
+        for name, route in zip(self.jobs, routes, strict=True):
+            if not np.array_equal(route, routes[0]):
+                return f"job {name!r} takes another route than job {self.jobs[0]!r}"
+        return None

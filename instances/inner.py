@@ -1,0 +1,154 @@
+"""The inner model: a shop as points in time, lags between them, and holds on machines and pools.
+
+`translation.py` makes it once per shop, as `Instance.inner`. Times are in ticks.
+"""
+
+from dataclasses import dataclass, fields
+from enum import IntEnum
+from typing import Self, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from blockshop.instances.arrays import BoolArray, IntArray
+from blockshop.instances.calendars import Calendar
+from blockshop.instances.setups import ChangeoverTable
+
+# A step's points are the start of its set-up, its start and its end. They are numbered step by
+# step, so a job's points are numbered in the order of its route.
+SETUP, START, END = range(3)
+POINTS_PER_STEP = 3
+
+ALWAYS = -1  # as the `option` of a lag or a hold: it applies whichever options are taken
+
+Index = TypeVar("Index", int, IntArray)
+
+
+def point(step: Index, side: int) -> Index:
+    """The `SETUP`, `START` or `END` point of a step."""
+    return POINTS_PER_STEP * step + side
+
+
+def step_at(point: Index) -> Index:
+    return point // POINTS_PER_STEP
+
+
+def side_of(point: Index) -> Index:
+    """Whether a point is its step's `SETUP`, `START` or `END`."""
+    return point % POINTS_PER_STEP
+
+
+class LagKind(IntEnum):
+    """Where a lag comes from. Explanations use it, and no time depends on it."""
+
+    ROUTE = 0
+    NO_WAIT = 1
+    MAX_WAIT = 2
+    AFTER = 3
+    FROZEN = 4
+    MACHINE = 5  # from a schedule's order on a machine
+    RESOURCE = 6  # from a schedule's order on a pool
+
+
+@dataclass(frozen=True, eq=False)
+class _Table:
+    """Columns of one length."""
+
+    @classmethod
+    def of(cls, *columns: ArrayLike) -> Self:
+        """A single number stands for a whole column."""
+        return cls(*(each.astype(np.int64) for each in np.broadcast_arrays(*columns)))
+
+    @classmethod
+    def joined(cls, *tables: Self) -> Self:
+        return cls(*map(np.concatenate, zip(*(each.columns for each in tables), strict=True)))
+
+    @property
+    def columns(self) -> list[IntArray]:
+        return [getattr(self, each.name) for each in fields(self)]
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def __getitem__(self, rows: IntArray | BoolArray) -> Self:
+        return type(self)(*(column[rows] for column in self.columns))
+
+
+@dataclass(frozen=True, eq=False)
+class Lags(_Table):
+    """From `source` to `target`, at least `source_open`, `least` and `target_open` pass in turn."""
+
+    source: IntArray  # a point
+    target: IntArray  # a point
+    least: IntArray  # on the clock; negative for a longest time from `target` to `source`
+    source_open: IntArray  # open time on the machine of the source's step
+    target_open: IntArray  # open time on the machine of the target's step
+    option: IntArray  # the lag applies only if this option is taken, or `ALWAYS`
+    kind: IntArray  # a `LagKind`
+
+    @classmethod
+    def on_clock(
+        cls,
+        source: ArrayLike,
+        target: ArrayLike,
+        least: ArrayLike,
+        kind: ArrayLike,
+        option: ArrayLike = ALWAYS,
+    ) -> Self:
+        return cls.of(source, target, least, 0, 0, option, kind)
+
+
+@dataclass(frozen=True, eq=False)
+class Holds(_Table):
+    """From `begin` until `end`, `amount` units of a machine or a pool are taken."""
+
+    begin: IntArray  # a point
+    end: IntArray  # a point of the same job
+    resource: IntArray  # the machine or the pool
+    amount: IntArray  # above 0
+    family: IntArray  # on a machine, its column of the changeovers; 0 on a pool
+    option: IntArray  # the hold applies only if this option is taken, or `ALWAYS`
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """The ways to run the steps, step by step. A schedule takes one for each step."""
+
+    first: IntArray  # per step, and one past the end
+    step: IntArray  # per option
+    machine: IntArray  # per option
+    duration: IntArray  # per option, the machine's open time from its start to its end
+    setup: IntArray  # per option, the open time that its set-up takes besides the changeover
+    usable: BoolArray  # per option, whether a schedule may take it
+
+
+@dataclass(frozen=True, eq=False)
+class InnerModel:
+    """All that decides whether a schedule is feasible.
+
+    A hold on a machine begins at its step's start. The set-up lies between the end of the hold
+    before and that start. One job's holds may overlap on a machine, and then need no set-up. On a
+    pool, holds of one job add up, and a hold of length 0 takes nothing.
+    """
+
+    first_step: IntArray  # per job, and one past the end
+    job_of: IntArray  # per step
+    options: Options
+    earliest: IntArray  # per point
+    latest: IntArray  # per point; NEVER without a limit
+    lags: Lags
+    machine_holds: Holds  # one per option, in their order
+    pool_holds: Holds  # in the order of their steps
+    capacity: IntArray  # per pool
+    calendars: tuple[Calendar, ...]  # per machine
+    changeovers: ChangeoverTable
+    forbids_rings: bool  # holds that end at starts may not hand machines round in a ring
+    permutation: bool  # all machines see the jobs in one order
+
+    @property
+    def num_steps(self) -> int:
+        return len(self.job_of)
+
+    @property
+    def num_machines(self) -> int:
+        return len(self.calendars)
