@@ -6,19 +6,20 @@ from math import inf
 import numpy as np
 
 from blockshop.heuristics.blocking.annealing import (
-    LINKS,
     MOST_REMOVED,
     AnnealingState,
     FrontFilter,
+    Links,
     anneal,
 )
-from blockshop.heuristics.blocking.insertion import BRANCH, LEVEL, Sums, Tree
-from blockshop.heuristics.blocking.slots import Slots, slot_type
-from blockshop.heuristics.kernels.costs import COSTS, CostModel
+from blockshop.heuristics.blocking.insertion import Branch, Level, Sums, Tree
+from blockshop.heuristics.blocking.slots import Slot, Slots
+from blockshop.heuristics.kernels.costs import CostModel, new_costs
 from blockshop.heuristics.kernels.randomness import RandomState
-from blockshop.heuristics.kernels.records import Records, integers
+from blockshop.heuristics.kernels.records import Table, columns, integers
 from blockshop.heuristics.windows.building import Window
 from blockshop.heuristics.windows.cutting import Shop
+from blockshop.heuristics.windows.graph import Node
 from blockshop.heuristics.windows.paths import path_matrix
 from blockshop.heuristics.worker import NO_FRONT
 from blockshop.instances.arrays import IntArray
@@ -31,7 +32,7 @@ _NEW_COST_WEIGHT = 0.25  # in a walk's mean cost
 class Walk:
     """Where one annealing stands: the graph's nodes, their sorted order and their cost."""
 
-    nodes: Records
+    nodes: Table[Node]
     order: IntArray
     cost: float = inf
     mean_cost: float = inf
@@ -65,10 +66,10 @@ class Annealer:
         graph = self._graph = window.graph
         jobs, steps = len(graph.first_step) - 1, graph.num_steps
         longest_job = int(np.diff(graph.first_step).max())
-        saved = np.zeros(steps, LINKS)
-        saved["job"] = graph.nodes["job"][:steps]
+        saved = Links.zeros(steps)
+        columns(saved).job = columns(graph.nodes).job[:steps]
         self.state = AnnealingState(
-            costs=np.full(1, np.inf, COSTS),
+            costs=new_costs(),
             order=graph.order.copy(),
             guide=integers(steps + 1),
             removed=integers(MOST_REMOVED),
@@ -79,19 +80,20 @@ class Annealer:
         )
         self.walk = Walk(graph.nodes, self.state.order)
         # A machine has one slot more than it has steps.
-        per_option = (np.bincount(graph.options["machine"]) + 1)[graph.options["machine"]]
+        machine = columns(graph.options).machine
+        per_option = (np.bincount(machine) + 1)[machine]
         per_step = np.add.reduceat(per_option, graph.first_option[:-1])
         per_step = np.minimum(per_step, steps + np.diff(graph.first_option))
         capacity = int(np.add.reduceat(per_step, graph.first_step[:-1]).max()) + 1
         self._slots = Slots(
-            places=np.zeros(capacity, slot_type(shop.time, graph.setups is not None)),
+            places=Slot.zeros(capacity, time=shop.time, omit=graph.setups is None),
             begin=integers(len(graph.options)),
             end=integers(len(graph.options)),
             onward=integers(capacity, np.diff(graph.first_option).max()),
             work_from=window.work_from,
         )
-        branches = np.zeros((longest_job, per_step.max()), BRANCH)
-        self._tree = Tree(np.zeros(longest_job, LEVEL), branches, random)
+        branches = Branch.zeros(longest_job, per_step.max())
+        self._tree = Tree(Level.zeros(longest_job), branches, random)
         self._instance = shop.instance
         self._filter = FrontFilter(front_model, integers(jobs), NO_FRONT)
         self._paths = path_matrix(steps, cell)
@@ -106,16 +108,16 @@ class Annealer:
     @property
     def best_cost(self) -> float:
         """The least cost so far."""
-        return float(self.state.costs[0]["best"])
+        return float(self.state.costs[0].best)
 
     def run(self, temperature: float, iterations: int, front: IntArray = NO_FRONT) -> int:
         """Go on with `walk`; see `Annealing.run`. A `front` needs the whole shop as its window."""
         walk, costs = self.walk, self.state.costs[0]
         graph, state = self._graph._replace(nodes=walk.nodes), self.state._replace(order=walk.order)
         memory = (graph, state, self._slots, self._tree, self._paths, self._sums)
-        costs["current"] = walk.cost
+        costs.current = walk.cost
         left = anneal(*memory, self._filter._replace(front=front), temperature, iterations)
-        walk.arrive(float(costs["current"]))
+        walk.arrive(float(costs.current))
         return left
 
     def best_schedule(self) -> Schedule:
@@ -124,5 +126,5 @@ class Annealer:
 
     def current_schedule(self) -> Schedule:
         """The schedule at which `run` stopped for a front, if the window is the whole shop."""
-        nodes = self.walk.nodes[: self._graph.num_steps]
-        return Schedule(self._instance, nodes["option"], nodes["head"])
+        nodes = columns(self.walk.nodes)[: self._graph.num_steps]
+        return Schedule(self._instance, nodes.option, nodes.head)

@@ -1,4 +1,4 @@
-"""The inner loop: remove a few jobs, insert each at its best, accept as annealing does."""
+"""The kernel of `reinsertion`: remove a few jobs, insert each at its best, accept or undo."""
 
 from typing import NamedTuple
 
@@ -8,9 +8,9 @@ from blockshop.heuristics.blocking.insertion import Sums, Tree, insert_job
 from blockshop.heuristics.blocking.slots import NO_WAY, Slots, list_slots
 from blockshop.heuristics.kernels.acceptance import accept_cost, acceptance_bound
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
-from blockshop.heuristics.kernels.costs import CostModel, completion_cost, extends_front
+from blockshop.heuristics.kernels.costs import CostModel, Costs, completion_cost, extends_front
 from blockshop.heuristics.kernels.randomness import RandomState, random_below
-from blockshop.heuristics.kernels.records import Records, as_int
+from blockshop.heuristics.kernels.records import Index, Record, Table, as_int
 from blockshop.heuristics.kernels.removal import draw_jobs, forces_move, old_follower, removal_count
 from blockshop.heuristics.windows.graph import (
     DEADLOCK,
@@ -26,18 +26,25 @@ from blockshop.instances.arrays import IntArray
 
 LEAST_REMOVED, MOST_REMOVED = 2, 3
 
-LINKS = np.dtype([(name, np.uint32) for name in ("job", "before", "after", "option")])
+
+class Links(Record):
+    """The fields of a step's `Node` that a removal must be able to restore."""
+
+    job: Index
+    before: Index
+    after: Index
+    option: Index
 
 
 class AnnealingState(NamedTuple):
     """The current and the best schedule, and what is needed to undo an iteration."""
 
-    costs: Records  # one record
+    costs: Table[Costs]  # one record
     order: IntArray  # the current schedule's steps, sorted
-    guide: IntArray
+    guide: IntArray  # the placed steps, nearly sorted, for `time_events`
     removed: IntArray  # the jobs, in the order of their return
     absent: IntArray  # per job
-    saved: Records  # per step: its links before the removal
+    saved: Table[Links]  # per step: its links before the removal
     best_start: IntArray
     best_option: IntArray
 

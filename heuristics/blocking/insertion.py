@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.heuristics.blocking.slots import NO_WAY, Slots, next_setup_of
+from blockshop.heuristics.blocking.slots import NO_WAY, Slot, Slots, next_setup_of
 from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.costs import CostModel, completion_cost
 from blockshop.heuristics.kernels.randomness import RandomState, random_share
-from blockshop.heuristics.kernels.records import Records, as_int, record_type
+from blockshop.heuristics.kernels.records import Index, Record, Table, as_int
 from blockshop.heuristics.kernels.setups import Setups, setup_between
 from blockshop.heuristics.kernels.sorting import open_branch
 from blockshop.heuristics.windows.graph import Graph, apply_options, link_before
@@ -20,21 +20,39 @@ _SKIP_CHANCE = 0.005  # of leaving out a slot, which varies the insertions
 # With sums, no tail rules out late slots, so a step looks only this far past its ready time.
 _SUM_LOOKAHEAD = 4
 
-BRANCH = np.dtype([("value", np.float64), ("start", np.int64), ("slot", np.uint32)], align=True)
-# The job's next step can start at `arrival`. `freed` includes the follower's set-up, `next_setup`.
-LEVEL = record_type(
-    np.int64,
-    "start end arrival freed next_setup ref at_end to_tail open",
-    "from_event to_event slot best_slot",
-    [("value", np.float64)],
-)
+
+class Branch(Record):
+    """A slot that a step has still to try."""
+
+    value: float  # a lower bound for all insertions that take it
+    start: int
+    slot: Index
+
+
+class Level(Record):
+    """A step of the job, in the slot that it is trying."""
+
+    value: float  # that of its branch
+    start: int
+    end: int
+    arrival: int  # when the job's next step can start
+    freed: int  # when the slot's follower can start; -NO_WAY until a later level decides that
+    next_setup: int  # between the step and that follower
+    ref: int  # the level whose step frees the machine
+    at_end: int  # 1 if that step frees it when it ends, and 0 if when it starts
+    to_tail: int  # this and the two events are copies from the slot
+    open: int  # how many branches are left
+    from_event: Index
+    to_event: Index
+    slot: Index
+    best_slot: Index  # in the best insertion so far
 
 
 class Tree(NamedTuple):
     """Level k is the job's step k."""
 
-    levels: Records  # the branch being explored
-    branches: Records  # per level: the `open` ones, best last
+    levels: Table[Level]  # the branch being explored
+    branches: Table[Branch]  # per level: the `open` ones, best last
     random: RandomState
 
 
@@ -95,7 +113,7 @@ def insert_job(
 
 
 @inline
-def _take(graph: Graph, slots: Slots, level: Records, depth: int, index: int, start: int) -> None:
+def _take(graph: Graph, slots: Slots, level: Level, depth: int, index: int, start: int) -> None:
     slot = slots.places[index]
     option = graph.options[slot.option]
     level.slot, level.start, level.end = index, start, start + option.duration
@@ -165,7 +183,7 @@ def _branch(
 
 
 @inline
-def _note_freed(levels: Records, depth: int) -> tuple[int, int]:
+def _note_freed(levels: Table[Level], depth: int) -> tuple[int, int]:
     """Update when the last steps free their machines; return the tails that wait for this step."""
     tail_at_start = tail_at_end = -NO_WAY
     for earlier in range(max(0, depth - 3), depth):
@@ -182,7 +200,7 @@ def _note_freed(levels: Records, depth: int) -> tuple[int, int]:
 
 @inline
 def _earliest_start(
-    graph: Graph, levels: Records, paths: Paths, slot: Records, depth: int, ready: int
+    graph: Graph, levels: Table[Level], paths: Paths, slot: Slot, depth: int, ready: int
 ) -> int:
     """-1 if the slot is so early, and NO_WAY if it is so late, that it closes a cycle."""
     pushed = backward = -NO_WAY
@@ -203,7 +221,13 @@ def _earliest_start(
 
 @inline
 def _start_with_setups(
-    setups: Setups, slots: Slots, levels: Records, slot: Records, depth: int, ready: int, start: int
+    setups: Setups,
+    slots: Slots,
+    levels: Table[Level],
+    slot: Slot,
+    depth: int,
+    ready: int,
+    start: int,
 ) -> int:
     """Correct `start`. In a slot that the job has taken before, the step follows its own."""
     start = max(start, slot.own_ready)

@@ -8,6 +8,7 @@ from blockshop.heuristics.kernels.costs import CostModel, cost_model
 from blockshop.heuristics.kernels.driver import run_annealing
 from blockshop.heuristics.kernels.population import Population, Selection
 from blockshop.heuristics.kernels.randomness import random_state
+from blockshop.heuristics.kernels.records import columns
 from blockshop.heuristics.windows.building import Window
 from blockshop.heuristics.windows.cutting import Shop
 from blockshop.heuristics.windows.sweeping import sweep, window_costs
@@ -51,8 +52,10 @@ def _window_size(instance: Instance) -> int:
 
 
 def _cell_type(shop: Shop, steps: int) -> type[np.signedinteger]:
-    """The narrowest cell for the paths of this many steps. Should a window have a longer path,
-    only its search is misled, because every accepted schedule is timed again."""
+    """The narrowest cell for the paths of this many steps.
+
+    A longer path would only mislead the search, because every accepted schedule is timed again.
+    """
     instance = shop.instance
     work = (instance.horizon - instance.release.max()) * steps / instance.num_steps
     return np.int16 if work < 2**15 else np.int32 if work < 2**31 else np.int64
@@ -75,7 +78,7 @@ def _anneal_whole(worker: Worker, shop: Shop) -> None:
     model = window_costs(worker, whole, timing)
     annealer = Annealer(shop, whole, cell, random, model, cost_model(instance, worker.goal))
     unit, first_slice = unit_cost(worker, instance.num_jobs), 100_000 // (instance.num_steps + 20)
-    # Classic shops did not gain from this reliably.
+    # A temperature that follows the lateness brings no reliable gain in classic shops.
     follows = not instance.is_classic
     member_iterations = _MEMBER_ITERATIONS * instance.num_jobs**2
     selection = Selection(member_iterations, _MEMBERS, _TURN, _SELECTION_STEP)
@@ -95,6 +98,6 @@ def _anneal_windows(worker: Worker, shop: Shop, size: int) -> None:
         annealer = Annealer(shop, window, cell, random, model, front_model)
         unit = unit_cost(worker, len(window.graph.first_step) - 1)
         annealer.run(unit * _WINDOW_COOLING.temperature(worker.budget.progress), iterations)
-        return window.graph.nodes["option"][: len(window.steps)], annealer.state.order
+        return columns(window.graph.nodes).option[: len(window.steps)], annealer.state.order
 
     sweep(worker, shop, size, 100_000 // size, improve)

@@ -1,40 +1,49 @@
 """The places where the steps of a removed job can go, less those that cannot lead anywhere."""
 
-from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
 from blockshop.heuristics.kernels.compiling import inline, inner
-from blockshop.heuristics.kernels.records import Records, as_int, record_type
+from blockshop.heuristics.kernels.records import Index, Omittable, Record, Table, Time, as_int
 from blockshop.heuristics.kernels.setups import Setups, setup_between
-from blockshop.heuristics.windows.graph import PINNED_FIRST, PINNED_LAST, Graph, opening
+from blockshop.heuristics.windows.graph import (
+    PINNED_FIRST,
+    PINNED_LAST,
+    Graph,
+    Node,
+    Option,
+    opening,
+)
 from blockshop.heuristics.windows.paths import Paths
 from blockshop.instances.arrays import IntArray
 
 NO_WAY = 2**60
 
 
-@cache
-def slot_type(time: type, has_setups: bool) -> np.dtype[np.void]:
-    """A place before node `follower`, whose event is `to_event`. Times have the type `time`.
+class Slot(Record):
+    """A place for a step between two nodes of a machine. Only set-ups need the omittable fields.
 
-    A step can start here `lag` after `from_event`, at `ready`, and then has a longest path of at
-    least `need` ahead of it. A `closed` slot is not to be taken.
-
-    If the shop `has_setups`, `lag` includes the step's set-up and `to_tail` the follower's, which
-    is `next_setup`. A later slot may then be ready sooner, or have more need. So the slot's own
-    values are `own_ready` and `own_need`, while `ready` also bounds all later slots, and `need`
-    all earlier ones.
+    With set-ups, a later slot may be ready sooner, or have more need. So `ready` is lowered to
+    bound all later slots too, and `need` to bound all earlier ones.
     """
-    times = "ready need lag to_tail" + " own_ready own_need next_setup" * has_setups
-    return record_type(time, times, "from_event to_event follower option closed")
+
+    ready: Time  # the step's earliest start here
+    need: Time  # the least length of the longest path from that start on
+    lag: Time  # from `from_event` to the step's start, with its set-up
+    to_tail: Time  # the tail of `follower`, with its set-up
+    own_ready: Omittable[Time]  # `ready` before it was lowered
+    own_need: Omittable[Time]  # `need` before it was lowered
+    next_setup: Omittable[Time]  # between the step and `follower`
+    from_event: Index  # the event that frees the machine for the step
+    to_event: Index  # the start of `follower`
+    follower: Index  # the node after the slot
+    option: Index
+    closed: Index  # 1 if the step may not take it
 
 
 class Slots(NamedTuple):
     """Each option's slots stand together in machine order; later ones have less need."""
 
-    places: Records
+    places: Table[Slot]
     begin: IntArray  # per option
     end: IntArray  # per option
     onward: IntArray  # per slot and option of the next step: the end of the slots that can follow
@@ -116,7 +125,7 @@ def _list_option(
 
 
 @inline
-def _make_monotone(places: Records, begin: int, end: int) -> None:
+def _make_monotone(places: Table[Slot], begin: int, end: int) -> None:
     """Set-ups need not obey the triangle inequality, so the search needs bounds to stop early."""
     need = ready = NO_WAY
     for index in range(begin, end):
@@ -127,13 +136,13 @@ def _make_monotone(places: Records, begin: int, end: int) -> None:
 
 
 @inline
-def next_setup_of(setups: Setups | None, slot: Records) -> int:
+def next_setup_of(setups: Setups | None, slot: Slot) -> int:
     """The set-up between a step in `slot` and its follower; 0 without `setups`."""
     return 0 if setups is None else int(slot.next_setup)
 
 
 @inline
-def _breaks_pin(graph: Graph, choice: Records, left: Records, right: Records) -> bool:
+def _breaks_pin(graph: Graph, choice: Option, left: Node, right: Node) -> bool:
     """Steps that hold a machine across the edge of a window stay at that edge."""
     return bool(
         left.pins & PINNED_LAST

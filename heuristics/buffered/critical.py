@@ -1,10 +1,10 @@
 """Critical paths of a network."""
 
-from blockshop.heuristics.buffered.arcs import job_ready, machine_ready
+from blockshop.heuristics.buffered.arcs import Node, job_ready, machine_ready
 from blockshop.heuristics.buffered.network import Network
 from blockshop.heuristics.kernels.compiling import inline
 from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_bits
-from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.records import Table
 from blockshop.heuristics.kernels.setups import Setups
 from blockshop.instances.arrays import IntArray
 
@@ -44,6 +44,6 @@ def trace_path(network: Network, last: int, random: RandomState, path: IntArray)
 
 
 @inline
-def _starts_at_release(nodes: Records, setups: Setups | None, node: Records) -> bool:
+def _starts_at_release(nodes: Table[Node], setups: Setups | None, node: Node) -> bool:
     previous = nodes[node.previous]
     return False if setups is None else bool(node.release > previous.end + previous.wait)

@@ -15,11 +15,12 @@ from blockshop.heuristics.buffered.job_insertion import (
     insert_job,
     remove_jobs,
 )
-from blockshop.heuristics.buffered.step_list import KEPT, StepList, length, save, time_all
+from blockshop.heuristics.buffered.step_list import KEPT, Job, StepList, length, save, time_all
 from blockshop.heuristics.kernels.acceptance import accept_cost, acceptance_bound
 from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.costs import (
     CostModel,
+    Costs,
     completion_cost,
     extends_front,
     objective_values,
@@ -30,7 +31,7 @@ from blockshop.heuristics.kernels.randomness import (
     random_share,
     shuffle,
 )
-from blockshop.heuristics.kernels.records import Records, as_int
+from blockshop.heuristics.kernels.records import Table, as_int
 from blockshop.heuristics.kernels.removal import removal_count
 from blockshop.instances.arrays import IntArray
 
@@ -44,7 +45,7 @@ _DELAY_RANGE = 3.0  # the logarithm of the ratio between the largest and the lea
 class JobAnnealingState(NamedTuple):
     """The costs, and room for one move."""
 
-    costs: Records  # one record
+    costs: Table[Costs]  # one record
     model: CostModel  # its last job stands for those after a window
     ends_inside: IntArray  # per job
     completion: IntArray  # in the current schedule
@@ -81,8 +82,8 @@ def anneal_jobs(
             end_move(items, items.jobs[index], is_accepted)
         if is_accepted:
             accept_trial(items)
-            for job, end in enumerate(state.trial_completion):
-                state.completion[job] = end
+            for index, end in enumerate(state.trial_completion):
+                state.completion[index] = end
             if accept_cost(costs, cost):
                 save(items, items.best_option, items.best_sequence)
             if len(front) and extends_front(model, state.completion, front):
@@ -155,8 +156,8 @@ def _draw_jobs(items: StepList, state: JobAnnealingState) -> int:
 
 
 @inline
-def _work_from_cut(items: StepList, job: Records) -> int:
+def _work_from_cut(items: StepList, job: Job) -> int:
     work = as_int(0)
-    for step in items.steps[job.cut : job.last + 1]:
-        work += step.duration + step.wait
+    for step in range(job.cut, job.last + 1):
+        work += items.steps[step].duration + items.steps[step].wait
     return work

@@ -10,6 +10,7 @@ import numpy as np
 
 from blockshop.heuristics.buffered.step_list import (
     KEPT,
+    Job,
     StepList,
     append,
     begin_pass,
@@ -21,7 +22,7 @@ from blockshop.heuristics.buffered.step_list import (
 )
 from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.randomness import RandomState, random_share
-from blockshop.heuristics.kernels.records import Records, as_int
+from blockshop.heuristics.kernels.records import as_int
 
 _MOST_WASTE_WEIGHT = 4.0
 
@@ -38,7 +39,7 @@ def remove_jobs(items: StepList) -> int:
 
 
 @inner
-def insert_job(items: StepList, count: int, job: Records, limit: int, random: RandomState) -> int:
+def insert_job(items: StepList, count: int, job: Job, limit: int, random: RandomState) -> int:
     """Add the steps of `job` from its `cut` on to the `count` steps of `trial`; return the sum.
 
     If they can, all other jobs end by their `deadline`, and all machines' paths by `limit`. The
@@ -103,7 +104,7 @@ def _pass_next(items: StepList, passed: int, added: int) -> None:
 
 
 @inline
-def _choose_option(items: StepList, index: int, job: Records, waste_weight: float) -> int:
+def _choose_option(items: StepList, index: int, job: Job, waste_weight: float) -> int:
     """Give a step the machine that would end it first, with a charge on time. Return that end."""
     step, least, chosen, chosen_end = items.steps[index], np.inf, as_int(0), as_int(0)
     for option in range(items.first_option[index], items.first_option[index + 1]):
@@ -118,7 +119,7 @@ def _choose_option(items: StepList, index: int, job: Records, waste_weight: floa
 
 
 @inner
-def end_move(items: StepList, job: Records, is_accepted: bool) -> None:
+def end_move(items: StepList, job: Job, is_accepted: bool) -> None:
     """Make `job` whole again. Unless the move `is_accepted`, its steps get their old machines."""
     direction = items.direction[0]
     if not is_accepted:

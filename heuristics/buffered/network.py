@@ -4,38 +4,36 @@ After the steps come nodes for the edges of the graph: the machines' openings, t
 the machines' closings and the jobs' deliveries.
 """
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from blockshop.heuristics.buffered.arcs import job_ready, job_tail, machine_ready, machine_tail
+from blockshop.heuristics.buffered.arcs import (
+    Node,
+    job_ready,
+    job_tail,
+    machine_ready,
+    machine_tail,
+)
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
-from blockshop.heuristics.kernels.records import Records, as_int, record_type
+from blockshop.heuristics.kernels.records import Table, as_int, columns
 from blockshop.heuristics.kernels.setups import Setups, no_setups, setup_between
 from blockshop.heuristics.windows.building import Window
+from blockshop.heuristics.windows.graph import Option
 from blockshop.instances.arrays import IntArray
-
-
-@cache
-def _node_type(time: type, has_lags: bool) -> np.dtype[np.void]:
-    """`tail` includes the duration. `previous` and `next` are in the job; `before` and `after`
-    on the machine. `setup` is the arc from `before`, and `wait` the arc to `next`."""
-    times = "end tail duration" + " setup wait release" * has_lags
-    return record_type(time, times, "previous next before after position" + " option" * has_lags)
 
 
 class Network(NamedTuple):
     """The nodes, their topological order, and room to repair that order."""
 
-    nodes: Records
+    nodes: Table[Node]
     order: NDArray[np.uint32]  # by position; steps have positions 1 to `num_steps`
     option: IntArray  # per step
-    options: Records
+    options: Table[Option]
     first_option: IntArray
-    marked: NDArray[np.uint8]
-    deferred: NDArray[np.uint32]
+    marked: NDArray[np.uint8]  # per node: 1 while `_reorder` carries it along
+    deferred: NDArray[np.uint32]  # the carried steps, in their order
     num_steps: int
     num_machines: int
     first_exit: int  # the closings and deliveries run from here to the last node
@@ -49,29 +47,28 @@ def network_of(window: Window, has_lags: bool) -> Network:
     """
     graph = window.graph
     steps, machines, jobs = graph.num_steps, graph.num_machines, len(graph.first_step) - 1
-    source, first, last = graph.nodes, graph.first_step[:-1], graph.first_step[1:] - 1
+    source, first, last = columns(graph.nodes), graph.first_step[:-1], graph.first_step[1:] - 1
     exits = steps + machines + jobs
     releases, deliveries = steps + machines + np.arange(jobs), exits + machines + np.arange(jobs)
-    nodes = np.zeros(exits + machines + jobs, _node_type(source["head"].dtype.type, has_lags))
-    nodes["previous"][:steps], nodes["next"][:steps] = np.arange(steps) - 1, np.arange(steps) + 1
-    nodes["previous"][first], nodes["next"][last] = releases, deliveries
-    nodes["before"][deliveries] = last
-    nodes["end"][steps:exits] = np.append(
-        source["head"][steps:][:machines], source["release"][first]
-    )
-    closes = source["delivery"][steps + machines : -1]
-    nodes["tail"][exits:] = np.append(closes, source["delivery"][last])
-    nodes["position"][exits:] = steps + 1
+    table = Node.zeros(exits + machines + jobs, time=source.head.dtype.type, omit=not has_lags)
+    nodes = columns(table)
+    nodes.previous[:steps], nodes.next[:steps] = np.arange(steps) - 1, np.arange(steps) + 1
+    nodes.previous[first], nodes.next[last] = releases, deliveries
+    nodes.before[deliveries] = last
+    nodes.end[steps:exits] = np.append(source.head[steps:][:machines], source.release[first])
+    closes = source.delivery[steps + machines : -1]
+    nodes.tail[exits:] = np.append(closes, source.delivery[last])
+    nodes.position[exits:] = steps + 1
     setups = None
     if has_lags:
         setups = graph.setups or no_setups(len(graph.options) + machines)
-        nodes["wait"][:steps] = graph.options["wait"][graph.first_option[:-1]]
-        nodes["release"][:steps] = source["release"][:steps]
-        nodes["setup"][deliveries] = nodes["wait"][last]
+        nodes.wait[:steps] = columns(graph.options).wait[graph.first_option[:-1]]
+        nodes.release[:steps] = source.release[:steps]
+        nodes.setup[deliveries] = nodes.wait[last]
         for edges in (steps, exits):
-            nodes["option"][edges : edges + machines] = source["option"][steps : steps + machines]
+            nodes.option[edges : edges + machines] = source.option[steps : steps + machines]
     network = Network(
-        nodes,
+        table,
         np.zeros(steps + 2, np.uint32),
         np.zeros(steps, np.int64),
         graph.options,
@@ -83,7 +80,7 @@ def network_of(window: Window, has_lags: bool) -> Network:
         exits,
         setups,
     )
-    load(network, source["option"][:steps].astype(np.int64), graph.order)
+    load(network, source.option[:steps].astype(np.int64), graph.order)
     return network
 
 
@@ -114,7 +111,7 @@ def _link_after(network: Network, step: int, option: int, before: int) -> None:
 
 
 @inline
-def _update_setups(nodes: Records, setups: Setups | None, step: int, option: int) -> None:
+def _update_setups(nodes: Table[Node], setups: Setups | None, step: int, option: int) -> None:
     """Derive the set-ups before and after a node that has this option."""
     if setups is not None:
         node = nodes[step]
@@ -124,7 +121,7 @@ def _update_setups(nodes: Records, setups: Setups | None, step: int, option: int
 
 
 @inline
-def _unlink(nodes: Records, setups: Setups | None, step: int) -> None:
+def _unlink(nodes: Table[Node], setups: Setups | None, step: int) -> None:
     node = nodes[step]
     nodes[node.before].after, nodes[node.after].before = node.after, node.before
     if setups is not None:
@@ -169,7 +166,7 @@ def move(network: Network, step: int, option: int, before: int) -> tuple[int, in
 
 
 @inline
-def _place(node: Records) -> int:
+def _place(node: Node) -> int:
     """The position as a signed number, to count in either direction."""
     return int(np.int64(node.position))
 
@@ -198,7 +195,7 @@ def _reorder(network: Network, origin: int, target: int, direction: int) -> None
 
 
 @inline
-def cannot_reach(nodes: Records, source: int, target: int) -> bool:
+def cannot_reach(nodes: Table[Node], source: int, target: int) -> bool:
     """True only if no path leads from `source` to `target`; judged from the ends alone."""
     one, other = nodes[source], nodes[target]
     return bool(
@@ -207,7 +204,7 @@ def cannot_reach(nodes: Records, source: int, target: int) -> bool:
 
 
 @inline
-def is_apart(nodes: Records, source: int, target: int) -> bool:
+def is_apart(nodes: Table[Node], source: int, target: int) -> bool:
     """`cannot_reach`, with the evidence of the tails as well."""
     one = nodes[source]
     by_tails = source != target and one.tail - one.duration < nodes[target].tail

@@ -4,19 +4,19 @@ from math import ceil
 
 import numpy as np
 
-from blockshop.heuristics.buffered.searches import has_lags
 from blockshop.heuristics.buffered.soft_makespan import SoftState, anneal_softly
 from blockshop.heuristics.buffered.step_list import step_list_of
+from blockshop.heuristics.buffered.tabu_search import has_lags
 from blockshop.heuristics.kernels.cooling import mean_duration
 from blockshop.heuristics.kernels.randomness import RandomState
-from blockshop.heuristics.kernels.records import integers
+from blockshop.heuristics.kernels.records import columns, integers
 from blockshop.heuristics.windows.building import Window
 from blockshop.heuristics.windows.cutting import Shop
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.arrays import IntArray
 
 # The first and last softness, then temperature, in mean durations, for a small and a large shop.
-# A large one has fewer passes per step, and cannot afford to melt.
+# A large one has fewer passes per step, and starts colder to keep the order of its start.
 _SMALL, _LARGE = (0.4, 0.15, 0.09, 0.02), (2.0, 0.3, 0.03, 0.004)
 _SMALL_STEPS, _LARGE_STEPS = 500, 6000
 _WIDEST_EXPONENT = 1100  # of a path's weight; floats span about 1,400
@@ -29,7 +29,7 @@ _TABU_ITERATIONS = 10  # that take as long as one of these
 
 
 def suits_soft_search(shop: Shop) -> bool:
-    """Its moves know no lags, and with a choice of machines it does no better than tabu search."""
+    """The soft search knows no lags, and with a choice of machines is no better than `tabu`."""
     instance = shop.instance
     if instance.is_flexible or has_lags(shop):
         return False
@@ -83,15 +83,16 @@ class SoftSearch:
     def _weigh(self, progress: float, value: float) -> None:
         items, state = self._items, self._state
         softness, temperature = self._first * (self._last / self._first) ** progress
-        job_edges = np.stack([items.jobs["release"], items.jobs["delivery"]])
+        jobs, machines = columns(items.jobs), columns(items.machines)
+        job_edges = np.stack([jobs.release, jobs.delivery])
         origin = job_edges.min(axis=1, keepdims=True)
         span = value - origin.sum()
         softness = max(softness, span / _WIDEST_EXPONENT)
-        machine_edges = np.stack([items.machines["opens"], items.machines["closes"]])
+        machine_edges = np.stack([machines.opens, machines.closes])
         # Each end of a path takes half of the scale, which brings the sum of all paths near 1.
         state.job_edges[:] = np.exp((job_edges - origin - span / 2) / softness)
         state.machine_edges[:] = np.exp((machine_edges - origin - span / 2) / softness)
-        duration = items.options["duration"]
+        duration = columns(items.options).duration
         state.factor[:] = np.exp(np.minimum(duration / softness, _WIDEST_EXPONENT / 2))
         state.thresholds[:] = np.expm1(_DRAWS * temperature / softness)
         state.thresholds[:: round(1 / _REFUSED_SHARE)] = -1e-3

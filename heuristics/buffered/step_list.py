@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blockshop.heuristics.kernels.compiling import inline, inner
-from blockshop.heuristics.kernels.records import Records, as_int, record_type
+from blockshop.heuristics.kernels.records import Index, Record, Table, as_int, columns
 from blockshop.heuristics.kernels.setups import Setups, no_setups, setup_between
 from blockshop.heuristics.windows.building import Window
 from blockshop.instances.arrays import IntArray
@@ -18,23 +18,59 @@ from blockshop.instances.arrays import IntArray
 Order: TypeAlias = NDArray[np.uint32]
 KEPT = -1  # the `cut` of a job that stays whole
 
-# `key` is the time by which the list is sorted, and `after` the next step on the machine.
-_STEP = record_type(np.int64, "duration wait release key", "job machine option kept_option after")
-_OPTION = record_type(np.int64, "duration", "machine")
-# `time` is how far a pass has come. A job's steps from `upcoming` on, and a machine's from `front`
-# on, are still to be passed. `option` is that of the machine's last step so far.
-_JOB = record_type(np.int64, "time upcoming first last release delivery deadline cut", "")
-_MACHINE = record_type(np.int64, "time opens closes", "front option")
+
+class Step(Record):
+    """A step, with the duration and the machine of its option."""
+
+    duration: int
+    wait: int  # the least before the job's next step
+    release: int
+    key: int  # the time by which the list is sorted
+    job: Index
+    machine: Index
+    option: Index
+    kept_option: Index  # its option before the move, for undoing that
+    after: Index  # the next step on its machine
+
+
+class Option(Record):
+    """A step on one of its machines."""
+
+    duration: int
+    machine: Index
+
+
+class Job(Record):
+    """A job. Mirroring exchanges its first and last step, and its release and delivery."""
+
+    time: int  # how far a pass has come
+    upcoming: int  # its first step that the pass has not reached
+    first: int
+    last: int
+    release: int
+    delivery: int
+    deadline: int  # by which it should end while another job is inserted
+    cut: int  # its first removed step, or KEPT
+
+
+class Machine(Record):
+    """A machine. Mirroring exchanges `opens` and `closes`."""
+
+    time: int  # how far a pass has come
+    opens: int
+    closes: int  # the tail that follows its last step
+    front: Index  # its first step that the pass has not reached
+    option: Index  # that of its last step in the pass
 
 
 class StepList(NamedTuple):
     """The steps, the room to time and sort them, and the best list so far."""
 
-    steps: Records  # followed by one for each machine, which stands for its closing
-    options: Records
+    steps: Table[Step]  # followed by one for each machine, which stands for its closing
+    options: Table[Option]
     first_option: IntArray  # per step
-    jobs: Records
-    machines: Records
+    jobs: Table[Job]
+    machines: Table[Machine]
     direction: IntArray  # one number: what to add to a step to get its job's next one
     order: Order
     trial: Order  # the order after a move
@@ -48,37 +84,35 @@ class StepList(NamedTuple):
 def step_list_of(window: Window, has_lags: bool) -> StepList:
     """A list for the steps of `window`, each with its first option. They are not yet in order."""
     graph = window.graph
-    nodes, count = graph.nodes, graph.num_steps
-    steps, options = np.zeros(count + graph.num_machines, _STEP), graph.options
-    steps["job"][:count], steps["release"][:count] = nodes["job"][:count], nodes["release"][:count]
-    steps["wait"][:count] = options["wait"][graph.first_option[:-1]]
-    first = steps["option"][:count] = graph.first_option[:-1]
-    for field in ("duration", "machine"):
-        steps[field][:count] = options[field][first]
-    steps["option"][count:] = len(options) + np.arange(graph.num_machines)
-    jobs = np.zeros(len(graph.first_step) - 1, _JOB)
-    jobs["first"], jobs["last"] = graph.first_step[:-1], graph.first_step[1:] - 1
-    jobs["cut"], jobs["release"] = KEPT, nodes["release"][jobs["first"]]
-    jobs["delivery"] = nodes["delivery"][jobs["last"]]
-    machines = np.zeros(graph.num_machines, _MACHINE)
-    machines["opens"] = nodes["head"][count:][: len(machines)]
-    machines["closes"] = nodes["delivery"][count + len(machines) : -1]
+    nodes, source, count = columns(graph.nodes), columns(graph.options), graph.num_steps
     order, trial, spare = np.zeros((3, count), np.uint32)
-    return StepList(
-        steps,
-        options[list(_OPTION.names or ())].astype(_OPTION),
-        graph.first_option,
-        jobs,
-        machines,
-        np.ones(1, np.int64),
-        order,
-        trial,
-        spare,
-        np.zeros(count + 1, np.uint32),
-        np.zeros(count, np.int64),
-        np.zeros(count, np.int64),
-        graph.setups or no_setups(len(options) + len(machines)) if has_lags else None,
+    items = StepList(
+        steps=Step.zeros(count + graph.num_machines),
+        options=Option.zeros(len(source)),
+        first_option=graph.first_option,
+        jobs=Job.zeros(len(graph.first_step) - 1),
+        machines=Machine.zeros(graph.num_machines),
+        direction=np.ones(1, np.int64),
+        order=order,
+        trial=trial,
+        spare=spare,
+        counts=np.zeros(count + 1, np.uint32),
+        best_option=np.zeros(count, np.int64),
+        best_sequence=np.zeros(count, np.int64),
+        setups=graph.setups or no_setups(len(source) + graph.num_machines) if has_lags else None,
     )
+    steps, first = columns(items.steps)[:count], graph.first_option[:-1]
+    steps.job, steps.release, steps.option = nodes.job[:count], nodes.release[:count], first
+    steps.duration, steps.wait = source.duration[first], source.wait[first]
+    steps.machine = source.machine[first]
+    columns(items.steps).option[count:] = len(source) + np.arange(graph.num_machines)
+    options, jobs, machines = columns(items.options), columns(items.jobs), columns(items.machines)
+    options.duration, options.machine = source.duration, source.machine
+    jobs.first, jobs.last, jobs.cut = graph.first_step[:-1], graph.first_step[1:] - 1, KEPT
+    jobs.release, jobs.delivery = nodes.release[jobs.first], nodes.delivery[jobs.last]
+    machines.opens = nodes.head[count:][: len(machines)]
+    machines.closes = nodes.delivery[count + len(machines) : -1]
+    return items
 
 
 @inner
@@ -90,7 +124,7 @@ def load(items: StepList, option: IntArray, sequence: IntArray) -> None:
 
 
 @inline
-def choose(items: StepList, step: Records, option: int) -> None:
+def choose(items: StepList, step: Step, option: int) -> None:
     """Let `step` run as `option` says."""
     chosen = items.options[option]
     step.option, step.machine, step.duration = option, chosen.machine, chosen.duration
@@ -112,14 +146,14 @@ def setup_time(setups: Setups | None, earlier: int, later: int) -> int:
 
 
 @inline
-def wait_after(setups: Setups | None, step: Records) -> int:
+def wait_after(setups: Setups | None, step: Step) -> int:
     """The least wait between `step` and its job's next one."""
     return 0 if setups is None else int(step.wait)
 
 
 @inline
 def earliest_start(
-    setups: Setups | None, step: Records, option: int, job: Records, machine: Records
+    setups: Setups | None, step: Step, option: int, job: Job, machine: Machine
 ) -> int:
     """When `step` could start as `option`, if it were passed next."""
     start = max(job.time, machine.time + setup_time(setups, machine.option, option))
@@ -127,7 +161,7 @@ def earliest_start(
 
 
 @inline
-def append(items: StepList, step: Records) -> int:
+def append(items: StepList, step: Step) -> int:
     """Pass `step`, as early as it can start, and return its end."""
     job, machine = items.jobs[step.job], items.machines[step.machine]
     end = earliest_start(items.setups, step, step.option, job, machine) + step.duration
@@ -137,7 +171,7 @@ def append(items: StepList, step: Records) -> int:
 
 
 @inline
-def _note_option(setups: Setups | None, machine: Records, step: Records) -> None:
+def _note_option(setups: Setups | None, machine: Machine, step: Step) -> None:
     if setups is not None:
         machine.option = step.option
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blockshop.heuristics.buffered import network, step_list
-from blockshop.heuristics.buffered.annealing import AnnealingState, anneal
 from blockshop.heuristics.buffered.job_annealing import JobAnnealingState, anneal_jobs
+from blockshop.heuristics.buffered.step_annealing import StepAnnealingState, anneal_steps
 from blockshop.heuristics.kernels.compiling import kernel
 from blockshop.heuristics.kernels.records import as_int
 from blockshop.instances.arrays import IntArray
@@ -27,7 +27,7 @@ class Walk(NamedTuple):
 
     @property
     def mean_cost(self) -> float:
-        """That of its rounds so far, of which there must be one."""
+        """The mean cost after the rounds so far, of which there must be one."""
         return float(self.tally[0] / self.tally[1])
 
     def copy(self) -> "Walk":
@@ -44,7 +44,7 @@ class Moves(NamedTuple):
     """The memory of both kinds of move. They share the costs and the best schedule."""
 
     graph: network.Network
-    steps: AnnealingState
+    steps: StepAnnealingState
     items: step_list.StepList
     jobs: JobAnnealingState
 
@@ -59,7 +59,7 @@ def anneal_in_turns(
         count = min(iterations, _STEP_MOVES)
         iterations -= count
         network.load(moves.graph, walk.option, walk.sequence)
-        left = anneal(moves.graph, moves.steps, front, temperature, count)
+        left = anneal_steps(moves.graph, moves.steps, front, temperature, count)
         network.save(moves.graph, walk.option, walk.sequence)
         if iterations and not left:
             count = min(iterations, _JOB_MOVES)

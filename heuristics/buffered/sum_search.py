@@ -1,16 +1,14 @@
 """The memory that the annealing of a sum needs for one window."""
 
-from math import inf
-
 import numpy as np
 
 from blockshop.heuristics.buffered import network, step_list
-from blockshop.heuristics.buffered.annealing import AnnealingState
 from blockshop.heuristics.buffered.job_annealing import MOST_REMOVED, JobAnnealingState
-from blockshop.heuristics.buffered.searches import has_lags, timed_schedule
+from blockshop.heuristics.buffered.step_annealing import StepAnnealingState
 from blockshop.heuristics.buffered.sum_kernel import Moves, anneal_in_turns, new_walk
+from blockshop.heuristics.buffered.tabu_search import has_lags, timed_schedule
 from blockshop.heuristics.kernels.cooling import mean_duration
-from blockshop.heuristics.kernels.costs import COSTS, CostModel
+from blockshop.heuristics.kernels.costs import CostModel, new_costs
 from blockshop.heuristics.kernels.randomness import RandomState
 from blockshop.heuristics.kernels.records import integers
 from blockshop.heuristics.windows.building import Window
@@ -29,8 +27,8 @@ class SumSearch:
         self._shop, self._window = shop, window
         graph = network.network_of(window, has_lags(shop))
         items = self._items = step_list.step_list_of(window, has_lags(shop))
-        self._costs, jobs = np.full(1, inf, COSTS), len(model.due)
-        step_state = AnnealingState(
+        self._costs, jobs = new_costs(), len(model.due)
+        step_state = StepAnnealingState(
             costs=self._costs,
             model=model,
             ends_inside=window.ends_inside,
@@ -61,11 +59,11 @@ class SumSearch:
     @property
     def best_cost(self) -> float:
         """The least cost so far."""
-        return float(self._costs[0]["best"])
+        return float(self._costs[0].best)
 
     @property
     def best(self) -> tuple[IntArray, IntArray]:
-        """Its options and sequence."""
+        """The options and the sequence of the best schedule so far."""
         return self._items.best_option, self._items.best_sequence
 
     def best_schedule(self) -> Schedule:

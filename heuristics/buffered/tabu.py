@@ -3,9 +3,9 @@
 import numpy as np
 
 from blockshop.heuristics.buffered.pool import Pool, Solution, relink
-from blockshop.heuristics.buffered.searches import TabuSearch, timed_schedule
 from blockshop.heuristics.buffered.soft_search import SoftSearch, suits_soft_search
 from blockshop.heuristics.buffered.sum_search import SumSearch
+from blockshop.heuristics.buffered.tabu_search import TabuSearch, timed_schedule
 from blockshop.heuristics.initial.dispatching import USUAL_LOAD_WEIGHT, dispatch, urgency
 from blockshop.heuristics.kernels.cooling import Cooling, unit_cost
 from blockshop.heuristics.kernels.costs import CostModel

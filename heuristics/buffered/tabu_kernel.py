@@ -1,11 +1,13 @@
-"""Tabu search on one critical path: N7 moves within its blocks (Zhang et al. 2007), and moves to
-other machines (Mastrolilli and Gambardella 2000). Both are estimated from heads and tails."""
+"""Tabu search on one critical path, with moves that are estimated from heads and tails.
+
+A step moves within its block (N7 of Zhang et al. 2007), or to another machine (Mastrolilli and
+Gambardella 2000).
+"""
 
 from typing import NamedTuple
 
-import numpy as np
-
 from blockshop.heuristics.buffered.arcs import (
+    Node,
     job_ready,
     job_tail,
     setup_time,
@@ -22,7 +24,7 @@ from blockshop.heuristics.buffered.network import (
 )
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.randomness import RandomState, random_below
-from blockshop.heuristics.kernels.records import Records, as_int
+from blockshop.heuristics.kernels.records import Record, Table, as_int
 from blockshop.heuristics.kernels.setups import Setups
 from blockshop.instances.arrays import IntArray
 
@@ -34,22 +36,33 @@ _ARC_TENURE, _OPTION_TENURE = 5, 7
 _ALWAYS_TRIED_SPAN = 16
 _MOST_FULLNESS = 2.0  # keeps prices within 64 bits
 
-# `load_weight` weighs what a change of machine does to the loads against its effect on the path.
-STATE = np.dtype(
-    [(name, np.int64) for name in ("iteration", "best", "best_iteration", "top_load")]
-    + [("load_weight", np.float64)]
-)
-# `origin` and `target` are places on the path; `option` is -1 for a move within a block.
-CHOICE = np.dtype(
-    [(name, np.int64) for name in ("estimate", "count", "origin", "target", "option", "before")]
-)
+
+class TabuState(Record):
+    """The counters of one tabu search."""
+
+    iteration: int
+    best: int  # the least longest path since the restart
+    best_iteration: int
+    top_load: int  # of the fullest machine, at the restart
+    load_weight: float  # of what a change of machine does to the loads, against the path
+
+
+class Move(Record):
+    """A candidate for the next move, drawn evenly among `count` equally good ones."""
+
+    estimate: int  # of the longest path through the moved step, with any charge for the load
+    count: int
+    origin: int  # the step's place on the critical path
+    target: int  # its new place there, if it moves within its block
+    option: int  # its new option; -1 if it moves within its block
+    before: int  # the node that it follows on its new machine
 
 
 class Tabu(NamedTuple):
     """The tabu lists, the best schedule, and room to choose a move."""
 
-    state: Records  # one record
-    choices: Records  # the best allowed move, and a random forbidden one
+    state: Table[TabuState]  # one record
+    choices: Table[Move]  # the best allowed move, and a random forbidden one
     path: IntArray
     arc_expiry: IntArray  # hashed: until when one step may not be put ahead of another
     option_expiry: IntArray
@@ -133,7 +146,7 @@ def _try_pair(network: Network, tabu: Tabu, early: int, late: int) -> None:
 
 @inline
 def _append(
-    nodes: Records, setups: Setups | None, holder: Records, node: Records, free: int, longest: int
+    nodes: Table[Node], setups: Setups | None, holder: Node, node: Node, free: int, longest: int
 ) -> tuple[int, int]:
     """Let `node` follow `holder`, which ends at `free`. Return its end and the longest path."""
     start = max(free + setup_time(setups, holder, node), job_ready(nodes, setups, node))
@@ -229,7 +242,7 @@ def _price(tabu: Tabu, load: int, duration: int) -> float:
 
 
 @inner
-def _apply(network: Network, tabu: Tabu, choice: Records) -> None:
+def _apply(network: Network, tabu: Tabu, choice: Move) -> None:
     path, origin, target = tabu.path, choice.origin, choice.target
     step, option, before = path[origin], choice.option, choice.before
     tenure = _OPTION_TENURE if option >= 0 else _ARC_TENURE

@@ -178,7 +178,7 @@ def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
             builder.shuffle_vector(rows[row & ~group], rows[row | group], masks[row & group > 0])
             for row in range(LANES)
         ]
-    # That leaves bits 0 and 2 of the rows' numbers exchanged.
+    # The shuffles leave bits 0 and 2 of the rows' numbers exchanged.
     return [rows[row & 10 | (row & 1) << 2 | (row & 4) >> 2] for row in range(LANES)]
 
 

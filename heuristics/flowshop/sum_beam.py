@@ -76,4 +76,4 @@ def _search(
     if end < jobs:
         return inf, np.arange(0)
     # The whole orders have all placed the same jobs, so only the best is left.
-    return (beam.odd if jobs % 2 else beam.even).nodes["cost"][0], order_to(beam.choice, 0, jobs)
+    return (beam.odd if jobs % 2 else beam.even).nodes[0].cost, order_to(beam.choice, 0, jobs)

@@ -27,11 +27,18 @@ from blockshop.heuristics.flowshop.line import NO_JOB, Line, Passage
 from blockshop.heuristics.flowshop.recurrence import SetupRows, pass_job
 from blockshop.heuristics.flowshop.timing import append_job, copy_items
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
-from blockshop.heuristics.kernels.records import Records, as_int, integers, record_type
+from blockshop.heuristics.kernels.records import Record, Table, as_int, integers
 from blockshop.instances.arrays import BoolArray, IntArray
 
-_NODE = record_type(np.int64, "cost signature last_job", "")
 _SLOTS_PER_NODE = 4
+
+
+class Node(Record):
+    """A partial order."""
+
+    cost: int  # of the placed jobs
+    signature: int  # the exclusive or of their random bits, the same in any order
+    last_job: int
 
 
 class SumLayer(NamedTuple):
@@ -39,7 +46,7 @@ class SumLayer(NamedTuple):
 
     free: IntArray  # by node and stage
     pending: BoolArray  # by node and job
-    nodes: Records  # the cost so far, the signature of the placed jobs, and the last of them
+    nodes: Table[Node]
 
 
 class SumBeam(NamedTuple):
@@ -72,7 +79,7 @@ def sum_beam_for(
     """A beam of up to `width` nodes on `line`, for the lateness past `due` by `weight`."""
     (jobs, stages), dtype = line.forward.enter.shape, line.forward.enter.dtype
     even, odd = (
-        SumLayer(integers(width, stages), np.ones((width, jobs), np.bool_), np.zeros(width, _NODE))
+        SumLayer(integers(width, stages), np.ones((width, jobs), np.bool_), Node.zeros(width))
         for _ in range(2)
     )
     setups = line.forward.setups
@@ -101,7 +108,8 @@ def sum_beam_for(
 
 def restart(beam: SumBeam) -> None:
     """Leave only the empty order in `beam`."""
-    beam.even.free[0], beam.even.pending[0], beam.even.nodes[0] = 0, True, (0, 0, NO_JOB)
+    beam.even.free[0], beam.even.pending[0], root = 0, True, beam.even.nodes[0]
+    root.cost, root.signature, root.last_job = 0, 0, NO_JOB
 
 
 @kernel
@@ -114,8 +122,8 @@ def extend(line: Line, beam: SumBeam, guide: Guide, begin: int, end: int, width:
         slope, pending, rank = guide.slope[row], guide.pending[row], beam.rank[:width]
         # A layer comes from a heap with its worst node first; starting at its end rejects more.
         for stop in range(beam.size[position], 0, -LANES):
-            lanes = (max(0, stop - LANES), stop)
-            size = _branch(line, beam, parents, lanes, slope, pending, rank, choice, size)
+            span = (max(0, stop - LANES), stop)
+            size = _branch(line, beam, parents, span, slope, pending, rank, choice, size)
         size = _drop_duplicates(beam, parents, choice, size)
         beam.size[position + 1] = size
         for node in range(size):
@@ -128,21 +136,21 @@ def _branch(
     line: Line,
     beam: SumBeam,
     parents: SumLayer,
-    lanes: tuple[int, int],
+    span: tuple[int, int],
     slope: NDArray[np.float32],
     pending: IntArray,
     rank: IntArray,
     choice: NDArray[np.int32],
     size: int,
 ) -> int:
-    """Offer the children of a range of parents to the heap of the next layer. Return its size."""
-    (first, stop), passage, free, freed = lanes, line.forward, beam.free, beam.freed
+    """Offer the children of a `span` of parents to the heap of the next layer. Return its size."""
+    (first, stop), passage, free, freed = span, line.forward, beam.free, beam.freed
     base, jobs = _load_parents(beam, parents, first, stop, slope, pending), len(pending)
     rows = SetupRows(0, 0, spread(free, 0))
     for job in range(jobs):
         if not beam.wanted[job]:
             continue
-        _load_setups(passage, beam.setups, beam, parents.nodes[first:stop], job)
+        _load_setups(passage, beam.setups, beam, parents, span, job)
         enter, leave, reach = passage.enter[job], passage.leave[job], passage.reach[job]
         pass_job(enter, leave, reach, line.shift, beam.lane_setups, rows, free, freed, rows.mask)
         due = spread(free, min(beam.due[job], line.ceiling))
@@ -191,13 +199,18 @@ def _load_parents(
 
 @inline
 def _load_setups(
-    passage: Passage, setups: LaneArray | None, beam: SumBeam, nodes: Records, job: int
+    passage: Passage,
+    setups: LaneArray | None,
+    beam: SumBeam,
+    parents: SumLayer,
+    span: tuple[int, int],
+    job: int,
 ) -> None:
-    """Give each lane the set-ups from the last job of its node to `job`."""
+    """Give each lane the set-ups from the last job of its parent to `job`."""
     if setups is not None:
-        stages = len(beam.free)
-        for lane in range(len(nodes)):
-            row = passage.setup_row[job] + passage.kind[nodes[lane].last_job]
+        stages, (first, stop) = len(beam.free), span
+        for lane in range(stop - first):
+            row = passage.setup_row[job] + passage.kind[parents.nodes[first + lane].last_job]
             beam.starts[lane] = row * stages
         for offset in range(0, stages, LANES):
             transpose(setups, beam.starts, offset, beam.lane_setups)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from blockshop.heuristics.kernels.compiling import inline
+from blockshop.heuristics.kernels.costs import Costs
 from blockshop.heuristics.kernels.randomness import RandomState, random_share
-from blockshop.heuristics.kernels.records import Records
 
 
 @inline
@@ -18,8 +18,8 @@ def acceptance_bound(current: float, temperature: float, random: RandomState) ->
 
 
 @inline
-def accept_cost(costs: Records, cost: float) -> bool:
-    """Make `cost` the current one in the record `costs`. Return whether it is the best so far."""
+def accept_cost(costs: Costs, cost: float) -> bool:
+    """Make `cost` the current one in `costs`. Return whether it is the best so far."""
     is_best = cost < costs.best
     costs.current, costs.best = cost, min(cost, costs.best)
     return bool(is_best)

@@ -6,13 +6,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blockshop.heuristics.kernels.compiling import inline
+from blockshop.heuristics.kernels.records import Record, Table
 from blockshop.instances.arrays import IntArray
 from blockshop.instances.instance import Instance
 from blockshop.schedules.goal import TIE_SHARE, Goal
 from blockshop.schedules.objectives import Objective
 
 NEVER_DUE = 2**60
-COSTS = np.dtype([("current", np.float64), ("best", np.float64)])
+
+
+class Costs(Record):
+    """The costs of an annealing's current schedule, and of its best so far."""
+
+    current: float
+    best: float
+
+
+COSTS = Costs.dtype()
+
+
+def new_costs() -> Table[Costs]:
+    """One record, for an annealing that has priced no schedule yet."""
+    costs = Costs.zeros(1)
+    costs[0].current = costs[0].best = np.inf
+    return costs
 
 
 class CostModel(NamedTuple):

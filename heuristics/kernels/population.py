@@ -20,7 +20,7 @@ class Walk(Protocol):
 
     @property
     def mean_cost(self) -> float:
-        """Its recent costs, averaged. It must have run since it was copied."""
+        """The mean of the recent costs. The walk must have run since it was copied."""
 
     def copy(self) -> Self:
         """A walk that goes on from the same schedule."""

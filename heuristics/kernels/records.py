@@ -1,6 +1,7 @@
 """Arrays for kernels. Record arrays give named fields and keep each item's data together."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Annotated, Any, Protocol, Self, TypeAlias, TypeVar, cast, get_type_hints
 
 import numpy as np
@@ -18,6 +19,9 @@ Time = Annotated[int, None]  # as wide as the `time` that the records are made w
 Index = Annotated[int, np.uint32]  # unsigned, which spares Numba its test for counting from the end
 
 _Item = TypeVar("_Item")
+_OMITTABLE = "omittable"
+# A field that only some shops need. Leaving it out keeps the others' records small.
+Omittable: TypeAlias = Annotated[_Item, _OMITTABLE]
 
 
 class Table(Protocol[_Item]):
@@ -27,22 +31,29 @@ class Table(Protocol[_Item]):
     def __setitem__(self, index: Any, item: _Item) -> None: ...
     def __len__(self) -> int: ...
     def __iter__(self) -> Iterator[_Item]: ...
+    def copy(self) -> Self: ...
 
 
 class Record:
     """Declares the fields of a record array, one annotation each. It is never instantiated."""
 
     @classmethod
-    def dtype(cls, time: type = np.int64) -> np.dtype[np.void]:
+    @cache  # Numba finds a call's machine code by the identity of its dtypes
+    def dtype(cls, time: type = np.int64, omit: bool = False) -> np.dtype[np.void]:
+        """The layout with `Time` fields of type `time`; if `omit`, without the `Omittable` ones."""
         fields = []
         for name, hint in get_type_hints(cls, include_extras=True).items():
-            kind = {int: np.int64, float: np.float64}.get(hint) or hint.__metadata__[0] or time
-            fields.append((name, kind))
-        return np.dtype(fields, align=True)
+            notes = getattr(hint, "__metadata__", ())
+            if not (omit and _OMITTABLE in notes):
+                widths = [note or time for note in notes if note != _OMITTABLE]
+                plain = np.float64 if getattr(hint, "__origin__", hint) is float else np.int64
+                fields.append((name, widths[0] if widths else plain))
+        # With `np.record`, an item has its fields as attributes outside the kernels too.
+        return np.dtype((np.record, np.dtype(fields, align=True)))
 
     @classmethod
-    def zeros(cls, *shape: int, time: type = np.int64) -> Table[Self]:
-        return cast(Table[Self], np.zeros(shape, cls.dtype(time)))
+    def zeros(cls, *shape: int, time: type = np.int64, omit: bool = False) -> Table[Self]:
+        return cast(Table[Self], np.zeros(shape, cls.dtype(time, omit)))
 
 
 def columns(table: Table[Any]) -> Any:

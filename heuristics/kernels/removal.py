@@ -1,12 +1,22 @@
 """Which jobs a ruin-and-recreate iteration removes, and where they may not return."""
 
+from typing import Protocol, TypeVar
+
 from blockshop.heuristics.kernels.compiling import inline
 from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_share, shuffle
-from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.records import Table
 from blockshop.instances.arrays import IntArray
 
 _NEIGHBOUR_CHANCE = 0.5  # of removing neighbours on a machine, rather than any jobs
 _FORCED_MOVE_CHANCE = 0.6  # that the first job to return may not go back as it was
+
+
+class _Linked(Protocol):
+    job: int
+    after: int  # the next node on the machine
+
+
+_Node = TypeVar("_Node", bound=_Linked)
 
 
 @inline
@@ -17,7 +27,7 @@ def removal_count(random: RandomState, least: int, most: int) -> int:
 
 @inline
 def draw_jobs(
-    nodes: Records,
+    nodes: Table[_Node],
     num_steps: int,
     wanted: int,
     removed: IntArray,
@@ -26,8 +36,8 @@ def draw_jobs(
 ) -> int:
     """Draw up to `wanted` jobs: any, or neighbours on a machine. Return how many were drawn.
 
-    The first `num_steps` of `nodes` are the steps, each with its `job` and the node `after` it on
-    its machine. The jobs go into `removed` in random order, and `absent[job]` becomes 1.
+    The first `num_steps` of `nodes` are the steps. The jobs go into `removed` in random order,
+    and `absent[job]` becomes 1.
     """
     takes_neighbours, count = random_share(random) < _NEIGHBOUR_CHANCE, 0
     step = random_below(random, num_steps)
@@ -52,7 +62,7 @@ def forces_move(random: RandomState) -> bool:
 
 
 @inline
-def old_follower(saved: Records, num_steps: int, absent: IntArray, step: int) -> int:
+def old_follower(saved: Table[_Node], num_steps: int, absent: IntArray, step: int) -> int:
     """The first node that followed `step` on its machine and whose job is not `absent`.
 
     `saved` holds `job` and `after` as they were before the removal; it is read for steps only.

@@ -10,14 +10,21 @@ from typing import NamedTuple
 import numpy as np
 
 from blockshop.heuristics.kernels.compiling import inline
-from blockshop.heuristics.kernels.records import Records, record_type
+from blockshop.heuristics.kernels.records import Index, Record, Table, columns
 from blockshop.instances.arrays import IntArray
 from blockshop.instances.instance import Instance
 
-# `row` and `tie_before` describe the earlier of two steps, and the other fields the later one.
-_ENTRY = record_type(np.int64, "own", "row tie_before column tie_after")
-_AS_EARLIER, _AS_LATER = ("row", "tie_before"), ("own", "column", "tie_after")
 _NO_TIE = np.iinfo(np.uint32).max
+
+
+class Entry(Record):
+    """What set-ups depend on, when an option is the earlier or the later of two on a machine."""
+
+    own: int  # as the later: its own set-up, which adds to any changeover
+    row: Index  # as the earlier: where its changeovers begin in `Setups.times`
+    tie_before: Index  # as the earlier: its number if its hold can have length 0, else 0
+    column: Index  # as the later: its place in a row
+    tie_after: Index  # as the later: its number if its hold can have length 0, else _NO_TIE
 
 
 class Setups(NamedTuple):
@@ -27,43 +34,45 @@ class Setups(NamedTuple):
     """
 
     times: IntArray
-    entries: Records
+    entries: Table[Entry]
 
 
 def setups_of(instance: Instance) -> Setups:
     """The set-ups of `instance`; all are 0 if it has none."""
     table, options = instance.changeover_table, len(instance.machine)
-    entries = no_setups(options + instance.num_machines).entries
-    entries["row"] = np.append(table.row, table.first_row)
-    entries["column"][:options], entries["own"][:options] = table.column, instance.own_setup
+    setups = no_setups(options + instance.num_machines)
+    entries = columns(setups.entries)
+    entries.row = np.append(table.row, table.first_row)
+    entries.column[:options], entries.own[:options] = table.column, instance.own_setup
     is_set_up = table.first_row > 0
     is_set_up[instance.machine[instance.own_setup > 0]] = True
     may_tie = np.flatnonzero((instance.duration == 0) & is_set_up[instance.machine])
-    entries["tie_before"][may_tie] = entries["tie_after"][may_tie] = may_tie
-    return Setups(np.array(table.times), entries)
+    entries.tie_before[may_tie] = entries.tie_after[may_tie] = may_tie
+    return Setups(np.array(table.times), setups.entries)
 
 
 def no_setups(count: int) -> Setups:
     """`count` entries between which no set-up takes time."""
-    entries = np.zeros(count, _ENTRY)
-    entries["tie_after"] = _NO_TIE
+    entries = Entry.zeros(count)
+    columns(entries).tie_after = _NO_TIE
     return Setups(np.zeros(1, np.int64), entries)
 
 
 def select_entries(setups: Setups, as_earlier: IntArray, as_later: IntArray) -> Setups:
     """New entries, each of which precedes others as one old entry does and follows as another."""
-    entries = np.zeros(len(as_earlier), _ENTRY)
-    for names, old in ((_AS_EARLIER, as_earlier), (_AS_LATER, as_later)):
-        for name in names:
-            entries[name] = setups.entries[name][old]
+    entries = Entry.zeros(len(as_earlier))
+    new, old = columns(entries), columns(setups.entries)
+    new.row, new.tie_before = old.row[as_earlier], old.tie_before[as_earlier]
+    new.own, new.column = old.own[as_later], old.column[as_later]
+    new.tie_after = old.tie_after[as_later]
     return Setups(setups.times, entries)
 
 
 def setups_between(setups: Setups, earlier: IntArray, later: IntArray) -> IntArray:
     """`setup_between` for arrays of entries."""
-    one, other = setups.entries[earlier], setups.entries[later]
-    time = setups.times[one["row"] + other["column"]] + other["own"]
-    return np.maximum(time, one["tie_before"] > other["tie_after"])
+    one, other = columns(setups.entries)[earlier], columns(setups.entries)[later]
+    time = setups.times[one.row + other.column] + other.own
+    return np.maximum(time, one.tie_before > other.tie_after)
 
 
 @inline

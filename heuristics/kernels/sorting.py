@@ -1,12 +1,28 @@
 """Sorted inserts for kernels, whose lists are short or nearly sorted."""
 
+from typing import Protocol, TypeVar
+
 from blockshop.heuristics.kernels.compiling import inline
-from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.records import Table
 from blockshop.instances.arrays import IntArray
 
 
+class _HasOpen(Protocol):
+    open: int
+
+
+class _HasValue(Protocol):
+    value: float
+
+
+_Level = TypeVar("_Level", bound=_HasOpen)
+_Branch = TypeVar("_Branch", bound=_HasValue)
+
+
 @inline
-def open_branch(levels: Records, branches: Records, depth: int, value: float) -> Records:
+def open_branch(
+    levels: Table[_Level], branches: Table[_Branch], depth: int, value: float
+) -> _Branch:
     """Add a branch of this `value` to a search tree, and return it for the caller to fill in.
 
     Row `depth` of `branches` holds `levels[depth].open` branches, with the least value last.

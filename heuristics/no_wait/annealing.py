@@ -6,9 +6,9 @@ import numpy as np
 
 from blockshop.heuristics.kernels.acceptance import accept_cost, acceptance_bound
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
-from blockshop.heuristics.kernels.costs import CostModel
+from blockshop.heuristics.kernels.costs import CostModel, Costs
 from blockshop.heuristics.kernels.randomness import RandomState, random_below, shuffle
-from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.records import Table
 from blockshop.heuristics.kernels.removal import removal_count
 from blockshop.heuristics.kernels.sorting import insert_sorted
 from blockshop.heuristics.no_wait.timetable import Timetable, cost_of, find_paths, insert_next
@@ -20,7 +20,7 @@ LEAST_REMOVED, MOST_REMOVED = 3, 6
 class AnnealingState(NamedTuple):
     """The current and the best schedule, and what is needed to undo an iteration."""
 
-    costs: Records  # one record
+    costs: Table[Costs]  # one record
     order: IntArray  # the current schedule's jobs, by start
     start: IntArray  # per job, in the current schedule
     best_start: IntArray

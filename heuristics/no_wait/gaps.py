@@ -24,10 +24,10 @@ def gaps_between(rigid: Schedule) -> Gaps:
         # With a tick between a blocking hold and the next, no ring of hand-overs can close.
         freed = freed + np.isin(instance.rule[rigid.option], (Rule.RSB, Rule.RCB))
     holder = np.concatenate([np.repeat(steps, len(steps)) for steps in rigid.sequences])
-    taker = np.concatenate([np.tile(steps, len(steps)) for steps in rigid.sequences])
-    pair = instance.job_of[holder] * jobs + instance.job_of[taker]
+    successor = np.concatenate([np.tile(steps, len(steps)) for steps in rigid.sequences])
+    pair = instance.job_of[holder] * jobs + instance.job_of[successor]
     # The two holds clash when the difference is strictly between these.
-    low, high = rigid.start[holder] - freed[taker], freed[holder] - rigid.start[taker]
+    low, high = rigid.start[holder] - freed[successor], freed[holder] - rigid.start[successor]
     order = np.lexsort((high, low, pair))
     pair, low, high = pair[order], low[order], high[order]
     reach = _running_maximum(high, pair)

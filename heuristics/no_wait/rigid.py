@@ -8,7 +8,7 @@ import numpy as np
 
 from blockshop.heuristics.initial.ordering import urgent_first
 from blockshop.heuristics.kernels.cooling import COOLING_PER_PAIR_OF_JOBS, Cooling, unit_cost
-from blockshop.heuristics.kernels.costs import COSTS, cost_model
+from blockshop.heuristics.kernels.costs import cost_model, new_costs
 from blockshop.heuristics.kernels.driver import run_annealing
 from blockshop.heuristics.kernels.randomness import random_state
 from blockshop.heuristics.kernels.records import integers
@@ -48,7 +48,7 @@ class _RigidAnnealer:
         self._model = None if goal.is_maximum else cost_model(instance, goal)
         self._table = _empty_timetable(worker, self._rigid)
         self._state = AnnealingState(
-            costs=np.full(1, np.inf, COSTS),
+            costs=new_costs(),
             order=integers(jobs),
             start=integers(jobs),
             best_start=integers(jobs),
@@ -66,7 +66,7 @@ class _RigidAnnealer:
 
     @property
     def best_cost(self) -> float:
-        return float(self._state.costs[0]["best"])
+        return float(self._state.costs[0].best)
 
     def best_schedule(self) -> Schedule:
         return self._schedule(self._state.best_start)

@@ -6,9 +6,9 @@ import numpy as np
 
 from blockshop.heuristics.kernels.acceptance import acceptance_bound
 from blockshop.heuristics.kernels.compiling import inline, kernel
-from blockshop.heuristics.kernels.costs import CostModel, completion_cost
+from blockshop.heuristics.kernels.costs import CostModel, Costs, completion_cost
 from blockshop.heuristics.kernels.randomness import RandomState, random_below
-from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.records import Table
 from blockshop.heuristics.stages.decoding import JOB_BITS, JOB_MASK, Decoding, Line, decode
 from blockshop.heuristics.stages.dispatching import completion_keys, dispatch
 from blockshop.heuristics.stages.queues import QueuedLine
@@ -21,7 +21,7 @@ _RUNNER_UP_WEIGHT = 0.25
 class AnnealingState(NamedTuple):
     """The current and the best job order."""
 
-    costs: Records  # one record; its current cost is the smoothed one
+    costs: Table[Costs]  # one record; its current cost is the smoothed one
     order: IntArray
     best_order: IntArray
     completion: IntArray  # per job

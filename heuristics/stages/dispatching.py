@@ -11,10 +11,10 @@ A step with a longest wait holds its machine until the next step is placed, whic
 import numpy as np
 
 from blockshop.heuristics.kernels.compiling import inline, kernel
-from blockshop.heuristics.kernels.records import Records, as_int
+from blockshop.heuristics.kernels.records import as_int
 from blockshop.heuristics.kernels.setups import Setups, setup_between
 from blockshop.heuristics.stages.decoding import JOB_BITS, JOB_MASK
-from blockshop.heuristics.stages.queues import NOBODY, Progress, QueuedLine
+from blockshop.heuristics.stages.queues import NOBODY, Progress, Queue, QueuedLine
 from blockshop.instances.arrays import NEVER, IntArray
 
 _AT_ONCE = -1  # the arrival of a job that may not wait, which puts it first in its queue
@@ -110,7 +110,7 @@ def _serve(line: QueuedLine, stage: int) -> None:
 
 @inline
 def _choose(
-    line: QueuedLine, setups: Setups | None, queue: Records, waiting: IntArray
+    line: QueuedLine, setups: Setups | None, queue: Queue, waiting: IntArray
 ) -> tuple[int, int, int]:
     """The best place in the queue, its option and its start. Ties leave the least idle time."""
     chosen, least = (0, 0, 0), 2**62

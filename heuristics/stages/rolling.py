@@ -8,6 +8,7 @@ taken to shift with the machines' mean free time. The window's first jobs are th
 import numpy as np
 
 from blockshop.heuristics.kernels.cooling import unit_cost
+from blockshop.heuristics.kernels.records import columns
 from blockshop.heuristics.stages.decoding import Line
 from blockshop.heuristics.stages.dispatching import dispatch
 from blockshop.heuristics.stages.queues import QueuedLine, schedule_of
@@ -45,7 +46,7 @@ def _with_tails(queued: QueuedLine, order: IntArray, window: int) -> QueuedLine:
     """`queued` with the tails that the jobs after the `window` have in this `order`."""
     later, tail = order[window:], np.full_like(queued.tail, NEVER)
     dispatch(queued, order, True)
-    tail[later] = queued.progress.jobs["ready"][later]
+    tail[later] = columns(queued.progress.jobs).ready[later]
     dispatch(queued, order[:window], True)
-    tail[later] -= round(queued.share @ queued.progress.machines["free"])
+    tail[later] -= round(queued.share @ columns(queued.progress.machines).free)
     return queued._replace(tail=tail)

@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from blockshop.heuristics.kernels.costs import COSTS, cost_model
+from blockshop.heuristics.kernels.costs import cost_model, new_costs
 from blockshop.heuristics.kernels.randomness import random_state
 from blockshop.heuristics.kernels.records import integers
 from blockshop.heuristics.stages.annealing import AnnealingState, anneal
@@ -26,7 +24,7 @@ class Run:
         self.line, self.queued, self.decoding = line, queued, decoding_for(instance)
         self._model = None if goal.is_maximum else cost_model(instance, goal)
         self._state = AnnealingState(
-            costs=np.full(1, np.inf, COSTS),
+            costs=new_costs(),
             order=order.copy(),
             best_order=order.copy(),
             completion=integers(instance.num_jobs),
@@ -48,7 +46,7 @@ class Run:
 
     @property
     def best_cost(self) -> float:
-        return float(self._state.costs[0]["best"])
+        return float(self._state.costs[0].best)
 
     @property
     def best_order(self) -> IntArray:

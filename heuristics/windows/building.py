@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from blockshop.heuristics.kernels.records import Table, columns
 from blockshop.heuristics.kernels.setups import Setups, select_entries, setups_of
 from blockshop.heuristics.windows.graph import (
     ALWAYS_TIMED,
     PINNED_FIRST,
     PINNED_LAST,
     Graph,
-    node_type,
-    option_type,
+    Node,
+    Option,
 )
 from blockshop.instances.arcs import freeing
 from blockshop.instances.arrays import BoolArray, IntArray
@@ -31,12 +32,12 @@ class Window(NamedTuple):
     @property
     def option(self) -> IntArray:
         """The shop's option that each step has now."""
-        return self.options[self.graph.nodes["option"][: len(self.steps)]]
+        return self.options[columns(self.graph.nodes).option[: len(self.steps)]]
 
     @property
     def start(self) -> IntArray:
         """The start that each step has now."""
-        return self.graph.nodes["head"][: len(self.steps)]
+        return columns(self.graph.nodes).head[: len(self.steps)]
 
 
 class Edges(NamedTuple):
@@ -70,37 +71,39 @@ class WindowBuilder:
         ref = np.searchsorted(steps, self.frees.ref[options])
         beyond = steps[np.minimum(ref, count - 1)] != self.frees.ref[options]
         started = edges.earlier[steps[owner]]
-        choices = np.zeros(len(options), option_type(self.time))
-        choices["machine"] = machine
-        choices["duration"] = np.where(started, 0, instance.duration[options])
-        choices["wait"] = np.where(started, 0, self.wait[steps[owner]])
-        choices["reach"] = np.where(beyond, 0, ref - owner)
-        choices["at_end"] = beyond | self.frees.at_end[options]
-        choices["pins"] = PINNED_FIRST * started + PINNED_LAST * beyond
+        option_table = Option.zeros(len(options), time=self.time)
+        choices = columns(option_table)
+        choices.machine = machine
+        choices.duration = np.where(started, 0, instance.duration[options])
+        choices.wait = np.where(started, 0, self.wait[steps[owner]])
+        choices.reach = np.where(beyond, 0, ref - owner)
+        choices.at_end = beyond | self.frees.at_end[options]
+        choices.pins = PINNED_FIRST * started + PINNED_LAST * beyond
 
         _, first, job = np.unique(instance.job_of[steps], return_index=True, return_inverse=True)
         first_step = np.append(first, count)
         last = first_step[1:] - 1
-        span = choices["duration"].astype(np.int64) + choices["wait"]
+        span = choices.duration.astype(np.int64) + choices.wait
         shortest = np.minimum.reduceat(span, first_option[:-1])
         through = np.cumsum(shortest)
         work_from = through[last[job]] - through + shortest
         entry = np.maximum.reduceat(edges.release[steps], first)
 
-        nodes = self._blank_nodes(count, len(machines), len(options))
-        nodes["job"][:count] = job
-        nodes["previous"][:count] = np.arange(count) - 1
-        nodes["previous"][first] = len(nodes) - 1
-        nodes["release"][:count] = np.maximum(
+        node_table = self._blank_nodes(count, len(machines), len(options))
+        nodes = columns(node_table)
+        nodes.job[:count] = job
+        nodes.previous[:count] = np.arange(count) - 1
+        nodes.previous[first] = len(nodes) - 1
+        nodes.release[:count] = np.maximum(
             (entry + work_from[first])[job] - work_from, instance.not_before[steps]
         )
-        nodes["delivery"][last] = edges.delivery[steps[last]]
-        nodes["head"][count : count + len(machines)] = edges.opens[machines]
-        nodes["delivery"][count + len(machines) : -1] = edges.closes[machines]
+        nodes.delivery[last] = edges.delivery[steps[last]]
+        nodes.head[count : count + len(machines)] = edges.opens[machines]
+        nodes.delivery[count + len(machines) : -1] = edges.closes[machines]
         tail, order, stack = (np.zeros(size, np.int64) for size in (count + 1, count, count))
         graph = Graph(
-            nodes,
-            choices,
+            node_table,
+            option_table,
             first_step,
             first_option,
             tail,
@@ -130,10 +133,10 @@ class WindowBuilder:
             np.append(as_later, edges.first_after[machines]),
         )
 
-    def _blank_nodes(self, steps: int, machines: int, options: int) -> np.ndarray:
-        nodes = np.zeros(steps + 2 * machines + 1, node_type(self.time))
-        edges = np.arange(steps, len(nodes))
-        nodes["ref"][steps:] = nodes["job"][steps:] = edges
-        nodes["visit"][steps:] = ALWAYS_TIMED
-        nodes["option"][steps:-1] = options + np.tile(np.arange(machines), 2)
-        return nodes
+    def _blank_nodes(self, steps: int, machines: int, options: int) -> Table[Node]:
+        table = Node.zeros(steps + 2 * machines + 1, time=self.time)
+        nodes, edges = columns(table), np.arange(steps, len(table))
+        nodes.ref[steps:] = nodes.job[steps:] = edges
+        nodes.visit[steps:] = ALWAYS_TIMED
+        nodes.option[steps:-1] = options + np.tile(np.arange(machines), 2)
+        return table

@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from blockshop.heuristics.kernels.records import columns
 from blockshop.heuristics.windows.building import Edges, Window, WindowBuilder
-from blockshop.heuristics.windows.graph import (
-    DEADLOCK,
-    arrange,
-)
+from blockshop.heuristics.windows.graph import DEADLOCK, arrange
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.arcs import still_held
 from blockshop.instances.arrays import BoolArray, IntArray
@@ -56,12 +54,12 @@ class Shop(WindowBuilder):
 
     def timing(self, whole: Window, option: IntArray, sequence: IntArray) -> Timing | None:
         """Time a machine order on the graph `whole`; None if it deadlocks."""
-        nodes = whole.graph.nodes[: len(option)]
-        nodes["option"] = option
+        nodes = columns(whole.graph.nodes)[: len(option)]
+        nodes.option = option
         if arrange(whole.graph, sequence) == DEADLOCK:
             return None
-        schedule = Schedule(self.instance, option, nodes["head"])
-        order, event = whole.graph.order, nodes["event"].astype(np.int64)
+        schedule = Schedule(self.instance, option, nodes.head)
+        order, event = whole.graph.order, nodes.event.astype(np.int64)
         by_start = order[np.argsort(schedule.start[order], kind="stable")]
         return Timing(schedule, by_start, event, whole.graph.tail[event])
 
@@ -104,7 +102,7 @@ class Shop(WindowBuilder):
 
         steps, options = np.flatnonzero(inside | holding), np.flatnonzero(offered)
         window = self.window(steps, options, self._edges(timing, earlier, later))
-        window.graph.nodes["option"][: len(steps)] = np.searchsorted(
+        columns(window.graph.nodes).option[: len(steps)] = np.searchsorted(
             options, schedule.option[steps]
         )
         kept = sequence[(inside | holding)[sequence]]

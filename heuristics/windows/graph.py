@@ -4,49 +4,57 @@ Nodes are the steps, then an opening and a closing node per machine, then a sent
 The starts of a swap ring are one event, so the events always form an acyclic graph.
 """
 
-from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
-from blockshop.heuristics.kernels.records import Records, as_int, record_type
+from blockshop.heuristics.kernels.records import Index, Record, Table, Time, as_int
 from blockshop.heuristics.kernels.setups import Setups, setup_between
 from blockshop.heuristics.windows.paths import Paths, merge_rows
 from blockshop.instances.arrays import IntArray
 
 DEADLOCK = 2**61
 ALWAYS_TIMED = 2**62
+# A step that holds its machine across an edge of a window stays first or last on that machine.
 PINNED_FIRST, PINNED_LAST = 1, 2
 
 
-@cache
-def node_type(time: type) -> np.dtype[np.void]:
-    """The record of a node, with times of type `time`.
+class Node(Record):
+    """A step, or a machine's opening or closing."""
 
-    A node frees its machine at `head` of `ref` plus `offset`, and starts no earlier than `head` of
-    `source` plus `lag`, which includes its set-up. Its `duration` includes the least wait after it.
-    `previous` is in its job; `before` and `after` are on its machine.
-    """
-    return record_type(
-        time,
-        "head duration lag release delivery offset",
-        "previous source event job ref before after option pins",
-        [("visit", np.int64)],
-    )
+    visit: int  # the `Graph.visits` of the pass that last timed it; one less while it waits
+    head: Time
+    duration: Time  # with the least wait after it
+    lag: Time  # of its machine arc, with its set-up: it starts at least this long after `source`
+    release: Time
+    delivery: Time  # the least time that follows its end outside the graph
+    offset: Time  # it frees its machine this long after `ref` starts
+    previous: Index  # in its job; the sentinel before a first step
+    source: Index  # the node at which its machine arc begins
+    event: Index  # its place in the path matrix and in `Graph.tail`; 0 for an edge
+    job: Index
+    ref: Index  # the step of its job that frees its machine
+    before: Index  # on its machine
+    after: Index  # on its machine
+    option: Index
+    pins: Index  # those of its option
 
 
-@cache
-def option_type(time: type) -> np.dtype[np.void]:
-    """The machine is freed by the step `reach` ahead: when it ends (`at_end`) or starts."""
-    return record_type(time, "duration wait", "machine reach at_end pins")
+class Option(Record):
+    """A step on one of its machines."""
+
+    duration: Time
+    wait: Time  # the least before the job's next step
+    machine: Index
+    reach: Index  # how many steps ahead in the job is the one that frees the machine
+    at_end: Index  # 1 if that step frees the machine when it ends, and 0 if when it starts
+    pins: Index  # PINNED_FIRST, PINNED_LAST, both or neither
 
 
 class Graph(NamedTuple):
     """The nodes, the options of the steps, and room to sort and time them."""
 
-    nodes: Records
-    options: Records
+    nodes: Table[Node]
+    options: Table[Option]
     first_step: IntArray  # per job
     first_option: IntArray  # per step
     tail: IntArray  # per event: the longest path from its start on
@@ -72,7 +80,7 @@ def closing(graph: Graph, machine: int) -> int:
 
 
 @inline
-def refresh_source(nodes: Records, setups: Setups | None, step: int) -> None:
+def refresh_source(nodes: Table[Node], setups: Setups | None, step: int) -> None:
     """Derive the machine arc into `step` from the node before it."""
     node = nodes[step]
     holder = nodes[node.before]
@@ -86,7 +94,7 @@ def refresh_source(nodes: Records, setups: Setups | None, step: int) -> None:
 
 
 @inline
-def link_before(nodes: Records, setups: Setups | None, step: int, follower: int) -> None:
+def link_before(nodes: Table[Node], setups: Setups | None, step: int, follower: int) -> None:
     """Put `step` on the machine of `follower`, just before it."""
     node = nodes[step]
     node.before, node.after = nodes[follower].before, follower

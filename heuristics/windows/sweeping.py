@@ -27,7 +27,7 @@ class _Sweep:
 
     def __init__(self) -> None:
         self.timing: Timing | None = None
-        self.record = np.inf  # the least cost that this sweep knows of
+        self.best_cost = np.inf  # the least that this sweep knows of
         self.taken: dict[int, BoolArray] = {}
         self.lock = Lock()
 
@@ -41,9 +41,9 @@ def sweep(worker: Worker, shop: Shop, size: int, first_slice: int, improve: Impr
     for iterations in worker.slices(first_slice):
         with team.lock:
             best = worker.best
-            if team.timing is None or (best and worker.goal.cost(best) < team.record):
+            if team.timing is None or (best and worker.goal.cost(best) < team.best_cost):
                 team.timing = shop.start(whole, worker)
-                team.record = worker.goal.cost(best or team.timing.schedule)
+                team.best_cost = worker.goal.cost(best or team.timing.schedule)
             timing = team.timing
             begin = _take_window(worker, team, timing, size)
         window = shop.cut(timing, begin, begin + size)
@@ -53,7 +53,7 @@ def sweep(worker: Worker, shop: Shop, size: int, first_slice: int, improve: Impr
             merged = _merge(shop, whole, team.timing, window, option, order)
             if merged and _is_no_worse(worker, team.timing, merged):
                 team.timing = merged
-                team.record = min(team.record, worker.goal.cost(merged.schedule))
+                team.best_cost = min(team.best_cost, worker.goal.cost(merged.schedule))
                 worker.offer(merged.schedule)
 
 
@@ -94,7 +94,8 @@ def _is_no_worse(worker: Worker, latest: Timing, merged: Timing) -> bool:
 def window_costs(worker: Worker, window: Window, timing: Timing) -> CostModel | None:
     """The costs of the window's jobs, and of one more job that stands for all that end later.
 
-    That one ends with the longest path through the window. None if the goal needs only that path.
+    The added job ends with the longest path through the window. The result is None if the goal
+    needs only that path.
     """
     instance, goal, graph = worker.instance, worker.goal, window.graph
     if goal.is_maximum:

@@ -35,7 +35,7 @@ class Routes(NamedTuple):
     shift: IntArray  # per machine: the lowest bit of its field
     mask: IntArray  # per machine: the largest value of its field
     occupant: IntArray  # per machine and value of its field: a step, or EMPTY
-    # These two are by table, set of its jobs that have entered, and machine.
+    # `work` and `lead` are by table, set of its jobs that have entered, and machine.
     work: IntArray  # of those jobs
     lead: IntArray  # the longest first step of the other jobs
 

@@ -6,8 +6,8 @@ import pytest
 from blockshop import Builder, solve
 from blockshop.heuristics.buffered import step_list, tabu
 from blockshop.heuristics.buffered.job_insertion import insert_job, remove_jobs
-from blockshop.heuristics.buffered.searches import has_lags, timed_schedule
 from blockshop.heuristics.buffered.soft_search import SoftSearch, suits_soft_search
+from blockshop.heuristics.buffered.tabu_search import has_lags, timed_schedule
 from blockshop.heuristics.kernels.compiling import kernel
 from blockshop.heuristics.kernels.randomness import random_state
 from blockshop.heuristics.windows.cutting import Shop

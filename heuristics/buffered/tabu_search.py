@@ -6,14 +6,14 @@ from blockshop.heuristics.buffered.network import load, network_of
 from blockshop.heuristics.buffered.pool import Solution
 from blockshop.heuristics.buffered.tabu_kernel import (
     ARC_TABLE_SIZE,
-    CHOICE,
     NO_MOVE,
-    STATE,
+    Move,
     Tabu,
+    TabuState,
     search,
 )
 from blockshop.heuristics.kernels.randomness import RandomState
-from blockshop.heuristics.kernels.records import integers
+from blockshop.heuristics.kernels.records import columns, integers
 from blockshop.heuristics.windows.building import Window
 from blockshop.heuristics.windows.cutting import Shop
 from blockshop.instances.arrays import IntArray
@@ -28,8 +28,8 @@ class TabuSearch:
         self.network = network_of(window, has_lags(shop))
         steps = self.network.num_steps
         self._tabu = Tabu(
-            state=np.zeros(1, STATE),
-            choices=np.zeros(2, CHOICE),
+            state=TabuState.zeros(1),
+            choices=Move.zeros(2),
             path=integers(steps),
             arc_expiry=integers(ARC_TABLE_SIZE),
             option_expiry=integers(len(window.options)),
@@ -48,28 +48,28 @@ class TabuSearch:
         self._begin(load_weight)
 
     def _begin(self, load_weight: float) -> None:
-        chosen, loads = self.network.options[self.network.option], self._tabu.load
-        loads[:] = np.bincount(chosen["machine"], chosen["duration"], len(loads))
-        self._state["top_load"] = max(1, loads.max())
-        self._state["best"], self._state["load_weight"] = NO_MOVE, load_weight
+        chosen, loads = columns(self.network.options)[self.network.option], self._tabu.load
+        loads[:] = np.bincount(chosen.machine, chosen.duration, len(loads))
+        self._state.top_load = max(1, loads.max())
+        self._state.best, self._state.load_weight = NO_MOVE, load_weight
 
     def run(self, iterations: int) -> bool:
         """Return whether the best since the restart has improved."""
-        before = int(self._state["best"])
+        before = int(self._state.best)
         search(self.network, self._tabu, iterations)
-        return bool(self._state["best"] < before)
+        return bool(self._state.best < before)
 
     @property
     def stale_iterations(self) -> int:
         """The iterations since the last improvement."""
-        return int(self._state["iteration"] - self._state["best_iteration"])
+        return int(self._state.iteration - self._state.best_iteration)
 
     @property
     def best(self) -> Solution:
         """The best solution since the restart."""
         option = self._tabu.best_option.copy()
-        machine = self.network.options["machine"][option].astype(np.int64)
-        value, load_weight = int(self._state["best"]), float(self._state["load_weight"])
+        machine = columns(self.network.options).machine[option].astype(np.int64)
+        value, load_weight = int(self._state.best), float(self._state.load_weight)
         return Solution(value, option, self._tabu.best_sequence.copy(), machine, load_weight)
 
 

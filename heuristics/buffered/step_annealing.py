@@ -1,4 +1,4 @@
-"""Annealing on the same moves, for goals that no single longest path decides.
+"""Annealing by moves of single steps, for goals that no single longest path decides.
 
 Tails cannot estimate a sum, so each move is drawn from one job's critical path and timed exactly.
 """
@@ -7,26 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.heuristics.buffered.arcs import (
-    job_ready,
-    machine_ready,
-)
+from blockshop.heuristics.buffered.arcs import job_ready, machine_ready
 from blockshop.heuristics.buffered.critical import trace_path
 from blockshop.heuristics.buffered.network import Network, cannot_reach, move, save, time_ends
 from blockshop.heuristics.kernels.acceptance import accept_cost, acceptance_bound
 from blockshop.heuristics.kernels.compiling import inline, inner
-from blockshop.heuristics.kernels.costs import CostModel, completion_cost, extends_front
+from blockshop.heuristics.kernels.costs import CostModel, Costs, completion_cost, extends_front
 from blockshop.heuristics.kernels.randomness import RandomState, random_below
-from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.records import Table
 from blockshop.instances.arrays import IntArray
 
 _JOB_DRAWS = 3  # tries to draw a late job, whose path matters most
 
 
-class AnnealingState(NamedTuple):
+class StepAnnealingState(NamedTuple):
     """The costs, the best schedule, and what is needed to undo a move."""
 
-    costs: Records  # one record
+    costs: Table[Costs]  # one record
     model: CostModel  # its last job stands for those after a window
     ends_inside: IntArray  # per job
     completion: IntArray
@@ -38,8 +35,12 @@ class AnnealingState(NamedTuple):
 
 
 @inner
-def anneal(
-    network: Network, state: AnnealingState, front: IntArray, temperature: float, iterations: int
+def anneal_steps(
+    network: Network,
+    state: StepAnnealingState,
+    front: IntArray,
+    temperature: float,
+    iterations: int,
 ) -> int:
     """Run `iterations` at `temperature`; see `Annealing.run` for `front` and the result."""
     nodes, costs = network.nodes, state.costs[0]
@@ -68,13 +69,13 @@ def anneal(
 
 
 @inline
-def _save_ends(network: Network, state: AnnealingState, first: int) -> None:
+def _save_ends(network: Network, state: StepAnnealingState, first: int) -> None:
     for position in range(np.uint64(first), np.uint64(network.num_steps + 1)):
         state.saved_end[network.order[position]] = network.nodes[network.order[position]].end
 
 
 @inner
-def _cost(network: Network, state: AnnealingState) -> float:
+def _cost(network: Network, state: StepAnnealingState) -> float:
     nodes, jobs, longest = network.nodes, len(state.ends_inside), 0
     for exit_node in range(network.first_exit, len(nodes)):
         node = nodes[exit_node]
@@ -91,7 +92,7 @@ def _last_step(network: Network, job: int) -> int:
 
 
 @inner
-def _draw_move(network: Network, state: AnnealingState) -> tuple[int, int, int]:
+def _draw_move(network: Network, state: StepAnnealingState) -> tuple[int, int, int]:
     """A step, its new option and the node to put it after; its present place if none is found."""
     nodes, random, last = network.nodes, state.random, 0
     for _ in range(_JOB_DRAWS):
