@@ -14,16 +14,13 @@ import typer
 import blockshop
 from blockshop import Builder, InputError, Instance
 from blockshop.cli.terminal import tell
-from blockshop.hybrid.methods import fitting_methods
 from blockshop.instances.errors import unknown
-from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 
 Item = TypeVar("Item")
 
 _FAMILIES = [f"F{number}" for number in range(10)]
 _LONGEST_SETUP = 50
-_STEP_SEARCHES = ("tabu", "reinsertion", "mixed-reinsertion")  # as `auto` prefers them
 _VISITED_SHARE = _ELIGIBLE_SHARE = 0.8
 
 
@@ -31,6 +28,7 @@ _VISITED_SHARE = _ELIGIBLE_SHARE = 0.8
 class Variant:
     """What is added to a line. The stages take the `rules` in turn."""
 
+    against: str  # the search that moves steps, which `auto` is compared with
     rules: tuple[str, ...] = ("none",)
     has_setups: bool = False
     is_uneven: bool = False  # machines differ in speed, and jobs skip stages and machines
@@ -39,19 +37,18 @@ class Variant:
 
 
 VARIANTS = {
-    "rsb": Variant(("rsb",)),
-    "rcb-star": Variant(("rcb*",)),
-    "rcb": Variant(("rcb",)),
-    "no-wait": Variant(("no-wait",)),
-    "mixed": Variant(("rsb", "none", "rcb*", "no-wait", "rcb")),
-    "waits": Variant(max_wait=30),
-    "setups": Variant(has_setups=True),
-    "setups-rsb": Variant(("rsb",), has_setups=True),
-    "uneven": Variant(is_uneven=True),
-    "uneven-rsb": Variant(("rsb",), is_uneven=True),
-    "due": Variant(objective=Objective.TOTAL_TARDINESS),
-    "due-rsb": Variant(("rsb",), objective=Objective.TOTAL_TARDINESS),
-    "due-setups": Variant(has_setups=True, objective=Objective.TOTAL_TARDINESS),
+    "rsb": Variant("reinsertion", ("rsb",)),
+    "rcb-star": Variant("reinsertion", ("rcb*",)),
+    "rcb": Variant("reinsertion", ("rcb",)),
+    "no-wait": Variant("mixed-reinsertion", ("no-wait",)),
+    "mixed": Variant("mixed-reinsertion", ("rsb", "none", "rcb*", "no-wait", "rcb")),
+    "waits": Variant("mixed-reinsertion", max_wait=30),
+    "setups": Variant("tabu", has_setups=True),
+    "setups-rsb": Variant("reinsertion", ("rsb",), has_setups=True),
+    "uneven": Variant("tabu", is_uneven=True),
+    "due": Variant("tabu", objective=Objective.TOTAL_TARDINESS),
+    "due-rsb": Variant("reinsertion", ("rsb",), objective=Objective.TOTAL_TARDINESS),
+    "due-setups": Variant("tabu", has_setups=True, objective=Objective.TOTAL_TARDINESS),
 }
 
 app = typer.Typer(rich_markup_mode=None, add_completion=False, pretty_exceptions_enable=False)
@@ -90,10 +87,9 @@ def _some(draw: random.Random, items: list[Item], share: float) -> list[Item]:
     return [item for item in items if draw.random() < share] or items
 
 
-def compare(shop: Instance, objective: Objective, seconds: float, workers: int, seed: int) -> str:
+def compare(shop: Instance, variant: Variant, seconds: float, workers: int, seed: int) -> str:
     """The values of the search that moves steps, and of `auto`, which starts with `stage-order`."""
-    fitting = fitting_methods(shop, Goal.of(objective))
-    alone = next(name for name in _STEP_SEARCHES if name in fitting)
+    alone, objective = variant.against, variant.objective
     before, after = (
         blockshop.solve(
             shop, objective=objective, method=method, time_limit=seconds, workers=workers, seed=seed
@@ -119,7 +115,7 @@ def stage_variants(
             if name not in VARIANTS:
                 raise unknown("variant", name, VARIANTS)
             shop = derive(line, VARIANTS[name], jobs)
-            outcome = compare(shop, VARIANTS[name].objective, time_limit, workers, seed)
+            outcome = compare(shop, VARIANTS[name], time_limit, workers, seed)
             typer.echo(f"{name}: {outcome}")
     except InputError as error:
         tell(f"error: {error}")
