@@ -31,6 +31,7 @@ FOLDERS = (
     "api|docs|formats|heuristics|hybrid|instances|models|planning|proofs|reports|schedules|tests"
 )
 SOURCE_PATH = re.compile(rf"`((?:{FOLDERS})/[\w./]*)`")
+MODULE = re.compile(r"`([\w/]+\.py)`")
 
 
 def name_of(page):
@@ -104,6 +105,12 @@ def test_links_lead_to_files_and_headings():
 def test_the_source_files_that_pages_name_exist():
     named = {(name_of(page), path) for page in PAGES for path in SOURCE_PATH.findall(prose(page))}
     assert not [(page, path) for page, path in named if not (ROOT / path).exists()]
+
+
+def test_the_modules_that_pages_name_by_the_end_of_their_path_exist():
+    files = [file for folder in FOLDERS.split("|") for file in (ROOT / folder).rglob("*.py")]
+    named = {(name_of(page), path) for page in PAGES for path in MODULE.findall(prose(page))}
+    assert not [(page, path) for page, path in named if not any(f.match(path) for f in files)]
 
 
 def test_the_reference_is_current():

@@ -6,7 +6,7 @@ import pytest
 
 from support.shops import ROOT, shared_file
 
-PAGE = (ROOT / "docs" / "algorithms" / "proofs.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "benchmarks" / "proofs.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(("name", "makespan"), re.findall(r"\| (\w+) \| \d+ \| \*\*(\d+)", PAGE))
