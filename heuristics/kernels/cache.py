@@ -8,73 +8,21 @@ digest of all that it depends on, guarded by a checksum and written atomically.
 import hashlib
 import logging
 import os
-import pickle
-import sys
-import tempfile
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numba
-import numpy as np
-from numba.core import caching, compiler, serialize, sigutils
 from platformdirs import user_cache_path
 
 from blockshop.formats.files import replacing
-from blockshop.heuristics.kernels.dependencies import describe_code, describe_type
 from blockshop.instances.errors import InputError
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _REMEDY = "free some space there, or set NUMBA_CACHE_DIR"
+_PACKAGES_IN_KERNELS = ("heuristics", "instances", "proofs", "schedules")
 
 _log = logging.getLogger("blockshop")
 _unwritable: set[Path] = set()
-
-
-class KernelCache(caching.NullCache):
-    """The entries of one kernel. Numba calls the two methods around each compilation."""
-
-    def __init__(self, dispatcher: Any) -> None:
-        self._dispatcher = dispatcher
-
-    def load_overload(self, signature: Any, target_context: Any) -> Any:
-        target_context.refresh()
-        path = self._path(signature, target_context)
-        try:
-            data = path.read_bytes()
-        except OSError:
-            return None
-        checksum, payload = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
-        if hashlib.sha256(payload).digest() != checksum:
-            _log.warning("warning: %s is damaged, so it is compiled again", path)
-            return None
-        try:
-            return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
-        except (ImportError, AttributeError):  # a class that the entry names has moved
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        if compiled.library.has_dynamic_globals:  # it holds addresses of this process
-            return
-        path = self._path(signature, compiled.target_context)
-        payload = serialize.dumps(compiled._reduce())
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with replacing(path) as scratch:
-                scratch.write_bytes(hashlib.sha256(payload).digest() + payload)
-        except (OSError, InputError):
-            _warn_once(path.parent)
-
-    def _path(self, signature: Any, target_context: Any) -> Path:
-        arguments, _ = sigutils.normalize_signature(signature)
-        key = (
-            (sys.implementation.cache_tag, numba.__version__, np.__version__),
-            (numba.config.BOUNDSCHECK or None, int(numba.config.OPT)),
-            target_context.codegen().magic_tuple(),
-            [describe_type(argument) for argument in arguments],
-            describe_code(self._dispatcher),
-        )
-        digest = hashlib.sha256(repr(key).encode()).hexdigest()[:24]
-        return cache_folder() / f"{self._dispatcher.py_func.__name__}-{digest}.nbc"
 
 
 def cache_folder() -> Path:
@@ -82,18 +30,60 @@ def cache_folder() -> Path:
     return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("blockshop")) / "kernels"
 
 
+def read_entry(name: str) -> bytes | None:
+    path = cache_folder() / f"{name}.nbc"
+    try:
+        data = path.read_bytes()
+    except OSError:
+        return None
+    checksum, payload = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
+    if hashlib.sha256(payload).digest() != checksum:
+        _log.warning("warning: %s is damaged, so it is compiled again", path)
+        return None
+    return payload
+
+
+def write_entry(name: str, payload: bytes) -> None:
+    folder = cache_folder()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with replacing(folder / f"{name}.nbc") as scratch:
+            scratch.write_bytes(hashlib.sha256(payload).digest() + payload)
+    except (OSError, InputError):
+        _warn_once(folder)
+
+
+@cache
+def stock_folder() -> Path | None:
+    """A folder for Numba's own cache, if one can be written. Any edit to the source changes it."""
+    root, digest = Path(__file__).parents[2], hashlib.sha256()
+    for package in _PACKAGES_IN_KERNELS:
+        for path in sorted((root / package).rglob("*.py")):
+            digest.update(path.read_bytes())
+    try:
+        require_writable()
+    except InputError:
+        _warn_once(cache_folder())
+        return None
+    return cache_folder() / f"stock-{digest.hexdigest()[:24]}"
+
+
 def is_new(kernel: Any) -> bool:
     """Whether no form of `kernel` is in this process or in the cache."""
-    entries = cache_folder().glob(f"{kernel.py_func.__name__}-*")
-    return not kernel.overloads and not any(entries)
+    name = kernel.py_func.__name__
+    patterns = (f"{name}-*", f"stock-*/*/*.{name}-*")
+    return not kernel.overloads and not any(any(cache_folder().glob(each)) for each in patterns)
 
 
 def require_writable() -> None:
     """Make the cache's folder, and raise an InputError unless it takes a file."""
     folder = cache_folder()
+    # On Windows, `tempfile` tries billions of names in a folder that denies writing.
+    trial = folder / f".trial-{os.urandom(4).hex()}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        trial.touch()
+        trial.unlink()
     except OSError as error:
         raise InputError(
             f"cannot write to {folder}: {error.strerror}; set NUMBA_CACHE_DIR to another folder"

@@ -1,110 +1,99 @@
-"""The Numba decorators for all kernels, and the pause of the clock while they compile."""
+"""The Numba decorators for all kernels.
+
+`tuned` and `compile_watch` rest on Numba's internals, which any release may change. If one of them
+fails to load, the kernels do without it. This module uses only what Numba documents.
+"""
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event, registry
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.types.misc import unliteral
 
-from blockshop.heuristics import clock
-from blockshop.heuristics.kernels.cache import KernelCache
-from blockshop.heuristics.kernels.pipeline import InnerCompiler, KernelCompiler
+from blockshop.heuristics.kernels.cache import stock_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_log = logging.getLogger("blockshop")
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
 
-# Without reference counting (`_nrt`), passing tuples of arrays around costs almost nothing.
-_LEAN = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_INNER = {"no_cpython_wrapper": True, "pipeline_class": InnerCompiler}
+_log = logging.getLogger("blockshop")
 
 
 def kernel(function: Function) -> Function:
     """A cached entry point that releases the GIL. It cannot allocate or return arrays."""
-    dispatcher = _dispatcher(function, pipeline_class=KernelCompiler)
-    dispatcher._cache = KernelCache(dispatcher)
+    with _jit_enabled():
+        dispatcher = _tuned.kernel(function, **_OPTIONS) if _tuned else _stock_kernel(function)
+    dispatcher.compile = _jit_enabled()(dispatcher.compile)
     return cast(Function, dispatcher)
 
 
 def inner(function: Function) -> Function:
     """A function that only kernels call. It compiles faster for having no Python wrapper."""
-    return cast(Function, _dispatcher(function, **_INNER))
+    return cast(Function, _inner(function))
 
 
 def inline(function: Function) -> Function:
     """An `inner` function that is small or hot enough to copy into its callers."""
-    return cast(Function, _dispatcher(function, forceinline=True, **_INNER))
+    return cast(Function, _inner(function, forceinline=True))
 
 
-def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
-    dispatcher = numba.njit(**_LEAN, **options)(function)
-    template_for = dispatcher.get_call_template
-    # Numba would compile the function once more for each constant that is passed to it.
-    dispatcher.get_call_template = lambda arguments, keywords: template_for(
-        tuple(map(unliteral, arguments)), keywords
-    )
-    return dispatcher
+def _inner(function: Callable[..., Any], **options: Any) -> Any:
+    with _jit_enabled():
+        return (_tuned.inner if _tuned else numba.njit)(function, **_OPTIONS, **options)
 
 
-class _CompileWatch(event.Listener):
-    """While anything compiles, pauses the runs that hold or await Numba's one compiler lock.
+def _stock_kernel(function: Callable[..., Any]) -> Any:
+    folder, usual = stock_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or usual)  # Numba reads it only while decorating
+    try:
+        return numba.njit(function, cache=folder is not None, **_OPTIONS)
+    finally:
+        numba.config.CACHE_DIR = usual
 
-    Loading from the cache takes that lock too, but counts towards the time limit.
+
+_jit_users: list[object] = []
+_jit_lock = threading.Lock()
+
+
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """Lift NUMBA_DISABLE_JIT while any thread is in the block.
+
+    Kernels use vector instructions and records, so they cannot run as Python. The setting still
+    holds for the rest of the program.
     """
-
-    def __init__(self) -> None:
-        self._waiting: dict[int, list[clock.Clock]] = {}  # by thread; the lock is re-entrant
-        self._compilations = 0  # they nest
-        self._announced = False
-        self._lock = threading.Lock()
-
-    def on_start(self, happening: event.Event) -> None:
-        with self._lock:
-            if happening.kind == "numba:compiler_lock":
-                self._start_waiting()
-                return
-            self._compilations += 1
-            for clocks in self._waiting.values() if self._compilations == 1 else ():
-                clocks[0].pause()
-        self._announce(happening.data["dispatcher"].py_func)
-
-    def on_end(self, happening: event.Event) -> None:
-        with self._lock:
-            if happening.kind == "numba:compiler_lock":
-                self._stop_waiting()
-                return
-            self._compilations -= 1
-            for clocks in self._waiting.values() if self._compilations == 0 else ():
-                clocks[0].resume()
-
-    def _start_waiting(self) -> None:
-        clocks = self._waiting.setdefault(threading.get_ident(), [])
-        clocks.append(clock.current())
-        if self._compilations and len(clocks) == 1:
-            clocks[0].pause()
-
-    def _stop_waiting(self) -> None:
-        clocks = self._waiting.get(threading.get_ident(), [])
-        if len(clocks) > 1:
-            clocks.pop()
-        elif clocks:  # else the lock was taken before this listener was registered
-            del self._waiting[threading.get_ident()]
-            if self._compilations:
-                clocks[0].resume()
-
-    def _announce(self, function: Callable[..., Any]) -> None:
-        if not self._announced and str(function.__module__).startswith("blockshop."):
-            self._announced = True
-            _log.info("Compiling the search for this kind of shop; later runs start at once.")
+    with _jit_lock:
+        numba.config.reload_config()  # else Numba might do so within the block
+        _jit_users.append(_jit_users[0] if _jit_users else numba.config.DISABLE_JIT)
+        numba.config.DISABLE_JIT = False
+    try:
+        yield
+    finally:
+        with _jit_lock:
+            setting = _jit_users.pop()
+            if not _jit_users:
+                numba.config.DISABLE_JIT = setting
 
 
-with global_compiler_lock:
-    _watch = _CompileWatch()
-    event.register("numba:compile", _watch)
-    event.register("numba:compiler_lock", _watch)
-    # Numba would put these imports off until the first call, where they would pass for search time.
-    registry.cpu_target.target_context.refresh()
+def _optional(name: str, loss: str) -> ModuleType | None:
+    try:
+        with _jit_enabled():
+            return import_module(f"{__package__}.{name}")
+    except Exception as error:
+        _log.warning(
+            "warning: blockshop does not know this Numba, %s (%s: %.100s), so %s; "
+            "installing blockshop again brings a Numba that it knows",
+            numba.__version__,
+            type(error).__name__,
+            " ".join(str(error).split()),
+            loss,
+        )
+        return None
+
+
+_optional("compile_watch", "compiling counts towards the time limit")
+_tuned = _optional("tuned", "Numba's stock compiler and cache are used, which are slower")

@@ -6,6 +6,7 @@ Python code around a kernel are no part of it, so editing them compiles nothing.
 """
 
 import inspect
+import re
 import sys
 from collections.abc import Iterator
 from enum import Enum
@@ -14,10 +15,10 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba.core import dispatcher, extending, types
+from numba.core import dispatcher, extending
 from numba.core.types.containers import BaseTuple
 
-_CONSTANTS = (int, float, complex, str, bytes, type(None), np.generic, np.dtype, types.Type)
+_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 
 
 def describe_code(kernel: Any) -> list[object]:
@@ -50,18 +51,24 @@ class _Describer:
         elif isinstance(value, Enum):
             yield from self.describe(type(value))
             yield value.name
-        elif isinstance(value, tuple):
+            if not self._is_ours(type(value).__module__):
+                yield from self.describe(value.value)
+        elif isinstance(value, tuple | list):
             yield getattr(value, "_fields", len(value))
             for member in value:
                 yield from self.describe(member)
         elif isinstance(value, np.ndarray):
             yield repr(value.dtype), value.shape, value.tobytes()
-        elif isinstance(value, frozenset):
+        elif isinstance(value, dict):
+            yield from self.describe(tuple(value.items()))
+        elif isinstance(value, frozenset | set):
             yield sorted(map(repr, value))
-        elif isinstance(value, _CONSTANTS):
-            yield repr(value)
-        else:  # a library's function or module, or an object that Numba cannot freeze
-            yield getattr(value, "__name__", type(value).__name__)
+        elif isinstance(value, CodeType):  # `_function` describes nested code
+            yield "code"
+        elif hasattr(value, "__name__"):  # a library's function, class or module
+            yield value.__name__
+        else:  # any other value counts, such as the slices that Python 3.14 keeps as constants
+            yield repr(value) if isinstance(value, str | bytes) else _ADDRESS.sub("", repr(value))
 
     def _function(self, function: Any) -> Iterator[object]:
         yield function.__module__, function.__qualname__
@@ -69,20 +76,27 @@ class _Describer:
             return
         self._seen.add(id(function))
         yield from self.describe(function.__defaults__)
-        for cell in function.__closure__ or ():
-            yield from self.describe(cell.cell_contents)
+        if function.__kwdefaults__:
+            yield from self.describe(function.__kwdefaults__)
+        enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
+        for value in enclosed:
+            yield from self.describe(value)
         for code in _with_nested(function.__code__):
             yield code.co_code, code.co_names, code.co_argcount, code.co_varnames
+            if code.co_exceptiontable:
+                yield code.co_exceptiontable
             for constant in code.co_consts:
                 is_docstring = isinstance(constant, str) and constant is function.__doc__
                 yield from self.describe(None if is_docstring else constant)
             yield from self._names(code.co_names, function.__globals__)
+            for module in filter(self._is_our_module, enclosed):
+                yield from self._names(code.co_names, vars(module))
 
     def _names(self, names: tuple[str, ...], namespace: dict[str, Any]) -> Iterator[object]:
         for name in filter(namespace.__contains__, names):
             value = namespace[name]
             yield name
-            if isinstance(value, ModuleType) and self._is_ours(value.__name__):
+            if self._is_our_module(value):
                 yield from self._names(tuple(each for each in names if each != name), vars(value))
             else:
                 yield from self.describe(value)
@@ -92,6 +106,9 @@ class _Describer:
         yield repr(getattr(kind, "_field_defaults", None))
         if issubclass(kind, Enum):
             yield [(member.name, member.value) for member in kind]
+
+    def _is_our_module(self, value: object) -> bool:
+        return isinstance(value, ModuleType) and self._is_ours(value.__name__)
 
     def _is_ours(self, module: str) -> bool:
         return module.partition(".")[0] in self._packages

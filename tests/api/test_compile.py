@@ -20,7 +20,7 @@ from support.shops import EXAMPLES
 UNREACHED_KERNELS = """
 import importlib, pkgutil
 import blockshop.heuristics, blockshop.proofs
-from blockshop.heuristics.kernels.cache import KernelCache
+from blockshop.heuristics.kernels.tuned import KernelCache
 from blockshop.hybrid.precompiling import samples, tasks
 
 for task in tasks.all_tasks(samples.SCALES[:1]):

@@ -2,18 +2,25 @@
 
 import errno
 import importlib
+import os
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from enum import IntEnum
+from fractions import Fraction
+from itertools import count
 from pathlib import Path
 from threading import Event
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from numba.core import event
 
 from blockshop.heuristics import clock
-from blockshop.heuristics.kernels import compiling
-from support.benches import wait_until
+from blockshop.heuristics.kernels import compile_watch
+from blockshop.heuristics.kernels.compiling import inner
+from blockshop.heuristics.kernels.dependencies import describe_code
 
 FILES = {
     "constants": "STEP = 1\nSHIFT = 0\n",
@@ -71,6 +78,22 @@ class Toy:
         entry = self.load()
         return entry.driver(), bool(entry.run.stats.cache_misses)
 
+    def run_apart(self, prelude="", **environment):
+        """The same from a new process, and what that wrote to standard error."""
+        script = (
+            f"import numba; {prelude}\n"
+            "from toy import entry; print(entry.driver(), bool(entry.run.stats.cache_misses))"
+        )
+        ran = subprocess.run(
+            [sys.executable, "-B", "-c", script],
+            cwd=self.package.parent,
+            env=os.environ | environment,
+            capture_output=True,
+            text=True,
+        )
+        assert ran.returncode == 0, ran.stderr
+        return ran.stdout.strip(), ran.stderr
+
 
 @pytest.fixture
 def toy(tmp_path, monkeypatch):
@@ -98,6 +121,40 @@ def test_an_edit_compiles_again_only_if_it_can_change_the_code(toy, name, old, n
     assert toy.run() == (11, True)
     toy.edit(name, old, new)
     assert toy.run() == expected
+
+
+def test_a_slice_is_part_of_the_key(toy):
+    """Python 3.14 keeps it as one constant."""
+    toy.edit("entry", "advance(pair.low)", "advance(pair[0:][0])")
+    assert toy.run() == (11, True)
+    toy.edit("entry", "[0:]", "[1:]")
+    assert toy.run() == (21, True)
+
+
+def key_with(value):
+    def function():
+        return value
+
+    return describe_code(inner(function))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda n: slice(n, None),
+        lambda n: (0, slice(None, n)),
+        lambda n: range(n),
+        lambda n: [np.arange(5000) == 2000 + n],
+        lambda n: {"step": n},
+        lambda n: {n},
+        lambda n: Fraction(1, n),
+        lambda n: SimpleNamespace(step=n, other=object()),
+        lambda n: IntEnum("Level", {"LOW": n}, module="elsewhere").LOW,
+    ],
+)
+def test_a_constant_of_any_type_is_part_of_the_key(make):
+    first, same, other = make(1), make(1), make(3)
+    assert key_with(first) == key_with(same) != key_with(other)
 
 
 @pytest.mark.parametrize(
@@ -131,8 +188,17 @@ def test_each_signature_has_its_own_file_so_that_two_writers_cannot_mix_them_up(
     assert (len(list(toy.cache.rglob("*.nbc"))), third.run.stats.cache_misses) == (2, {})
 
 
-def test_a_compilation_pauses_only_the_runs_that_wait_for_it(toy):
-    entry, began, release, clocks = toy.load(), Event(), Event(), []
+def test_a_compilation_pauses_only_the_runs_that_wait_for_it(toy, monkeypatch):
+    entry, began, waits, release, clocks = toy.load(), Event(), Event(), Event(), []
+    watch, start_waiting = compile_watch._watch, compile_watch._watch._start_waiting
+
+    def note_waiting():
+        start_waiting()
+        if len(watch._waiting) == 2:
+            waits.set()
+
+    monkeypatch.setattr(watch, "_start_waiting", note_waiting)
+    monkeypatch.setattr(clock, "perf_counter", count(int(clock.now()) + 1).__next__)
 
     class Hold(event.Listener):
         def on_start(self, _):
@@ -148,16 +214,14 @@ def test_a_compilation_pauses_only_the_runs_that_wait_for_it(toy):
         return entry.run(entry.Pair(value, value))
 
     def is_running(run_clock):
-        before = run_clock.now()
-        Event().wait(0.002)
-        return run_clock.now() > before
+        return run_clock.now() < run_clock.now()
 
     with event.install_listener("numba:compile", Hold()), ThreadPoolExecutor(2) as threads:
         try:
             calls = [threads.submit(call, 1)]
             began.wait(60)
             calls.append(threads.submit(call, np.int32(2)))
-            wait_until(lambda: len(compiling._watch._waiting) == 2)
+            assert waits.wait(60)
             with clock.for_run():
                 running = [is_running(each) for each in (*clocks, clock.current())]
         finally:
@@ -165,3 +229,31 @@ def test_a_compilation_pauses_only_the_runs_that_wait_for_it(toy):
     assert running == [False, False, True]
     assert [each.result() for each in calls] == [2, 3]
     assert all(map(is_running, clocks))
+
+
+# Each leaves Numba's own code working, as a release would.
+RENAMED = {
+    "a module": "del numba._dynfunc; import sys; sys.modules['numba._dynfunc'] = None",
+    "what loading needs": "del numba.core.compiler.CompileResult._rebuild",
+    "what compiling needs": "import types, numba.core.base; numba._dynfunc = types.ModuleType('')",
+    "an option": "del numba.core.cpu._options_mixin.no_cfunc_wrapper",
+}
+
+
+@pytest.mark.parametrize("change", RENAMED)
+def test_a_change_to_numbas_internals_costs_a_warning_and_no_result(toy, change):
+    out, err = toy.run_apart(RENAMED[change])
+    assert out == "11 True"
+    assert err.count("\n") == 1 and "stock compiler and cache" in err
+
+
+def test_the_stock_cache_serves_the_next_run(toy):
+    assert [toy.run_apart(RENAMED["a module"])[0] for _ in range(2)] == ["11 True", "11 False"]
+    assert len(list(toy.cache.glob("kernels/stock-*/*/*.nbc"))) == 1
+
+
+def test_kernels_compile_where_the_jit_is_disabled_and_other_code_does_not(toy):
+    toy.edit("callee", "factor * value", "factor * max(abs(value), 3)")
+    toy.edit("entry", "def driver():", "def driver():\n    import numba\n    run(Pair(1, 2))")
+    toy.edit("entry", "    return run(", "    assert numba.njit(driver) is driver\n    return run(")
+    assert toy.run_apart(NUMBA_DISABLE_JIT="1") == ("11 True", "")
