@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, timezone
 
 from blockshop.instances.errors import InputError, unknown
 
@@ -27,8 +27,16 @@ def parse_unit(word: str) -> str:
 
 
 def parse_origin(origin: str | datetime) -> datetime:
+    """A plain datetime, whose time zone is reduced to its offset from UTC at that moment.
+
+    Across a clock change, `datetime` adds hours on the wall clock and pandas adds elapsed hours,
+    and files keep only the offset. With a fixed offset, all three agree.
+    """
     try:
-        return origin if isinstance(origin, datetime) else datetime.fromisoformat(origin)
+        moment = origin if isinstance(origin, datetime) else datetime.fromisoformat(origin)
+        offset = moment.utcoffset()
+        zone = None if offset is None else timezone(offset)
+        return datetime.combine(moment.date(), moment.time().replace(fold=0), zone)
     except (TypeError, ValueError):
         raise InputError(f"the origin {origin!r} is not an ISO date") from None
 
@@ -46,6 +54,8 @@ class TimeScale:
             raise unknown("unit", self.unit, SECONDS_PER_UNIT)
         if self.origin is not None and self.unit is None:
             raise InputError("an origin needs a unit: add --unit")
+        if self.origin is not None:
+            object.__setattr__(self, "origin", parse_origin(self.origin))
 
     def to_user(self, time: int) -> int | float:
         whole, rest = divmod(int(time), self.ticks)

@@ -9,7 +9,7 @@ from blockshop.formats.tables.dates import DATE_ORDERS, parse_date
 from blockshop.formats.tables.numbers import DECIMAL_MARKS
 from blockshop.formats.tables.roles import IGNORE, ROLES
 from blockshop.instances.errors import InputError, located, unknown
-from blockshop.instances.time_scale import parse_unit
+from blockshop.instances.time_scale import parse_origin, parse_unit
 
 ColumnChoices: TypeAlias = Mapping[str, str | Sequence[str]]
 
@@ -82,7 +82,7 @@ def _roles(columns: ColumnChoices) -> dict[str, str]:
 
 def _moment(origin: str | date | None, order: str | None) -> datetime | None:
     if origin is None or isinstance(origin, datetime):
-        return origin
+        return origin and parse_origin(origin)
     if isinstance(origin, date):
         return datetime.combine(origin, time())
     if not isinstance(origin, str):
