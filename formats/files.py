@@ -81,13 +81,22 @@ def _require_modest_json(text: str) -> None:
 
 def require_writable(path: Path) -> None:
     """Fail now if `replacing(path)` would fail later."""
-    if path.is_dir():
-        raise InputError(f"{path}: cannot write the file: it is a folder")
-    if path.exists() and not path.is_file():
-        raise InputError(f"{path}: cannot write the file: it is a device or a pipe")
     with _scratch_beside(path):
-        if path.exists() and not os.access(path, os.W_OK):
-            raise InputError(f"{path}: cannot write the file: it is read-only")
+        if path.exists() and (obstacle := _obstacle(path)):
+            raise InputError(f"{path}: cannot write the file: {obstacle}")
+
+
+def _obstacle(path: Path) -> str | None:
+    """Why something that exists cannot be replaced."""
+    if not path.is_file():
+        return "it is a folder" if path.is_dir() else "it is a device or a pipe"
+    if not os.access(path, os.W_OK):
+        return "it is read-only"
+    try:
+        os.close(os.open(path, os.O_WRONLY))  # on Windows, only this reveals a lock
+    except PermissionError:
+        return "it is open in another program, such as Excel, or protected; close it there"
+    return None
 
 
 @contextmanager
@@ -103,7 +112,7 @@ def replacing(path: Path, new_mode: int = 0o666) -> Iterator[Path]:
             os.fsync(file.fileno())  # else a power cut could leave an empty file under the name
         if old:
             _copy_access(old, scratch)
-        scratch.replace(path.resolve())
+        scratch.replace(os.path.realpath(path))
 
 
 def _copy_access(old: os.stat_result, scratch: Path) -> None:
@@ -121,7 +130,8 @@ def write_text(path: Path, text: str) -> None:
 
 @contextmanager
 def _scratch_beside(path: Path, mode: int = 0o666) -> Iterator[Path]:
-    scratch = path.resolve().parent / f".blockshop-{secrets.token_hex(4)}{path.suffix}"
+    folder = Path(os.path.realpath(path)).parent  # `resolve` raises on a loop of links
+    scratch = folder / f".blockshop-{secrets.token_hex(4)}{path.suffix}"
     try:
         scratch.touch(mode, exist_ok=False)
         try:

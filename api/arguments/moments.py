@@ -5,6 +5,7 @@ from fractions import Fraction
 from numbers import Real
 from typing import TypeAlias
 
+from blockshop.formats.shell import quoted
 from blockshop.formats.tables.dates import is_date, parse_date, since, time_of_day
 from blockshop.formats.tables.numbers import NumberReader, Span, span_of
 from blockshop.instances import limits
@@ -22,7 +23,8 @@ def moment_in_ticks(moment: Moment, scale: TimeScale) -> Fraction:
         moment = parse_date(moment, None, "write it as 2027-03-31 14:30")
     if not isinstance(moment, date):
         if scale.origin and isinstance(moment, str) and time_of_day(moment) is not None:
-            raise InputError(f"give the day too, as in '{scale.origin:%Y-%m-%d} {moment}'")
+            example = quoted(f"{scale.origin:%Y-%m-%d} {moment}")
+            raise InputError(f"give the day too, as in {example}")
         return length_in_ticks(moment, scale)
     if scale.origin is None:
         raise InputError(

@@ -22,7 +22,7 @@ from blockshop.cli.options import with_option_groups
 from blockshop.cli.replan import replan
 from blockshop.cli.report import report
 from blockshop.cli.solve import pareto, solve
-from blockshop.cli.streams import OUTPUT
+from blockshop.cli.streams import OUTPUT, watching_output
 from blockshop.cli.template import template
 from blockshop.cli.terminal import say, tell
 from blockshop.cli.what_if import what_if
@@ -72,11 +72,12 @@ def run(arguments: Sequence[str] | None = None) -> int:
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:
-        with warnings.catch_warnings(), signals.handling():
+        with warnings.catch_warnings(), signals.handling(), watching_output():
             warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
-            app(arguments, prog_name="blockshop")
-    except SystemExit as ending:
-        return int(ending.code or 0)
+            try:
+                app(arguments, prog_name="blockshop", windows_expand_args=False)
+            except SystemExit as ending:
+                return int(ending.code or 0)
     except (InputError, NoScheduleError) as error:
         tell(f"error: {error}")
         return 2 if isinstance(error, InputError) else 1

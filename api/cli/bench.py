@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from blockshop.cli import options
+from blockshop.cli.paths import require_apart
 from blockshop.cli.shop_options import ShopOptions
 from blockshop.cli.terminal import emit, plain, say, say_table, tell
 
@@ -68,6 +69,10 @@ def bench(
     from blockshop.cli.delivery import STANDARD_OUTPUT
 
     paths = [path for path in output or [] if path != STANDARD_OUTPUT]
+    inputs = [*files, *map(Path, filter(None, [references.reference]))]
+    for path in paths:
+        require_apart(path, *inputs)
+        require_apart(path.with_suffix(".csv"), *inputs)  # a page's rows are saved beside it
     finished = benchmark(
         [replace(shop.read(file), name=shop_name(file)) for file in files],
         methods,

@@ -3,14 +3,17 @@
 import json
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
+from blockshop.cli.paths import is_same, require_apart
 from blockshop.cli.summary import say_summary
 from blockshop.cli.terminal import emit, live_progress, tell
 from blockshop.formats.files import require_writable
 from blockshop.formats.plans.json_writer import to_json
 from blockshop.instances.errors import InputError, NoScheduleError
 from blockshop.results.outputs import require_output, write_output
+from blockshop.results.rescue import Writer, rescue, write_or_rescue
 from blockshop.schedules.results import Front, Result
 
 STANDARD_OUTPUT = Path("-")
@@ -22,16 +25,7 @@ def require_outputs(outputs: Sequence[Path], *inputs: Path) -> None:
     for path in outputs:
         if path != STANDARD_OUTPUT:
             require_output(path)
-            for each in inputs:
-                if _is_same(path, each):
-                    raise InputError(
-                        f"{path}: the output would replace the input; choose another name"
-                    )
-                if path.suffix.lower() == ".csv" and _is_same(path.parent, each):
-                    raise InputError(
-                        f"{path}: the output would become a table of the shop in that folder; "
-                        "choose another folder"
-                    )
+            require_apart(path, *inputs)
 
 
 def search_and_deliver(
@@ -58,25 +52,35 @@ def deliver(
 
     The checkpoint is removed once all of them are there.
     """
-    failures = []
-    for path in outputs:
-        if path != STANDARD_OUTPUT:
-            try:
-                write_output(result, path)
-            except InputError as error:
-                failures.append(str(error))
+    write = partial(write_output, result)
+    failures = write_files(write, outputs)
     if checkpoint and not failures:
         with suppress(OSError):
             checkpoint.unlink()
     if result.interrupted:
         tell("Interrupted; this is the best so far.")
     _tell_notes(result.changes.notes if isinstance(result, Result) and result.changes else ())
-    try:
-        emit(to_json(result)) if STANDARD_OUTPUT in outputs else say_summary(result)
-    except InputError as error:
-        failures.append(str(error))
+    if STANDARD_OUTPUT in outputs:
+        failures += print_json(write, to_json(result))
+    else:
+        say_summary(result)
     if failures:
         raise InputError("; ".join(failures))
+
+
+def write_files(write: Writer, outputs: Sequence[Path]) -> list[str]:
+    """Write each file, under another name if need be. Return a message for each that failed."""
+    files = (path for path in outputs if path != STANDARD_OUTPUT)
+    return [failure for path in files if (failure := write_or_rescue(write, path))]
+
+
+def print_json(write: Writer, document: str) -> list[str]:
+    """Print the document. If that fails, save it to a file and return a message."""
+    try:
+        emit(document)
+    except InputError as error:
+        return [f"{error}; {rescue(write, Path('result.json'))}"]
+    return []
 
 
 def _tell_notes(notes: Sequence[str]) -> None:
@@ -92,18 +96,12 @@ def _checkpoint_for(outputs: Sequence[Path], inputs: Sequence[Path]) -> Path | N
     if not files:
         return None
     checkpoint = files[0].with_suffix(".partial.json")
-    if any(_is_same(checkpoint, path) for path in (*files, *inputs)):
+    if any(is_same(checkpoint, path) for path in (*files, *inputs)):
         return None
     try:
+        require_apart(checkpoint, *inputs)
         require_writable(checkpoint)
     except InputError as error:
         tell(f"warning: {error}; the search goes on without a checkpoint")
         return None
     return checkpoint
-
-
-def _is_same(first: Path, second: Path) -> bool:
-    try:
-        return first.samefile(second)
-    except OSError:
-        return first.resolve() == second.resolve()

@@ -1,6 +1,5 @@
 """`blockshop generate`: random shops and due dates."""
 
-import shlex
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from blockshop.cli import options
+from blockshop.cli.paths import require_apart
 from blockshop.cli.shop_options import ShopOptions
 from blockshop.cli.terminal import emit, plain, say, tell
 from blockshop.instances.errors import InputError
@@ -133,8 +133,7 @@ def due_dates(
     """A copy of a shop, with a random due date for every job."""
     from blockshop.instances.generators import with_due_dates
 
-    if output.exists() and file.exists() and output.samefile(file):
-        raise InputError(f"{output}: this is the input file; choose another name for the copy")
+    require_apart(output, file)
     format = _format_of(output, output_format, printed="table")
     dated = with_due_dates(shop.read(file), formula=formula, slack=slack, spread=spread, seed=seed)
     _write(dated, output, format)
@@ -142,6 +141,8 @@ def due_dates(
 
 def _write_design(instance: "Instance", output: Path, format: str | None) -> None:
     """Write the rules that the format can hold, and name the options that give the others."""
+    from blockshop.formats.shell import join_words
+
     format = _format_of(output, format, printed="jobshop" if instance.is_buffered else "table")
     needed = []
     if format not in ("json", "table") and not instance.is_buffered:
@@ -153,7 +154,7 @@ def _write_design(instance: "Instance", output: Path, format: str | None) -> Non
         instance = instance.with_rules(permutation=False)
     _write(instance, output, format)
     if needed:
-        tell(f"format {format!r} does not hold all the rules; solve with {shlex.join(needed)}")
+        tell(f"format {format!r} does not hold all the rules; solve with {join_words(*needed)}")
 
 
 def _format_of(output: Path, format: str | None, printed: str) -> str:

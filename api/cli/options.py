@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
+from blockshop.cli.paths import expanded
 from blockshop.instances.errors import InputError
 
 
@@ -78,7 +79,7 @@ class EffortOptions:
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Spread each dataclass parameter of a command into one option per field."""
+    """Spread each dataclass parameter of a command into one option per field, and expand paths."""
     groups: dict[str, Any] = {}
     spread: list[inspect.Parameter] = []
     for parameter in inspect.signature(command).parameters.values():
@@ -90,6 +91,7 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def gathered(**values: Any) -> None:
+        values = {name: expanded(value, name == "output") for name, value in values.items()}
         for name, group in groups.items():
             values[name] = group(**{key: values.pop(key) for key in group.__dataclass_fields__})
         command(**values)

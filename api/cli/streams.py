@@ -1,19 +1,21 @@
-"""Standard output and error, written so that a dead or full stream never ends a command."""
+"""Standard output and error, written so that a dead or full stream never cuts a command short."""
 
+import errno
 import os
 import sys
-from collections.abc import Callable
-from contextlib import suppress
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from typing import IO, Any, cast
 
 from blockshop.instances.errors import InputError
 
 
 class TolerantStream:
-    """A stream for messages. What it cannot take is dropped."""
+    """A stream for text. What it cannot take is dropped, and `failure` says why."""
 
     def __init__(self, current: Callable[[], Any]) -> None:
         self._current = current
+        self.failure: OSError | None = None
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._current(), name)
@@ -27,12 +29,16 @@ class TolerantStream:
         return (stream := self._current()) is not None and stream.isatty()
 
     def write(self, text: str) -> None:
-        if (stream := self._current()) is not None:
-            try:
-                stream.write(text)
-                stream.flush()
-            except OSError:
-                _discard(stream)
+        if (stream := self._current()) is None:
+            if text:
+                self.failure = OSError(errno.EBADF, "it is closed")
+            return
+        try:
+            stream.write(text)
+            stream.flush()
+        except OSError as error:
+            self.failure = error
+            _discard(stream)
 
     def flush(self) -> None:
         self.write("")
@@ -42,11 +48,17 @@ OUTPUT = TolerantStream(lambda: sys.stdout)
 ERRORS = TolerantStream(lambda: sys.stderr)
 
 
-def emit(text: str) -> None:
-    """Write data to standard output, as UTF-8 whatever the console's encoding.
+@contextmanager
+def watching_output() -> Iterator[None]:
+    """Let the block finish whatever happens to standard output, and then report any lost text."""
+    stream = OUTPUT.pinned()
+    with redirect_stdout(cast(IO[str], stream)):
+        yield
+    _report(stream.failure)
 
-    A reader that has gone is no error, as with `| head`. A full disk is one.
-    """
+
+def emit(text: str) -> None:
+    """Write data to standard output, as UTF-8 whatever the console's encoding."""
     OUTPUT.flush()
     if not hasattr(sys.stdout, "buffer"):
         OUTPUT.write(text)
@@ -58,8 +70,14 @@ def emit(text: str) -> None:
         sys.stdout.buffer.flush()
     except OSError as error:
         _discard(sys.stdout)
-        if not isinstance(error, BrokenPipeError):
-            raise InputError(f"cannot write to standard output: {error.strerror}") from None
+        _report(error)
+
+
+def _report(failure: OSError | None) -> None:
+    """A reader that has gone is no error, as with `| head`. A full disk is one."""
+    reader_gone = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
+    if failure and failure.errno not in reader_gone:
+        raise InputError(f"cannot write to standard output: {failure.strerror}") from None
 
 
 def _discard(stream: Any) -> None:

@@ -19,6 +19,7 @@ def template(
 ) -> None:
     """Write a filled-in shop table to start from."""
     from blockshop.formats.files import replacing, require_writable
+    from blockshop.formats.shell import join_words
     from blockshop.reports.workbook.template import (
         write_csv_template,
         write_plant_template,
@@ -37,4 +38,5 @@ def template(
         raise InputError(f"{file}: the file exists; choose another name, or give --force")
     with replacing(file) as scratch:
         write(scratch)
-    say(f"Wrote {file}. Put in your own jobs, then run: blockshop solve {file} --output plan.html")
+    command = join_words("blockshop", "solve", file, "--output", "plan.html")
+    say(f"Wrote {file}. Put in your own jobs, then run: {command}")

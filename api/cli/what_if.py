@@ -1,5 +1,5 @@
-from collections.abc import Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,7 +8,7 @@ import typer
 import blockshop
 from blockshop.cli import options
 from blockshop.cli.shop_options import ShopOptions
-from blockshop.cli.terminal import emit, live_progress, number, say, say_table, tell
+from blockshop.cli.terminal import live_progress, number, say, say_table, tell
 from blockshop.instances.errors import InputError, located, unknown
 
 if TYPE_CHECKING:
@@ -40,8 +40,8 @@ def what_if(
 
     The time limit covers all searches together; --iterations is for each.
     """
-    from blockshop.cli.delivery import STANDARD_OUTPUT, require_outputs
-    from blockshop.reports.what_if import gains_json
+    from blockshop.cli.delivery import STANDARD_OUTPUT, print_json, require_outputs, write_files
+    from blockshop.reports.what_if import gains_json, write_gains
 
     instance = shop.read(file)
     paths = [path for path in output or [] if path != STANDARD_OUTPUT]
@@ -61,30 +61,18 @@ def what_if(
             progress=progress,
             **asdict(effort),
         )
-    failures = _write(answer, paths)
+    write = partial(write_gains, answer)
+    failures = write_files(write, paths)
     if answer.interrupted:
         tell(f"Interrupted; not tried: {', '.join(answer.untried) or 'none'}.")
     if answer.unsolved:
         tell(f"No schedule was found with: {', '.join(answer.unsolved)}.")
     if STANDARD_OUTPUT in (output or []):
-        emit(gains_json(answer))
+        failures += print_json(write, gains_json(answer))
     else:
         _say_answer(answer)
     if failures:
         raise InputError("; ".join(failures))
-
-
-def _write(answer: "WhatIf", paths: Sequence[Path]) -> list[str]:
-    """Write every file that can be written, and say why the others could not."""
-    from blockshop.reports.what_if import write_gains
-
-    failures = []
-    for path in paths:
-        try:
-            write_gains(answer, path)
-        except InputError as error:
-            failures.append(str(error))
-    return failures
 
 
 def _say_answer(answer: "WhatIf") -> None:

@@ -1,9 +1,9 @@
 """A command line for a table whose headings are unknown, guessed from its cells."""
 
-import shlex
 from itertools import pairwise
 
 from blockshop.formats.account import UNKNOWN_FORMAT
+from blockshop.formats.shell import join_words
 from blockshop.formats.tables.header import Column
 from blockshop.formats.tables.layouts.labels import is_commercial
 from blockshop.formats.tables.names import text_of
@@ -43,7 +43,7 @@ def command_line(table: Table, vocabulary: ShopVocabulary) -> str:
     for role in ("job", "step", "machine", "duration"):
         if role in roles:
             words += ["--column", f"{role}={roles[role].title}"]
-    return f". Name the columns, correcting this guess where it is wrong:\n  {shlex.join(words)}"
+    return f". Name the columns, correcting this guess where it is wrong:\n  {join_words(*words)}"
 
 
 def _has_columns(table: Table) -> bool:

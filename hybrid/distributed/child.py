@@ -2,6 +2,7 @@
 
 import os
 import signal
+from pathlib import Path
 from queue import SimpleQueue
 from threading import Event, Thread
 
@@ -12,6 +13,11 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not get among the replies
+    # On Windows, loading a library such as NumPy hangs while a thread waits on standard input.
+    # So the pipe moves to a descriptor that no library knows.
+    pipe = os.fdopen(os.dup(0), "rb")
+    with Path(os.devnull).open("rb") as null:
+        os.dup2(null.fileno(), 0)
     requests: SimpleQueue[bytes] = SimpleQueue()
     stop = Event()
 
@@ -23,7 +29,7 @@ def serve() -> None:
             requests.put(message)
 
     def listen() -> None:
-        receive(os.fdopen(os.dup(0), "rb"), handle)
+        receive(pipe, handle)
         os._exit(0)  # no search outlives its parent, however that ended
 
     Thread(target=listen, daemon=True).start()

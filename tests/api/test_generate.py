@@ -47,7 +47,9 @@ def test_due_dates_keep_the_rest_of_the_shop(cli, tmp_path):
     assert read(copy).rule.tolist() == read(source).rule.tolist()
 
 
-@pytest.mark.parametrize(("name", "message"), [("b.txt", "due dates"), ("a.csv", "the input file")])
+@pytest.mark.parametrize(
+    ("name", "message"), [("b.txt", "due dates"), ("a.csv", "replace the input")]
+)
 def test_due_dates_lose_nothing(cli, tmp_path, name, message):
     cli("generate", "rcb-job-shop", *SIZE, "-o", tmp_path / "a.csv")
     ran = cli("generate", "due-dates", tmp_path / "a.csv", "-o", tmp_path / name)

@@ -2,10 +2,13 @@
 
 import json
 import os
+import shutil
 import signal
 import stat
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -14,6 +17,7 @@ from blockshop.cli import delivery
 from blockshop.cli.streams import emit
 from blockshop.results import checkpoint
 from support.benches import CROSSING, job_shop_text, wait_until
+from support.shops import EXAMPLES
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and modes")
 
@@ -21,7 +25,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX sign
 COMMAND = [
     sys.executable,
     "-c",
-    "from blockshop import checkpoint; from blockshop.cli.app import main;"
+    "from blockshop.results import checkpoint; from blockshop.cli.app import main;"
     "checkpoint.INTERVAL_SECONDS = 0.05; main()",
 ]
 ENDLESS = ["solve", "hard.txt", "--blocking=rsb", "--method=exact", "--time-limit=600"]
@@ -104,13 +108,127 @@ def test_a_checkpoint_that_cannot_be_written_gives_one_warning(folder, monkeypat
     assert caplog.text.count("the search goes on") == 1
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")  # noqa: PTH110
-@pytest.mark.parametrize(("more", "status"), [((), 0), (("-o", "-"), 2)])
-def test_a_full_stream_costs_no_file(cli, monkeypatch, more, status):
-    with open("/dev/full", "w") as full, monkeypatch.context() as patch:  # noqa: PTH123
-        patch.setattr(sys, "stdout", full)
-        ran = cli(*QUICK, "-o", "plan.json", *more)
-    assert (ran.status, "No space left" in ran.err) == (status, bool(status))
+@pytest.fixture
+def cli_into_full(cli, monkeypatch):
+    if not Path("/dev/full").exists():
+        pytest.skip("needs /dev/full")
+
+    def invoke(*arguments):
+        with Path("/dev/full").open("w") as full, monkeypatch.context() as patch:
+            patch.setattr(sys, "stdout", full)
+            ran = cli(*arguments)
+        assert ran.status == 2
+        assert "error: cannot write to standard output: No space left" in ran.err
+        return ran
+
+    return invoke
+
+
+def test_a_full_stream_is_reported_and_costs_no_file(cli_into_full):
+    cli_into_full(*QUICK, "-o", "plan.json")
+    assert "saved as result-saved-1.json" in cli_into_full(*QUICK, "-o", "-").err
+    assert blockshop.load("plan.json").value == blockshop.load("result-saved-1.json").value
+
+
+@pytest.mark.parametrize(
+    "command", ["check easy.txt plan.json", "inspect easy.txt", "--version", "solve --help"]
+)
+def test_any_command_reports_a_full_stream(cli, cli_into_full, command):
+    cli(*QUICK, "-o", "plan.json")
+    cli_into_full(*command.split())
+
+
+def test_a_closed_stream_is_reported(cli, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", None)
+        ran = cli("inspect", "easy.txt")
+    assert (ran.status, ran.err) == (2, "error: cannot write to standard output: it is closed\n")
+
+
+def failing_for(monkeypatch, is_doomed, error):
+    """Let the outputs pass their test before the search, and fail after it."""
+
+    def write(result, path):
+        if is_doomed(path):
+            raise error
+        blockshop.save(result, path)
+
+    monkeypatch.setattr(delivery, "write_output", write)
+
+
+def test_an_output_that_fails_is_saved_under_a_free_name(cli, folder, monkeypatch):
+    (folder / "plan-saved-1.xlsx").write_text("taken")
+    failing_for(monkeypatch, lambda path: path.stem == "plan", blockshop.InputError("denied"))
+    ran = cli(*QUICK, "-o", "plan.xlsx")
+    assert (ran.status, ran.err) == (2, "error: denied; saved as plan-saved-2.xlsx instead\n")
+    assert cli("check", "easy.txt", "plan-saved-2.xlsx").status == 0
+    assert (folder / "plan-saved-1.xlsx").read_text() == "taken"
+
+
+@pytest.mark.parametrize(
+    ("is_doomed", "saved"),
+    [
+        (lambda path: path.suffix == ".html", "out/plan-saved-1.json"),
+        (lambda path: path.parent.name == "out", "plan-saved-1.json"),
+        (lambda path: path.parent.name != "temporary", "temporary/plan-saved-1.json"),
+    ],
+)
+def test_json_is_the_last_resort_wherever_it_can_go(cli, folder, monkeypatch, is_doomed, saved):
+    for name in ("out", "temporary"):
+        (folder / name).mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder / "temporary"))
+    failing_for(monkeypatch, is_doomed, MemoryError())
+    ran = cli(*QUICK, "-o", "out/plan.html")
+    assert (ran.status, f"{saved} instead" in ran.err) == (2, True)
+    assert list(folder.rglob("plan-*")) == [folder / saved]
+    assert blockshop.load(saved).value >= 4
+
+
+def link_to_a_sheet():
+    Path("out.csv").symlink_to("plant/Steps.csv")
+
+
+def link_of_another_kind():
+    Path("out.json").symlink_to("plant/Shifts.csv")
+
+
+def link_to_a_new_sheet():
+    Path("out.csv").symlink_to("plant/New.csv")
+
+
+def sheet_that_links_to_the_output():
+    Path("plant/Steps.csv").rename("out.csv")
+    Path("plant/Steps.csv").symlink_to("../out.csv")
+
+
+def hard_link():
+    Path("out.csv").hardlink_to("plant/Steps.csv")
+
+
+@pytest.mark.parametrize("command", ["solve", "what-if", "bench", "generate due-dates"])
+@pytest.mark.parametrize(
+    "arrange",
+    [
+        link_to_a_sheet,
+        link_of_another_kind,
+        link_to_a_new_sheet,
+        sheet_that_links_to_the_output,
+        hard_link,
+    ],
+)
+def test_no_link_lets_an_output_change_the_shop(cli, folder, command, arrange):
+    shutil.copytree(EXAMPLES / "paint_plant", "plant")
+    arrange()
+    (output,) = (path for path in folder.iterdir() if path.stem == "out")
+    before = {path: path.read_bytes() for path in Path("plant").iterdir()}
+    ran = cli(*command.split(), "plant", "-o", output)
+    assert (ran.status, "the output would" in ran.err) == (2, True)
+    assert {path: path.read_bytes() for path in Path("plant").iterdir()} == before
+
+
+def test_a_loop_of_links_is_replaced_like_any_broken_link(cli):
+    Path("plan.json").symlink_to("plan.json")
+    assert cli(*QUICK, "-o", "plan.json").status == 0
     assert blockshop.load("plan.json").value >= 4
 
 

@@ -17,9 +17,7 @@ def folder_sheets(folder: Path, encoding: str | None) -> list[Sheet]:
         sizes = {
             path: path.stat().st_size
             for path in sorted(folder.iterdir())
-            if path.suffix.lower() in (".csv", ".tsv")
-            and path.name[0] not in ".~"
-            and path.is_file()
+            if is_table_name(path) and path.is_file()
         }
     except OSError as error:
         raise InputError(f"{folder}: cannot read the folder: {error.strerror}") from None
@@ -36,6 +34,10 @@ def folder_sheets(folder: Path, encoding: str | None) -> list[Sheet]:
         if size > 2  # more than a line end
         for sheet in delimited_sheets(decode(read_bytes(path), path, encoding), path)
     ]
+
+
+def is_table_name(path: Path) -> bool:
+    return path.suffix.lower() in (".csv", ".tsv") and path.name[0] not in ".~"
 
 
 def _is_unique(path: Path, paths: dict[Path, int]) -> bool:

@@ -1,9 +1,11 @@
 """Warnings of what can be read, but may not say what its author meant."""
 
+import re
 from collections.abc import Collection
 from difflib import get_close_matches
 from itertools import groupby, islice
 
+from blockshop.formats.shell import quoted
 from blockshop.formats.tables.header import Column, heading_key, heading_words
 from blockshop.formats.tables.names import is_blank, look_alikes, text_of
 from blockshop.formats.tables.records import Records, warn
@@ -17,16 +19,16 @@ _PLANT_ROLES = {heading_key(r): r for r in ("min wait", "max wait", "fixed start
 # Words of headings whose columns would change the plan, and how to bring them in.
 _ADVICE = {
     "qty quantity pieces amount count": (
-        "for times per piece, give --column 'quantity={}' --per-piece"
+        "for times per piece, give --column <quantity> --per-piece"
     ),
-    "status": "to leave out finished rows, give --column 'status={}'",
-    "capacity parallel machines": "if it counts identical machines, give --column 'count={}'",
+    "status": "to leave out finished rows, give --column <status>",
+    "capacity parallel machines": "if it counts identical machines, give --column <count>",
     "overlap overlapping transfer": "steps of a job never overlap; make each part of a lot a job",
     "predecessor predecessors precedence successor dependency depends prerequisite": (
-        "its cells must name steps or jobs; then give --column 'predecessor={}'"
+        "its cells must name steps or jobs; then give --column <predecessor>"
     ),
-    "setup changeover cleaning teardown": "for a step's set-up time, give --column 'setup={}'",
-    "wait waiting queue lag delay": "for a least wait after a step, give --column 'min wait={}'",
+    "setup changeover cleaning teardown": "for a step's set-up time, give --column <setup>",
+    "wait waiting queue lag delay": "for a least wait after a step, give --column <min wait>",
     "operator operators worker workers crew labor labour tool tools fixture": (
         "list people and tools on a sheet Resources, and name them under 'needs'"
     ),
@@ -50,7 +52,12 @@ def report_unused(table: Records, vocabulary: ShopVocabulary, used: Collection[C
         if meant := misspelt_role(column.title, table.header.fields):
             warn(f"{place} is ignored; did you mean {meant!r}?")
         elif (advice := _advice(table, column, vocabulary)) and _says_something(table, column):
-            warn(f"{place} is not used, but may change the plan; {advice.format(column.title)}")
+            warn(f"{place} is not used, but may change the plan; {_filled(advice, column.title)}")
+
+
+def _filled(advice: str, title: str) -> str:
+    """The advice with each <role> spelt out as the value of --column."""
+    return re.sub(r"<(.+?)>", lambda role: quoted(f"{role[1]}={title}"), advice)
 
 
 def misspelt_role(title: str, present: Collection[str]) -> str | None:
@@ -68,7 +75,7 @@ def _advice(table: Records, column: Column, vocabulary: ShopVocabulary) -> str |
     if role in ("predecessor", "successor"):
         return None if table.column("predecessor") else _BY_WORD["predecessor"]
     if role in ("setup", "min wait", "max wait", "fixed start", "count", "needs"):
-        return f"to use it, give --column '{role}={{}}'"
+        return f"to use it, give --column <{role}>"
     if any(map(closed_as, table.texts(column)[:_SAMPLE])):
         return _BY_WORD["status"]
     if (role and words != ["machines"]) or {"cost", "price", "note", "notes"} & set(words):

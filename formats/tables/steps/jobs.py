@@ -1,6 +1,7 @@
 """Which column names the jobs, where several could."""
 
 from blockshop.formats.collection import choose
+from blockshop.formats.shell import quoted
 from blockshop.formats.tables.header import Column, Header, Vocabulary, heading_words
 from blockshop.formats.tables.names import text_of
 from blockshop.formats.tables.records import Records, View, rewritten
@@ -36,7 +37,7 @@ def choose_jobs(table: Records, vocabulary: ShopVocabulary) -> None:
             table.header = Header(fields, rest)
         elif _may_be_operations(table, job, rival):
             cause = f"each row is a job of its own; if they are the steps of a {rival.title}"
-            table.warn(0, job, f"{cause}, give --column 'job={rival.title}'")
+            table.warn(0, job, f"{cause}, give --column {quoted(f'job={rival.title}')}")
 
 
 def one_instance(table: Records, wanted: str | None) -> Records:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
+from blockshop.formats.shell import quoted
 from blockshop.formats.tables.grid import Cell
 from blockshop.formats.tables.header import Column, heading_words
 from blockshop.formats.tables.names import says_nothing, text_of, value_text
@@ -111,8 +112,8 @@ def _require_true_alternatives(
             rows[1],
             column,
             f"{table.row_label(rows[0])} has the same {step.title} but another operation. If both "
-            f"must run, give --column 'step={column.title}'; if they are alternatives, "
-            f"--column 'step={step.title}'",
+            f"must run, give --column {quoted(f'step={column.title}')}; if they are alternatives, "
+            f"--column {quoted(f'step={step.title}')}",
         )
         return
 
