@@ -1,18 +1,15 @@
 """Our compiled searches, on shops with every feature. `solve` itself runs the checker."""
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from blockshop import solve, taillard_job_shop
-from blockshop.hybrid.methods import fitting_methods
+from blockshop.hybrid.methods import METHODS, fitting_methods
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 from support import brute_force
+from support.setups import best_found, one_by_one
 from support.shops import OBJECTIVES, WAITING_RULES, random_shop
 
-seeds = st.integers(0, 10**6)
-objectives = st.sampled_from(OBJECTIVES)
 FITTING = {
     "reinsertion": {"rules": WAITING_RULES},
     "tabu": {"rules": ["none"]},
@@ -21,35 +18,53 @@ FITTING = {
 }
 
 
+def fitting_shops(method, objective, seeds, **shape):
+    shops = [random_shop(seed, **shape) for seed in seeds]
+    shops = [s for s in shops if method in fitting_methods(s, Goal.of(Objective(objective)))]
+    assert len(shops) >= 0.6 * len(seeds)
+    return shops
+
+
 @pytest.mark.parametrize("method", FITTING)
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_nearly_always_reaches_the_optimum_of_tiny_shops(method, objective):
-    misses = 0
-    for seed in range(20):
-        shop = random_shop(seed, zeros=False, steps=4, **FITTING[method])
-        if method in fitting_methods(shop, Goal.of(Objective(objective))):
-            result = solve(shop, method=method, objective=objective, iterations=5000, workers=1)
-            optimum = brute_force.optimum(shop, objective)
-            assert result.lower_bound <= optimum <= result.value
-            misses += result.value > optimum
+    """The search runs alone and from a poor start, so `solve`'s first schedule cannot help it."""
+    search, misses = METHODS[method].load(), 0
+    for shop in fitting_shops(
+        method, objective, range(20), zeros=False, steps=4, **FITTING[method]
+    ):
+        value = best_found(search, shop, objective, iterations=5000)
+        optimum = brute_force.optimum(shop, objective)
+        assert value >= optimum
+        misses += value > optimum
     assert misses <= 1
 
 
 @pytest.mark.parametrize("method", FITTING)
-@given(seed=seeds, objective=objectives)
-def test_never_loses_to_its_start(method, seed, objective):
-    shop = random_shop(seed, jobs=9, machines=4, steps=6, **FITTING[method])
-    start = solve(shop, method=method, objective=objective, iterations=0)
-    result = solve(shop, method=method, objective=objective, iterations=400, workers=1)
-    assert result.lower_bound <= result.value <= start.value
+def test_mostly_reaches_the_proven_optimum_of_small_shops(method):
+    """These shops are too large for brute force, and some have steps of length 0."""
+    search, reached = METHODS[method].load(), []
+    for number, objective in enumerate(OBJECTIVES):
+        seeds = range(4 * number, 4 * number + 4)
+        for shop in fitting_shops(method, objective, seeds, jobs=6, steps=4, **FITTING[method]):
+            proven = solve(shop, method="exact", objective=objective, time_limit=600, workers=1)
+            assert proven.status == "optimal"
+            value = best_found(search, shop, objective, iterations=5000)
+            assert value >= proven.value
+            reached.append(value == proven.value)
+    assert sum(reached) >= 0.8 * len(reached)
 
 
-@given(seeds, objectives)
-def test_rigid_jobs_are_feasible_under_any_mix_of_rules(seed, objective):
-    shop = random_shop(seed, jobs=8, machines=4, steps=5)
-    if "no-wait" in {rule.label for rule in shop.rules_used}:
-        result = solve(shop, method="rigid-reinsertion", objective=objective, iterations=100)
-        assert result.lower_bound <= result.value
+@pytest.mark.parametrize("method", ["rigid-reinsertion", "mixed-reinsertion"])
+@pytest.mark.parametrize("machines", [2, 3, 4])
+def test_every_offer_keeps_any_mix_of_rules_on_crowded_machines(method, machines):
+    """`best_found` checks each offer, and a gain shows that there was one."""
+    search = METHODS[method].load()
+    for objective in ("makespan", "total-completion"):
+        seeds = range(25 * machines, 25 * machines + 25)
+        for shop in fitting_shops(method, objective, seeds, jobs=7, machines=machines, steps=6):
+            start = one_by_one(shop).scores[Objective(objective)]
+            assert best_found(search, shop, objective, iterations=200) < start
 
 
 @pytest.mark.parametrize("method", FITTING)
@@ -77,16 +92,6 @@ def test_tabu_improves_a_large_shop_window_by_window():
     start = solve(shop, method="tabu", objective="total-completion", iterations=0)
     result = solve(shop, method="tabu", objective="total-completion", iterations=20000, workers=1)
     assert result.value < start.value
-
-
-def test_mixed_reinsertion_keeps_every_rule_on_crowded_machines():
-    for seed in range(150):
-        shop = random_shop(seed, jobs=7, machines=2 + seed % 3, steps=6)
-        objective = OBJECTIVES[seed % len(OBJECTIVES)]
-        result = solve(
-            shop, method="mixed-reinsertion", objective=objective, iterations=200, workers=1
-        )
-        assert result.lower_bound <= result.value
 
 
 def test_auto_lets_jobs_wait_where_only_some_steps_may_not():
