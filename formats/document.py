@@ -7,20 +7,23 @@ import numpy as np
 
 from blockshop.instances.arrays import NEVER
 from blockshop.instances.builder import Builder
+from blockshop.instances.changeover_pairs import spelt_out
 from blockshop.instances.errors import InputError, located, unknown
 from blockshop.instances.features import PLANT, Feature, require_supported
 from blockshop.instances.instance import MACHINE_RULE, Instance
 from blockshop.instances.job_builder import JobBuilder
 from blockshop.instances.rules import Rule
+from blockshop.instances.setups import ANY, Changeovers, default_of, sharing
 from blockshop.instances.time_scale import TimeScale, parse_origin, parse_unit
 from blockshop.instances.validation import whole_number
 
-FORMAT = 2  # the newest; see `format_version`
+FORMAT = 3  # the newest; a shop is written in the lowest that holds it
 SUPPORTED = PLANT - {Feature.FROZEN_ORDER}
 
 T = TypeVar("T")
 
 _Number: Any = object  # the builder checks numbers, and says more than a type could
+_SHOP_KEYS = "format name time swap permutation now resources machines changeovers jobs"
 _STEP_KEYS = "machines blocking family setup min_wait max_wait release after needs fixed number"
 _KINDS = {list: "a list", dict: "an object", str: "text", bool: "true or false"}
 
@@ -46,7 +49,7 @@ def require_format(document: object, newest: int) -> None:
 
 def instance_from_document(document: Any, name: str) -> Instance:
     require_format(document, FORMAT)
-    _require_known(document, "format name time swap permutation now resources machines jobs")
+    _require_known(document, _SHOP_KEYS)
     with located("time"):
         scale = _scale(field(document, "time", dict, {}))
     shop = Builder(field(document, "name", str, name), scale)
@@ -58,6 +61,9 @@ def instance_from_document(document: Any, name: str) -> Instance:
     for number, machine in enumerate(field(document, "machines", list, []), 1):
         with located(f"machine {number}"):
             declared.add(_add_machine(shop, machine))
+    for number, record in enumerate(field(document, "changeovers", list, []), 1):
+        with located(f"entry {number} of 'changeovers'"):
+            _add_shared_changeovers(shop, record, declared)
     for number, record in enumerate(field(document, "jobs", list), 1):
         with located(f"entry {number} of 'jobs'"):
             _add_job(shop, record, declared)
@@ -77,12 +83,8 @@ def _add_machine(shop: Builder, record: Any) -> str:
         group=record.get("group"),
         buffer=field(record, "buffer", bool, False),
     )
-    setups = field(record, "setups", dict, {})
-    for before in setups:
-        with located("setups"):
-            row = field(setups, before, dict)
-        for after, time in row.items():
-            shop.add_changeover(name, before, after, time)
+    if setups := _setups(record):
+        shop.add_changeovers([name], setups)
     for number, period in enumerate(field(record, "closed", list, []), 1):
         with located(f"closed period {number}"):
             _require_known(period, "from to every kind")
@@ -90,6 +92,21 @@ def _add_machine(shop: Builder, record: Any) -> str:
             kind = field(period, "kind", str, "pause")
         shop.add_closed_period(name, begin, end, every=period.get("every"), kind=kind)
     return name
+
+
+def _add_shared_changeovers(shop: Builder, record: Any, declared: set[str]) -> None:
+    _require_known(record, "machines default setups")
+    machines = field(record, "machines", list)
+    for name in machines:
+        if not isinstance(name, str) or name not in declared:
+            raise unknown("machine", name, sorted(declared))
+    shop.add_changeovers(machines, _setups(record), default=field(record, "default", _Number, 0))
+
+
+def _setups(record: Any) -> Changeovers:
+    setups = field(record, "setups", dict, {})
+    with located("setups"):
+        return {before: field(setups, before, dict) for before in setups}
 
 
 def _add_job(shop: Builder, record: Any, declared: set[str]) -> None:
@@ -133,20 +150,22 @@ def _scale(record: Mapping[str, Any]) -> TimeScale:
 
 
 def format_version(instance: Instance) -> int:
-    """1 if that holds the whole shop, so that older programs can still read the file."""
+    """1 if that holds the whole shop, so that older programs can still read the file; else 2."""
     is_marked = any(instance.groups) or instance.is_buffer.any() or instance.own_number.any()
     has_unused = any(instance.family) or any(instance.changeovers) or instance.resources
     return 1 if instance.is_classic and not is_marked and not has_unused else 2
 
 
 def instance_to_document(instance: Instance) -> dict[str, Any]:
+    """Format 3 is only for changeovers that are too long when each machine lists its pairs."""
     require_supported(instance, SUPPORTED, "the JSON format")
     scale, steps, first = instance.scale, _step_records(instance), instance.first_step.tolist()
     capacities = zip(instance.resources, instance.capacity.tolist(), strict=True)
     resources = [{"name": name, "capacity": capacity} for name, capacity in capacities]
     limited = (instance.latest_end < NEVER).tolist()
+    pairs = spelt_out(instance)
     return {
-        "format": format_version(instance),
+        "format": format_version(instance) if pairs else 3,
         "name": instance.name,
         "time": {
             "ticks": scale.ticks,
@@ -156,7 +175,11 @@ def instance_to_document(instance: Instance) -> dict[str, Any]:
         "swap": instance.swap,
         "permutation": instance.permutation,
         **_given(now=instance.now, resources=resources),
-        "machines": [_machine_record(instance, each) for each in range(instance.num_machines)],
+        "machines": [
+            _machine_record(instance, machine, pairs[machine] if pairs else {})
+            for machine in range(instance.num_machines)
+        ],
+        **({} if pairs else {"changeovers": _shared_changeover_records(instance)}),
         "jobs": [
             {
                 "name": name,
@@ -175,14 +198,25 @@ def _given(**values: object) -> dict[str, object]:
     return {key: value for key, value in values.items() if value}
 
 
-def _machine_record(instance: Instance, machine: int) -> dict[str, object]:
+def _shared_changeover_records(instance: Instance) -> list[dict[str, object]]:
+    return [
+        _given(
+            machines=[instance.machines[machine] for machine in machines],
+            default=default_of(times),
+            setups={before: row for before, row in times.items() if before != ANY},
+        )
+        for times, machines in sharing(instance.changeovers)
+    ]
+
+
+def _machine_record(instance: Instance, machine: int, setups: Changeovers) -> dict[str, object]:
     return {
         "name": instance.machines[machine],
         "blocking": instance.machine_rules[machine].label,
         **_given(
             group=instance.groups[machine],
             buffer=bool(instance.is_buffer[machine]),
-            setups=instance.changeovers[machine],
+            setups=setups,
             closed=[
                 {"from": begin, "to": end, **_given(every=every), "kind": kind.value}
                 for begin, end, every, kind in instance.calendars[machine].periods

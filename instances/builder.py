@@ -1,6 +1,7 @@
 """The friendly way to make an instance. Every reader uses it, so all shop data is validated."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -14,10 +15,15 @@ from blockshop.instances.errors import InputError, located, unknown
 from blockshop.instances.instance import Instance
 from blockshop.instances.job_builder import JobBuilder, Step
 from blockshop.instances.rules import Blocking, Rule, parse_rule
-from blockshop.instances.setups import FIRST
+from blockshop.instances.setups import ANY, FIRST, Changeovers
 from blockshop.instances.step_fields import link_fields, step_fields
 from blockshop.instances.time_scale import TimeScale, parse_origin, parse_unit
-from blockshop.instances.validation import valid_name, validate, whole_number
+from blockshop.instances.validation import (
+    require_modest_calendars,
+    valid_name,
+    validate,
+    whole_number,
+)
 
 
 class Builder:
@@ -52,6 +58,7 @@ class Builder:
         self._groups: dict[int, str] = {}
         self._buffers: set[int] = set()
         self._changeovers: dict[int, dict[str, dict[str, int]]] = defaultdict(dict)
+        self._sharing: set[int] = set()  # the machines whose changeovers others may hold too
         self._periods: dict[int, list[Period]] = defaultdict(list)
         self._resources: dict[str, int] = {}
         self._jobs: dict[str, JobBuilder] = {}
@@ -91,11 +98,57 @@ class Builder:
             after: The family that it runs next.
             time: The open time that the changeover takes.
         """
+        with located(f"machine {machine!r}"):
+            index = self._machine_index(machine)
+        if index in self._sharing:
+            self._sharing.remove(index)
+            self._changeovers[index] = {a: dict(row) for a, row in self._changeovers[index].items()}
+        self._put_changeover(self._changeovers[index], machine, before, after, time)
+
+    def add_changeovers(
+        self,
+        machines: Iterable[str],
+        times: Mapping[str, Mapping[str, int]] | None = None,
+        *,
+        default: int = 0,
+    ) -> None:
+        """Give machines one matrix of changeovers. `add_changeover` may add to it afterwards.
+
+        Args:
+            machines: The names of machines that have no changeovers yet.
+            times: As `times[before][after]`. The row "" has the set-ups before the first step.
+            default: The time between two different families that `times` does not give.
+        """
+        names = [machines] if isinstance(machines, str) else [*dict.fromkeys(machines)]
+        if not names:
+            return
+        matrix: dict[str, dict[str, int]] = {}
+        for before, row in (times or {}).items():
+            for after, time in row.items():
+                self._put_changeover(matrix, names[0], before, after, time)
+        if default := whole_number("default set-up time", default):
+            matrix[ANY] = {ANY: default}
+        for name in names:
+            with located(f"machine {name!r}"):
+                index = self._machine_index(name)
+                if self._changeovers[index]:
+                    raise InputError("it has changeovers already")
+            self._changeovers[index] = matrix
+            self._sharing.add(index)
+
+    def _put_changeover(
+        self,
+        matrix: dict[str, dict[str, int]],
+        machine: str,
+        before: str | None,
+        after: str,
+        time: int,
+    ) -> None:
         try:
             limits.require_at_most(self._num_changeovers + 1, limits.MAX_CHANGEOVERS, "changeovers")
             first = FIRST if before in (None, FIRST) else valid_name("family", before)
             second, time = valid_name("family", after), whole_number("set-up time", time)
-            row = self._changeovers[self._machine_index(machine)].setdefault(first, {})
+            row = matrix.setdefault(first, {})
             if row.setdefault(second, time) != time:
                 raise InputError(f"it is given twice, as {row[second]} and as {time}")
         except InputError as error:
@@ -223,20 +276,36 @@ class Builder:
 
     def _machine_fields(self) -> dict[str, Any]:
         indexes = range(len(self._machines))
-        # Machines with the same periods share one calendar, and so its tables.
-        shared: dict[Calendar, Calendar] = {}
-        calendars = (Calendar(tuple(self._periods.get(index, ()))) for index in indexes)
         return {
             "machines": tuple(self._machines),
             "machine_rules": tuple(self._machine_rules),
             "groups": tuple(map(self._groups.get, indexes)),
             "is_buffer": np.isin(indexes, [*self._buffers]),
-            "calendars": tuple(shared.setdefault(each, each) for each in calendars),
-            "changeovers": tuple(
-                {before: dict(row) for before, row in self._changeovers.get(index, {}).items()}
-                for index in indexes
-            ),
+            "calendars": self._calendars(),
+            "changeovers": self._shared_changeovers(),
         }
+
+    def _calendars(self) -> tuple[Calendar, ...]:
+        """Machines with the same periods share one calendar, and so its tables."""
+        shared: dict[Calendar, Calendar] = {}
+        own = (Calendar(tuple(self._periods.get(index, ()))) for index in self._machines.values())
+        return tuple(shared.setdefault(each, each) for each in own)
+
+    def _require_modest_calendars(self) -> None:
+        """For readers, so that they can blame the sheet that they have just added."""
+        require_modest_calendars(self._calendars(), [*self._machines], self._scale)
+
+    def _shared_changeovers(self) -> tuple[Changeovers, ...]:
+        """Machines with the same times share one copy of them."""
+        by_content: dict[object, Changeovers] = {}
+        copies: dict[int, Changeovers] = {}
+        own = [self._changeovers[index] for index in self._machines.values()]
+        for key, times in {id(times): times for times in own}.items():
+            content = tuple((before, *row, *row.values()) for before, row in times.items())
+            if content not in by_content:
+                by_content[content] = {before: dict(row) for before, row in times.items()}
+            copies[key] = by_content[content]
+        return tuple(copies[id(times)] for times in own)
 
     def _machine_index(self, name: str) -> int:
         if isinstance(name, str) and name in self._machines:

@@ -38,6 +38,13 @@ def located(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+def first_few(names: Iterable[object], most: int = 5, separator: str = ", ") -> str:
+    """The first few names and a count of the rest, so that no message grows with the input."""
+    listed = list(names)
+    rest = len(listed) - most
+    return separator.join(map(str, listed[:most])) + f" and {rest:,} more" * (rest > 0)
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is none of the known ones."""
     names = list(known)

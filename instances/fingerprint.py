@@ -3,8 +3,10 @@
 import hashlib
 import json
 
+from blockshop.instances.changeover_pairs import spelt_out
 from blockshop.instances.features import PLANT, require_supported
 from blockshop.instances.instance import Instance
+from blockshop.instances.setups import sharing
 
 
 def fingerprint(shop: Instance) -> str:
@@ -24,7 +26,9 @@ def fingerprint(shop: Instance) -> str:
     # Classic shops keep the fingerprints under which their optima were stored.
     if not shop.is_classic:
         periods = [calendar.periods for calendar in shop.calendars]
-        facts = [shop.now, shop.family_of, shop.changeovers, periods]
+        # In the form in which they are written, so that a shop keeps its fingerprint in a file.
+        changeovers = spelt_out(shop) or sharing(shop.changeovers)
+        facts = [shop.now, shop.family_of, changeovers, periods]
         digest.update(json.dumps(facts, sort_keys=True).encode())
         waits = (shop.own_setup, shop.min_wait, shop.max_wait, shop.step_release, shop.precedences)
         hard = (shop.capacity, shop.needs, shop.latest_end, shop.fixed_option, shop.fixed_start)

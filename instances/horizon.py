@@ -12,6 +12,7 @@ import numpy as np
 
 from blockshop.instances.arrays import IntArray
 from blockshop.instances.fields import ShopFields
+from blockshop.instances.setups import longest_changeovers
 
 
 def horizon_of(shop: ShopFields) -> int:
@@ -27,11 +28,7 @@ def horizon_of(shop: ShopFields) -> int:
 
 def _longest_setups(shop: ShopFields) -> IntArray:
     """Per option."""
-    longest = [
-        max((time for row in times.values() for time in row.values()), default=0)
-        for times in shop.changeovers
-    ]
-    return np.array(longest, dtype=np.int64)[shop.machine] + shop.own_setup
+    return longest_changeovers(shop.changeovers)[shop.machine] + shop.own_setup
 
 
 def _on_the_clock(shop: ShopFields, work: IntArray) -> IntArray:

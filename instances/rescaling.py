@@ -9,6 +9,7 @@ from blockshop.instances.arrays import NEVER, IntArray
 from blockshop.instances.calendars import Calendar, Period
 from blockshop.instances.features import PLANT, require_supported
 from blockshop.instances.instance import Instance
+from blockshop.instances.setups import with_times
 
 _TIMES = ("duration", "release", "due", "own_setup", "min_wait", "step_release")
 
@@ -42,9 +43,6 @@ def with_finer_ticks(shop: Instance, factor: int) -> Instance:
         fixed_start=scaled(shop.fixed_start, -1),
         now=shop.now * factor,
         calendars=tuple(calendars[each] for each in shop.calendars),
-        changeovers=tuple(
-            {old: {new: time * factor for new, time in row.items()} for old, row in each.items()}
-            for each in shop.changeovers
-        ),
+        changeovers=with_times(shop.changeovers, lambda time: time * factor),
         scale=replace(shop.scale, ticks=shop.scale.ticks * factor),
     )

@@ -1,6 +1,7 @@
 """Checks of single values, and of what only the whole shop can show."""
 
 import warnings
+from collections.abc import Sequence
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 from numbers import Integral, Real
@@ -8,11 +9,14 @@ from numbers import Integral, Real
 import numpy as np
 
 from blockshop.instances import limits
-from blockshop.instances.errors import InputError, InputWarning, located
+from blockshop.instances.calendars import Calendar
+from blockshop.instances.errors import InputError, InputWarning, first_few, located
 from blockshop.instances.instance import Instance
-from blockshop.instances.setups import families_in
+from blockshop.instances.setups import default_of, families_in, sharing
+from blockshop.instances.time_scale import SECONDS_PER_UNIT, TimeScale
 
 _MOST_NAMED = 5
+_YEAR = 365.25 * SECONDS_PER_UNIT["days"]
 
 
 def whole_number(what: str, value: object, least: int = 0, most: int = limits.MAX_TIME) -> int:
@@ -37,7 +41,7 @@ def valid_name(kind: str, name: object) -> str:
 
 def validate(shop: Instance) -> None:
     _require_no_circle(shop)
-    _require_modest_calendars(shop)
+    require_modest_calendars(shop.calendars, shop.machines, shop.scale)
     _require_openings(shop)
     _require_no_overflow(shop)
     _warn_of_unknown_families(shop)
@@ -50,17 +54,37 @@ def _require_no_circle(shop: Instance) -> None:
     try:
         waits.prepare()
     except CycleError as error:
-        circle = " waits for ".join(repr(shop.jobs[job]) for job in reversed(error.args[1]))
-        raise InputError(f"'after' runs in a circle: job {circle}") from None
+        names = [repr(shop.jobs[job]) for job in reversed(error.args[1])]
+        size = ""
+        if len(names) > _MOST_NAMED + 2:
+            size, names[_MOST_NAMED - 1 : -2] = f" of {len(names) - 1:,} jobs", ["..."]
+        circle = " waits for ".join(names)
+        raise InputError(f"'after' runs in a circle{size}: job {circle}") from None
 
 
-def _require_modest_calendars(shop: Instance) -> None:
+def require_modest_calendars(
+    calendars: Sequence[Calendar], machines: Sequence[str], scale: TimeScale
+) -> None:
     count = 0
-    for calendar, name in dict(zip(shop.calendars, shop.machines, strict=True)).items():
+    for calendar, name in dict(zip(calendars, machines, strict=True)).items():
         with located(f"machine {name!r}"):
-            count += calendar.count_until(calendar.onset + calendar.cycle)
+            early = calendar.count_until(calendar.onset)
+            own = calendar.count_until(calendar.onset + calendar.cycle)
+            count += own
+            if count > limits.MAX_CLOSED_PERIODS and 2 * early > own:
+                raise InputError(
+                    f"one of its closed periods lies {_how_far(calendar.onset, scale)} ahead, and "
+                    f"until then the shop has more than {limits.MAX_CLOSED_PERIODS:,} closed "
+                    "periods, which is blockshop's limit; leave out what lies that far ahead"
+                )
             what = "closed periods before its calendars repeat"
             limits.require_at_most(count, limits.MAX_CLOSED_PERIODS, what)
+
+
+def _how_far(time: int, scale: TimeScale) -> str:
+    if scale.unit is None:
+        return f"{scale.to_user(time):,}"
+    return f"{scale.to_user(time) * SECONDS_PER_UNIT[scale.unit] / _YEAR:,.0f} years"
 
 
 def _require_openings(shop: Instance) -> None:
@@ -68,11 +92,17 @@ def _require_openings(shop: Instance) -> None:
     for step in np.flatnonzero(~fits)[:1].tolist():
         option = max(int(shop.fixed_option[step]), int(shop.first_option[step]))
         machine, time = shop.machine[option], shop.scale.to_user
+        calendar = shop.calendars[machine]
+        longest = time(calendar.longest_run)
+        cause = (
+            f"is never open for more than {longest} without a stop; "
+            "split the step, or let the machine pause"
+            if calendar.open_per_cycle
+            else f"is never open for more than {longest} before it closes for good"
+        )
         raise InputError(
             f"{shop.step_name(step)} takes {time(shop.duration[option])} on "
-            f"{shop.machines[machine]!r}, which is never open for more than "
-            f"{time(shop.calendars[machine].longest_run)} without a stop; "
-            "split the step, or let the machine pause"
+            f"{shop.machines[machine]!r}, which {cause}"
         )
 
 
@@ -89,15 +119,15 @@ def _require_no_overflow(shop: Instance) -> None:
 def _warn_of_unknown_families(shop: Instance) -> None:
     """A plant's changeovers may name products that nobody has ordered, so this is no error."""
     listed = {
-        name: machine
-        for machine, changeovers in zip(shop.machines, shop.changeovers, strict=True)
+        name: shop.machines[machines[-1]]
+        for changeovers, machines in sharing(shop.changeovers)
         for name in families_in(changeovers)
     }
     if not listed:
         return
     used = set(shop.family_of)
-    changes_over = np.array([bool(each) for each in shop.changeovers])[shop.machine]
-    steps = np.unique(shop.step_of[changes_over]).tolist()
+    needs_names = np.array([bool(each) and not default_of(each) for each in shop.changeovers])
+    steps = np.unique(shop.step_of[needs_names[shop.machine]]).tolist()
     unlisted = {
         shop.family_of[step]: step
         for step in reversed(steps)
@@ -115,7 +145,7 @@ def _warn_of_unknown_families(shop: Instance) -> None:
 
 def _warn(what: str, name: str, alike: list[str], known: list[str]) -> None:
     others = [each for each in alike if each != name]
-    more = ", ".join(map(repr, others[:_MOST_NAMED])) + ", ..." * (len(others) > _MOST_NAMED)
+    more = first_few(map(repr, others))
     close = get_close_matches(name, known, n=1, cutoff=0.7)
     warnings.warn(
         f"{what} the family {name!r}"

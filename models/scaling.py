@@ -17,6 +17,7 @@ from blockshop.instances.arrays import NEVER, BoolArray, IntArray
 from blockshop.instances.calendars import Calendar, Closure, Period
 from blockshop.instances.features import PLANT
 from blockshop.instances.instance import Instance
+from blockshop.instances.setups import sharing, with_times
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
 
@@ -86,10 +87,7 @@ class Scaling:
             due=down(shop.due),
             now=down(shop.now),
             calendars=tuple(map(calendars.__getitem__, shop.calendars)),
-            changeovers=tuple(
-                {a: {b: down(time) for b, time in row.items()} for a, row in times.items()}
-                for times in shop.changeovers
-            ),
+            changeovers=with_times(shop.changeovers, down),
             **{name: np.where(_is_time(each), down(each), each) for name, each in arrays.items()},
         )
 
@@ -107,7 +105,7 @@ def _common_divisor(shop: Instance, with_due_dates: bool) -> int:
         return 1
     for calendar in set(shop.calendars):
         divisor = gcd(divisor, *(time for period in calendar.periods for time in period[:3]))
-    for changeovers in shop.changeovers:
+    for changeovers, _ in sharing(shop.changeovers):
         divisor = gcd(divisor, *(time for row in changeovers.values() for time in row.values()))
     return divisor
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import lcm
 
-from blockshop.instances.errors import InputError
+from blockshop.instances.errors import InputError, first_few
 from blockshop.instances.instance import MACHINE_RULE, Instance
 from blockshop.instances.rescaling import has_room_for, with_finer_ticks
 from blockshop.instances.rules import Rule, rules_per_machine
@@ -69,8 +69,9 @@ class RecordedRules:
             if reading not in readings and all(reading[k] in possible[k] for k in possible):
                 readings.append(reading)
         if len(readings) != 1:
+            labels = first_few((rule.label for rule in self.blocking), 20, ",")
             raise InputError(
-                f"the file lists the rules {','.join(rule.label for rule in self.blocking)} "
+                f"the file lists the rules {labels} "
                 "without their machines, and the order of the shop's machines may have changed "
                 "since; give --blocking MACHINE=RULE,... and any --swap or --permutation"
             )

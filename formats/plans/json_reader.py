@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from blockshop.formats.document import (
+    FORMAT,
     field,
     instance_from_document,
     require_format,
 )
 from blockshop.formats.files import parse_json, read_text
-from blockshop.formats.plans.json_writer import FORMAT
 from blockshop.instances.errors import InputError, InputWarning, located
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import parse_rule, rules_per_machine

@@ -11,7 +11,6 @@ from blockshop.schedules.changes import Changes
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Schedule
 
-FORMAT = 2  # the newest. A file has format 1 if readers of that format would misread nothing.
 SUPPORTED = PLANT - {Feature.FROZEN_ORDER}  # the shop that a file carries cannot hold it
 
 

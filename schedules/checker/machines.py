@@ -6,6 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from blockshop.instances.errors import first_few
 from blockshop.schedules.checker.timeline import Timeline
 from blockshop.schedules.checker.verdict import Fault
 
@@ -83,7 +84,7 @@ def _swaps(times: Timeline, waits_for: dict[int, list[int]]) -> Iterator[Fault]:
     graph.add_edges_from((step, other) for step in waits_for for other in waits_for[step])
     rings = [ring for ring in nx.strongly_connected_components(graph) if len(ring) > 1]
     for ring in sorted(rings, key=lambda steps: times.start[min(steps)]):
-        moves = ", ".join(
+        moves = first_few(
             f"{times.job_name(step)} takes {times.machine_name(step)} from {times.job_name(other)}"
             for step, other in nx.find_cycle(graph.subgraph(ring), min(ring))
         )
@@ -107,7 +108,7 @@ def _overtaking(times: Timeline, machines: Collection[list[_Hold]]) -> Iterator[
             for job in later:
                 follows[job].append(joint)
     if cycle := _cycle(follows):
-        names = ", ".join(repr(times.instance.jobs[job]) for job in cycle[1:] if job >= 0)
+        names = first_few(repr(times.instance.jobs[job]) for job in cycle[1:] if job >= 0)
         yield Fault("permutation", f"the machines disagree on the order of jobs {names}")
 
 

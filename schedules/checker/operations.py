@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from blockshop.instances.errors import InputError
+from blockshop.instances.errors import InputError, first_few
 from blockshop.instances.instance import Instance
 from blockshop.instances.limits import MAX_HORIZON
 from blockshop.instances.rules import Rule
@@ -37,7 +37,7 @@ def place(instance: Instance, step: int, operation: Operation) -> tuple[int, int
     """The operation's option, start and stated end in ticks, or why it has none."""
     options = {instance.machines[instance.machine[o]]: o for o in instance.options_of(step)}
     if operation.machine not in options:
-        cause = f"cannot run on {operation.machine!r}, only on {', '.join(map(repr, options))}"
+        cause = f"cannot run on {operation.machine!r}, only on {first_few(map(repr, options))}"
         return Fault("machine", f"{instance.step_name(step)} {cause}")
     try:
         start, end = map(instance.scale.from_user, (operation.start, operation.end))

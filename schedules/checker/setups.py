@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blockshop.instances.arrays import IntArray
-from blockshop.instances.setups import FIRST
+from blockshop.instances.setups import ANY, FIRST
 from blockshop.schedules.checker.timeline import Timeline, indexes
 from blockshop.schedules.checker.verdict import Fault
 
@@ -39,8 +39,11 @@ def setups_of(times: Timeline) -> Setups:
     for step in order.tolist():
         if last < 0 or machine[last] != machine[step]:
             last, free = -1, 0
-        row = instance.changeovers[machine[step]].get(family[last] if last >= 0 else FIRST)
-        changeover[step] = row.get(family[step], 0) if row else 0
+        matrix, before = instance.changeovers[machine[step]], family[last] if last >= 0 else FIRST
+        if family[step] in matrix.get(before, ()):
+            changeover[step] = matrix[before][family[step]]
+        elif ANY in matrix and before not in (FIRST, family[step]):
+            changeover[step] = matrix[ANY][ANY]
         previous[step], free_since[step] = last, free
         last, free = step, max(free, freed[step])
     time = np.where(is_held, 0, instance.own_setup[times.option] + changeover)

@@ -78,7 +78,7 @@ def test_json_holds_the_whole_model(tmp_path, seed):
     ("document", "message"),
     [
         ([], "expected an object"),
-        ({"format": 3}, "has format 3"),
+        ({"format": 4}, "has format 4"),
         ({"job": []}, "unknown key 'job'; did you mean 'jobs'"),
         ({"jobs": [{"steps": [{"machines": {"A": 1.5}}]}]}, "entry 1.*step 1.*whole number"),
         (

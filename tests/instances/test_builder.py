@@ -69,3 +69,12 @@ def test_sums_that_would_overflow_are_refused():
 def test_one_job_order_needs_a_flow_shop():
     with pytest.raises(InputError, match="'J2' takes another route"):
         crossing(permutation=True)
+
+
+def test_a_long_circle_gets_a_short_message():
+    shop = Builder()
+    for number in range(2000):
+        shop.add_job(f"J{number}").add_step({"X": 1}, after=[f"J{(number + 1) % 2000}"])
+    with pytest.raises(InputError, match="circle of 2,000 jobs") as caught:
+        shop.build()
+    assert len(str(caught.value)) < 200

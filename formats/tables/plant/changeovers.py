@@ -1,7 +1,11 @@
 """A sheet of changeovers: a row for each pair of families, or a from-to matrix."""
 
-from collections.abc import Iterable
-from itertools import product
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache, partial
+from itertools import groupby, product
+from operator import attrgetter
+from typing import NamedTuple
 
 from blockshop.formats.tables.grid import Cell
 from blockshop.formats.tables.header import Column, heading_key, heading_words, unit_in
@@ -21,6 +25,15 @@ _FIRST = frozenset(("", "start", "initial", "first", "idle", "empty", "none", "n
 _ANY = frozenset(("any", "all", "other", "others"))
 
 
+class _Entry(NamedTuple):
+    """One time of a sheet. A family of None stands for any."""
+
+    rank: int  # of several entries for one changeover, the highest counts
+    before: str | None
+    after: str | None
+    time: int
+
+
 class Changeovers:
     """A row that names a machine wins over one for all, and a family wins over 'any'."""
 
@@ -30,7 +43,7 @@ class Changeovers:
         if not {"from", "to", "time"} <= sheet.header.fields.keys():
             table, corner = _from_matrix(sheet)
             default = corner if machines.is_known(corner) else default
-        self._table, self._machines = table, machines
+        self._table, self._machines, self.place = table, machines, sheet.sheet.place
         self._named = machines.select(table, table.column("machine"), default)
         self._pairs = list(
             zip(*(table.names(table.column(r)) for r in ("from", "to")), strict=True)
@@ -41,55 +54,77 @@ class Changeovers:
         """The names in the sheet's columns 'from' and 'to'."""
         return {name for pair in self._pairs for name in pair if name}
 
-    def times_by_machine(self, families: NameIndex) -> Iterable[tuple[int, str, str, str, int]]:
-        """Each changeover as its rank, machine, families and time. The highest rank counts."""
-        table, everywhere = self._table, self._machines.all()
+    def entries(self, families: NameIndex) -> Iterator[tuple[list[str], list[_Entry]]]:
+        """The sheet's entries, in runs that are for the same machines."""
+        table, spelt = self._table, cache(partial(_named, families=families))
         seen: dict[tuple[object, ...], int] = {}
-        size = 0
-        for row, ((before, after), time) in enumerate(
-            zip(self._pairs, self.times.ticks, strict=True)
-        ):
-            if not after or time is None:
-                if after or before or time is not None:
-                    role = "time" if after else "to"
-                    table.fault(row, table.column(role), f"the cell under {role!r} is empty")
-                continue
-            named = self._named[row]
-            firsts, seconds = _named(before or "", families), _named(after, families)
-            first = seen.setdefault((None if named is None else tuple(named), before, after), row)
-            if self.times.ticks[first] != time:
-                cause = f"{table.row_label(first)} gives another time for this changeover"
-                table.fault(row, table.column("time"), cause)
-            rank = 4 * (named is not None) + 2 * (firsts is not None) + (seconds is not None)
-            units = everywhere if named is None else named
-            sides = [list(families.names) if side is None else side for side in (firsts, seconds)]
-            size += len(units) * len(sides[0]) * len(sides[1])
-            with located(table.sheet.place):
-                limits.require_at_most(size, limits.MAX_CHANGEOVERS, "changeovers")
-            for unit, one, other in product(units, *sides):
-                if other != FIRST and (one != other or rank % 4 == 3):
-                    yield rank, unit, one, other, time
+        for named, rows in groupby(range(len(table)), self._named.__getitem__):
+            entries, key = [], None if named is None else tuple(named)
+            for row in rows:
+                (before, after), time = self._pairs[row], self.times.ticks[row]
+                if not after or time is None:
+                    if after or before or time is not None:
+                        role = "time" if after else "to"
+                        table.fault(row, table.column(role), f"the cell under {role!r} is empty")
+                    continue
+                first = seen.setdefault((key, before, after), row)
+                if self.times.ticks[first] != time:
+                    cause = f"{table.row_label(first)} gives another time for this changeover"
+                    table.fault(row, table.column("time"), cause)
+                one, other = spelt(before or ""), spelt(after)
+                rank = 4 * (named is not None) + 2 * (one is not None) + (other is not None)
+                if other != FIRST:
+                    entries.append(_Entry(rank, one, other, time))
+            yield self._machines.all() if named is None else named, entries
 
 
 def add_changeovers(shop: Builder, sheets: list[Changeovers], families: Iterable[str]) -> None:
     """Add all sheets' changeovers. `families` are those of the steps."""
     index = NameIndex(families)
-    best: dict[tuple[str, str, str], tuple[int, int]] = {}
-    for sheet in sheets:
-        for rank, unit, before, after, time in sheet.times_by_machine(index):
-            if rank >= best.get((unit, before, after), (0, 0))[0]:
-                best[unit, before, after] = rank, time
-    for (unit, before, after), (_, time) in best.items():
-        shop.add_changeover(unit, before, after, time)
+    runs = [run for sheet in sheets for run in sheet.entries(index)]
+    runs_of = defaultdict(list)
+    for number, (units, _) in enumerate(runs):
+        for unit in units:
+            runs_of[unit].append(number)
+    alike = defaultdict(list)
+    for unit, numbers in runs_of.items():
+        alike[tuple(numbers)].append(unit)
+    with located(sheets[0].place):
+        for own, units in alike.items():
+            times, default = _settled((entry for k in own for entry in runs[k][1]), index)
+            shop.add_changeovers(units, times, default=default)
 
 
-def _named(name: str, families: NameIndex) -> list[str] | None:
+def _settled(
+    entries: Iterable[_Entry], families: NameIndex
+) -> tuple[dict[str, dict[str, int]], int]:
+    """One machine's times, and its default between any two different families."""
+    times: dict[str, dict[str, int]] = defaultdict(dict)
+    default, spread, known = 0, 0, families.names
+    for _, before, after, time in sorted(entries, key=attrgetter("rank")):
+        if before is not None and after is not None:
+            times[before][after] = time
+        elif before is None and after is None:
+            default = time
+            for one in times.keys() & known:
+                times[one] = {b: t for b, t in times[one].items() if b == one or b not in known}
+        else:
+            spread += len(known)
+            limits.require_at_most(spread, limits.MAX_CHANGEOVERS, "changeovers")
+            sides = (known if side is None else [side] for side in (before, after))
+            for one, other in product(*sides):
+                if one != other:
+                    times[one][other] = time
+    return times, default
+
+
+def _named(name: str, families: NameIndex) -> str | None:
     """The family as the steps spell it; None for any."""
     if name and (found := families.find(name)):
-        return [found]
+        return found
     if name == "*" or heading_key(name) in _ANY:
         return None
-    return [FIRST if heading_key(name) in _FIRST else name]
+    return FIRST if heading_key(name) in _FIRST else name
 
 
 def _from_matrix(table: Table) -> tuple[Records, str]:
@@ -113,19 +148,14 @@ def _from_matrix(table: Table) -> tuple[Records, str]:
         filter(None, (unit_in(word) for word in words if len(word) > 1 or word == "h")), None
     )
     cells = {column: table.cells(column) for column in columns}
-    filled = [
-        (row, column)
-        for row in range(len(table))
-        for column in columns
-        if not is_blank(cells[column][row]) and text_of(cells[column][row]).lower() != "x"
-    ]
-    for row, column in product(range(len(table)), columns):
-        if (
-            text_of(cells[column][row]).lower() == "x"
-            and text_of(table.rows[row][at]) != column.title
-        ):
-            table.fault(row, column, "a changeover cannot be forbidden; give it a long time")
     names = table.cells(labels)
+    filled = []
+    for row, column in product(range(len(table)), columns):
+        cell = cells[column][row]
+        if text_of(cell).lower() != "x":
+            filled += [] if is_blank(cell) else [(row, column)]
+        elif text_of(names[row]) != column.title:
+            table.fault(row, column, "a changeover cannot be forbidden; give it a long time")
 
     def derived(values: list[Cell]) -> Derived:
         return Derived(values, lambda row: table.place(*filled[row]), unit=unit)

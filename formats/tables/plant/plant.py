@@ -48,7 +48,7 @@ class Plant:
             Changeovers(table, machines) for table in tables["changeovers"] if len(table)
         ]
         self._shifts = Shifts(tables["shifts"], machines, settings.origin)
-        self._downtime = [Downtime(t, machines, settings.date_order) for t in tables["downtime"]]
+        self._downtime = [Downtime(t, machines, settings) for t in tables["downtime"]]
         self.times = [each.times for each in self._changeovers]
         self.times += [column for each in self._downtime for column in each.times]
 
@@ -74,7 +74,7 @@ class Plant:
         self.resources.add_to(shop)
         self._shifts.add_to(shop, times)
         for each in self._downtime:
-            each.add_to(shop)
+            each.add_to(shop, times)
         if self._changeovers:
             add_changeovers(shop, self._changeovers, families)
 

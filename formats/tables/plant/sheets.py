@@ -2,16 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection
-from dataclasses import replace
-from itertools import islice, tee
+from itertools import tee
 from typing import NamedTuple
 
-from blockshop.formats.tables.dates import parse_date
 from blockshop.formats.tables.finding import drop_totals, take_row_of_units
 from blockshop.formats.tables.grid import Row, Sheet
 from blockshop.formats.tables.header import Header, Vocabulary, heading_key, heading_words
 from blockshop.formats.tables.layouts.labels import side_shown
 from blockshop.formats.tables.names import text_of
+from blockshop.formats.tables.plant.settings_sheet import with_settings
 from blockshop.formats.tables.records import warn
 from blockshop.formats.tables.roles import (
     CERTAIN,
@@ -21,8 +20,7 @@ from blockshop.formats.tables.roles import (
 )
 from blockshop.formats.tables.settings import Settings
 from blockshop.formats.tables.table import Table, find_headers, load_table
-from blockshop.instances.errors import InputError, located
-from blockshop.instances.time_scale import parse_unit
+from blockshop.instances.errors import InputError
 
 _MACHINE = f"{MACHINE_HEADINGS},machines,line"
 _FROM = "from,start,begin,start time,from time,start date,from date,opens,open,von,beginn"
@@ -115,7 +113,6 @@ _KINDS = {
 _BY_NAME = {
     heading_key(name): kind for kind, each in _KINDS.items() for name in each.names.split(",")
 }
-_SETTINGS = {"origin": "origin", "planstart": "origin", "unit": "unit", "timeunit": "unit"}
 
 
 class PlantSheets(NamedTuple):
@@ -138,7 +135,7 @@ def find_plant_sheets(sheets: list[Sheet], settings: Settings) -> PlantSheets:
         if len(by_name) == 1 or splittings[0].is_called(settings.sheet):
             others += splittings
         elif heading_key(name) == "settings":
-            settings = _with_settings(splittings, settings)
+            settings = with_settings(splittings, settings)
         elif kind is None:
             others += splittings
         else:
@@ -209,18 +206,3 @@ def _is_from_to_matrix(header: Header, is_own_name: bool, rows: list[Row]) -> bo
     return not {"from", "to"} <= header.fields.keys() and (
         bool(titles & labels) or (is_own_name and "time" not in header.fields)
     )
-
-
-def _with_settings(sheets: list[Sheet], settings: Settings) -> Settings:
-    """Rows such as 'origin, 2027-03-22 06:00' stand in for options that were not given."""
-    for sheet in sheets:
-        for number, cells in islice(sheet.rows, 100):
-            key, value, *_ = [*(cell for cell in cells if text_of(cell)), "", ""]
-            name = _SETTINGS.get(heading_key(text_of(key)))
-            if name and value != "" and getattr(settings, name) is None:
-                with located(f"{sheet.place}, {sheet.row_label(number)}"):
-                    if name == "unit":
-                        settings = replace(settings, unit=parse_unit(text_of(value)))
-                    else:
-                        settings = replace(settings, origin=parse_date(value, settings.date_order))
-    return settings

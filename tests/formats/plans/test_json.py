@@ -53,7 +53,7 @@ def test_a_false_objective_value_is_a_fault(tmp_path):
 @pytest.mark.parametrize(
     ("edit", "words"),
     [
-        (lambda d: d.update(format=3), "has format 3"),
+        (lambda d: d.update(format=4), "has format 4"),
         (lambda d: d.pop("operations"), "'operations' is missing"),
         (
             lambda d: d["operations"][1].update(start="soon"),

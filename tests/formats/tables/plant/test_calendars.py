@@ -116,6 +116,23 @@ def test_downtime(tmp_path, sheet, expected):
     assert closed(plant(tmp_path, Downtime=sheet)) == expected
 
 
+SHIFTS = "days,from,to\nMon-Fri,6,10\nMon-Fri,11,14\nMon-Fri,15,22"
+
+
+@pytest.mark.parametrize("end", ["9999-12-31 23:59:59", "2099-12-31", "Until further notice"])
+def test_downtime_until_further_notice(tmp_path, end):
+    shop = plant(tmp_path, Shifts=SHIFTS, Downtime=f"machine,from,to\nSaw,2027-03-22 08:00,{end}")
+    assert (closed(shop, hours=9999), shop.scale.ticks) == ([(0, 6), (8, 9999)], 1)
+    with pytest.raises(InputError, match=r"'Saw', which .* closes for good"):
+        plant(tmp_path, Shifts=SHIFTS, Downtime=f"machine,from,to\nSaw,2027-03-01,{end}")
+
+
+@pytest.mark.parametrize("day", ["9000-01-01", "9999-12-31"])
+def test_downtime_too_far_ahead_is_blamed_on_its_sheet(tmp_path, day):
+    with pytest.raises(InputError, match=r"'Downtime': machine 'Saw'.* years ahead"):
+        plant(tmp_path, Shifts=SHIFTS, Downtime=f"machine,from,to\nSaw,{day},")
+
+
 def test_a_date_as_an_end_is_the_start_of_that_day(tmp_path):
     with pytest.warns(InputWarning, match="ends as 2027-03-27 begins"):
         assert closed(plant(tmp_path, Holidays="from,to\n2027-03-25,2027-03-27")) == [(72, 120)]

@@ -6,7 +6,9 @@ from openpyxl import load_workbook
 from blockshop import InputError, InputWarning, read
 from blockshop.formats.document import instance_to_document
 from blockshop.instances import limits
+from blockshop.instances.changeover_pairs import spelt_out
 from blockshop.instances.rules import Rule
+from blockshop.instances.setups import ANY, sharing
 from support.tables import read_content, read_sheets, routes
 
 pytestmark = pytest.mark.filterwarnings("error::blockshop.InputWarning")
@@ -120,7 +122,7 @@ TIMES = {"": {"Red": 5}, "Red": {"Blue": 10}, "Blue": {"Red": 45}}
     ],
 )
 def test_changeovers(tmp_path, sheets):
-    assert plant(tmp_path, **sheets).changeovers == ({}, TIMES)
+    assert spelt_out(plant(tmp_path, **sheets)) == [{}, TIMES]
 
 
 def test_a_machines_own_changeover_wins_and_products_stand_in_for_families(tmp_path):
@@ -194,7 +196,40 @@ def test_warnings(tmp_path, sheets, message):
 def test_changeovers_for_any_family_keep_to_the_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_CHANGEOVERS", 3)
     with pytest.raises(InputError, match=r"'Changeovers'.*limit"):
-        plant(tmp_path, Changeovers="from,to,time\n*,*,5")
+        plant(tmp_path, Changeovers="from,to,time\nRed,*,5\nBlue,*,5")
+
+
+def test_a_default_for_all_machines_is_kept_once(tmp_path):
+    steps = "job,machine,minutes\n" + "\n".join(f"J{k},M{k % 20},5" for k in range(500))
+    shop = plant(tmp_path, steps, Changeovers="machine,from,to,time\n,*,*,15")
+    assert sharing(shop.changeovers) == [({ANY: {ANY: 15}}, [*range(20)])]
+
+
+def test_a_machines_own_default_wins_over_pairs_for_all(tmp_path):
+    sheet = "machine,from,to,time\nOven,*,*,7\n,Red,Blue,1\n,Red,Red,2\n,,Red,3"
+    saw, oven = spelt_out(plant(tmp_path, Changeovers=sheet))
+    assert saw == {"Red": {"Blue": 1, "Red": 2}, "": {"Red": 3}}
+    assert oven == {"Red": {"Blue": 7, "Red": 2}, "Blue": {"Red": 7}, "": {"Red": 3}}
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "origin,2027-03-22 06:00\nunit,hours",
+        "value,setting\n2027-03-22 06:00,origin\nhours,unit",
+        "setting,note,value\norigin,a Monday,2027-03-22 06:00\nunit,,hours",
+        "unit,origin\nhours,2027-03-22 06:00",
+        "origin,2027-03-22 06:00,unit,hours",
+    ],
+)
+def test_settings_in_any_arrangement(tmp_path, sheet):
+    scale = read_sheets(tmp_path, {"Steps": "job,machine,time\nA,X,1", "Settings": sheet}).scale
+    assert (str(scale.origin), scale.unit) == ("2027-03-22 06:00:00", "hours")
+
+
+def test_settings_that_are_not_understood_get_a_warning(tmp_path):
+    with pytest.warns(InputWarning, match="'Settings' is not used"):
+        plant(tmp_path, Settings="begin,2027-03-22\nmeasure,hours")
 
 
 def test_a_hidden_sheet_of_the_plant_is_read(tmp_path):
