@@ -169,6 +169,13 @@ class Calendar:
         """The moment at which this much open time has passed since `time`, or NEVER."""
         return self._closed.moment_of(self.open_time(time) + work) if work else time
 
+    def before_work(self, time: int, work: int) -> int:
+        """The last moment from which this much open time passes until `time`; 0 if none is."""
+        if not work:
+            return time
+        done = self.open_time(time) - work
+        return self._closed.moment_of(done + 1) - 1 if done >= 0 else 0
+
     def earliest_start(self, time: int, duration: int) -> int:
         """The first start from `time` on at which a step of this duration fits, or NEVER."""
         give_up = max(time, self.onset) + self.cycle

@@ -1,21 +1,23 @@
 """What a shop may use.
 
-A shop lists its features, and each method, bound and writer lists those that it supports. Whatever
-is not listed is refused, so a new feature can never be ignored silently.
+A shop lists its features, and each part that reads its fields lists those that it supports. A
+reader of the inner model lists that model's constructs instead. Whatever is not listed is refused,
+so a new feature can never be ignored silently.
 """
 
 from collections.abc import Set
 from enum import StrEnum
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 from blockshop.instances.arrays import NEVER
 from blockshop.instances.errors import InputError
 from blockshop.instances.fields import ShopFields
+from blockshop.instances.inner import Construct
 from blockshop.instances.rules import Rule
 
 
 class Feature(StrEnum):
-    """The values are the words that messages use."""
+    """The values are the words that messages use. A new feature goes at the end."""
 
     BLOCKING = "blocking rules"
     NO_WAIT = "no-wait steps"
@@ -61,6 +63,14 @@ PLANT = CLASSIC | {
     Feature.FROZEN_ORDER,
 }
 
+Supported: TypeAlias = Set[Feature] | Set[Construct]
+
+
+def features_through(last: Feature) -> frozenset[Feature]:
+    """The features from the first to `last`, and so none that is added later."""
+    features = list(Feature)
+    return frozenset(features[: features.index(last) + 1])
+
 
 def features_of(shop: ShopFields) -> frozenset[Feature]:
     used: dict[Feature, object] = {
@@ -88,12 +98,17 @@ class HasFeatures(Protocol):
     @property
     def features(self) -> frozenset[Feature]: ...
 
-
-def unsupported(shop: HasFeatures, supported: Set[Feature]) -> list[Feature]:
-    """The shop's features that are not among `supported`."""
-    return [feature for feature in Feature if feature in shop.features - supported]
+    @property
+    def constructs(self) -> frozenset[Construct | Feature]: ...
 
 
-def require_supported(shop: HasFeatures, supported: Set[Feature], who: str) -> None:
+def unsupported(shop: HasFeatures, supported: Supported) -> list[StrEnum]:
+    """What the shop uses besides the `supported` features, or the `supported` constructs."""
+    reads_inner_model = any(isinstance(each, Construct) for each in supported)
+    used = shop.constructs if reads_inner_model else shop.features
+    return [each for each in dict.fromkeys((*Feature, *Construct)) if each in used - supported]
+
+
+def require_supported(shop: HasFeatures, supported: Supported, who: str) -> None:
     if missing := unsupported(shop, supported):
         raise InputError(f"{who} does not support {', '.join(missing)}")

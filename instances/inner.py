@@ -3,14 +3,15 @@
 `translation.py` makes it once per shop, as `Instance.inner`. Times are in ticks.
 """
 
-from dataclasses import dataclass, fields
-from enum import IntEnum
+from dataclasses import dataclass
+from enum import IntEnum, StrEnum
+from functools import cached_property
 from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from blockshop.instances.arrays import BoolArray, IntArray
+from blockshop.instances.arrays import NEVER, BoolArray, IntArray
 from blockshop.instances.calendars import Calendar
 from blockshop.instances.setups import ChangeoverTable
 
@@ -45,9 +46,27 @@ class LagKind(IntEnum):
     NO_WAIT = 1
     MAX_WAIT = 2
     AFTER = 3
-    FROZEN = 4
-    MACHINE = 5  # from a schedule's order on a machine
-    RESOURCE = 6  # from a schedule's order on a pool
+    MACHINE = 4  # from a schedule's order on a machine
+    RESOURCE = 5  # from a schedule's order on a pool
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", "-")
+
+
+class Construct(StrEnum):
+    """What a model may use besides options, limits on points, lags on the clock and machine holds.
+
+    Each reader of the model lists those that it understands. The values are the words of messages.
+    """
+
+    SETUPS = "set-up times"
+    CALENDARS = "closed periods"
+    POOLS = "resources"
+    PERMUTATION = "one job order (--permutation)"
+    OPEN_TIME_LAGS = "lags in a machine's open time"
+    SETUP_POINTS = "lags, holds or latest times at the start of a set-up"
+    OVERLAPS = "steps that may start before the job's step before has ended"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +75,11 @@ class _Table:
 
     @classmethod
     def of(cls, *columns: ArrayLike) -> Self:
-        """A single number stands for a whole column."""
-        return cls(*(each.astype(np.int64) for each in np.broadcast_arrays(*columns)))
+        """After the first column, a single number stands for a whole one."""
+        table = np.empty((len(columns), np.size(columns[0])), np.int64)
+        for row, column in zip(table, columns, strict=True):
+            row[:] = column
+        return cls(*table)
 
     @classmethod
     def joined(cls, *tables: Self) -> Self:
@@ -65,7 +87,7 @@ class _Table:
 
     @property
     def columns(self) -> list[IntArray]:
-        return [getattr(self, each.name) for each in fields(self)]
+        return list(vars(self).values())
 
     def __len__(self) -> int:
         return len(self.columns[0])
@@ -83,7 +105,7 @@ class Lags(_Table):
     least: IntArray  # on the clock; negative for a longest time from `target` to `source`
     source_open: IntArray  # open time on the machine of the source's step
     target_open: IntArray  # open time on the machine of the target's step
-    option: IntArray  # the lag applies only if this option is taken, or `ALWAYS`
+    option: IntArray  # it applies only if one of its two steps takes this option, or `ALWAYS`
     kind: IntArray  # a `LagKind`
 
     @classmethod
@@ -107,7 +129,7 @@ class Holds(_Table):
     resource: IntArray  # the machine or the pool
     amount: IntArray  # above 0
     family: IntArray  # on a machine, its column of the changeovers; 0 on a pool
-    option: IntArray  # the hold applies only if this option is taken, or `ALWAYS`
+    option: IntArray  # it applies only if this option is taken, or `ALWAYS`
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +156,7 @@ class InnerModel:
     first_step: IntArray  # per job, and one past the end
     job_of: IntArray  # per step
     options: Options
-    earliest: IntArray  # per point
+    earliest: IntArray  # per point; that of an end is no later than that of its start
     latest: IntArray  # per point; NEVER without a limit
     lags: Lags
     machine_holds: Holds  # one per option, in their order
@@ -152,3 +174,66 @@ class InnerModel:
     @property
     def num_machines(self) -> int:
         return len(self.calendars)
+
+    @property
+    def last_step(self) -> IntArray:
+        return self.first_step[1:] - 1
+
+    @property
+    def earliest_setup(self) -> IntArray:
+        return self.earliest[SETUP::POINTS_PER_STEP]
+
+    @property
+    def earliest_start(self) -> IntArray:
+        return self.earliest[START::POINTS_PER_STEP]
+
+    @property
+    def latest_start(self) -> IntArray:
+        return self.latest[START::POINTS_PER_STEP]
+
+    @property
+    def latest_end(self) -> IntArray:
+        return self.latest[END::POINTS_PER_STEP]
+
+    @cached_property
+    def has_setups(self) -> bool:
+        return bool(self.options.setup.any() or self.changeovers.times.any())
+
+    @cached_property
+    def has_calendars(self) -> bool:
+        return any(self.calendars)
+
+    @cached_property
+    def precedences(self) -> Lags:
+        """The lags by which a step starts after another has ended, whichever options they take."""
+        lags = self.lags
+        is_end_start = (side_of(lags.source) == END) & (side_of(lags.target) == START)
+        return lags[is_end_start & (lags.least >= 0) & (lags.option == ALWAYS)]
+
+    @cached_property
+    def route_lag(self) -> IntArray:
+        """Per step, the least time from its end to its job's next start.
+
+        It is 0 for a last step, and -NEVER if the two may overlap.
+        """
+        lags, least = self.precedences, np.full(self.num_steps, -NEVER)
+        step = step_at(lags.source)
+        is_next = step_at(lags.target) == step + 1
+        np.maximum.at(least, step[is_next], lags.least[is_next])
+        least[self.last_step] = 0
+        return least
+
+    @cached_property
+    def constructs(self) -> frozenset[Construct]:
+        lags, limited = self.lags, np.flatnonzero(self.latest < NEVER)
+        points = (lags.source, lags.target, self.pool_holds.begin, self.pool_holds.end, limited)
+        used = {
+            Construct.SETUPS: self.has_setups,
+            Construct.CALENDARS: self.has_calendars,
+            Construct.POOLS: len(self.pool_holds),
+            Construct.PERMUTATION: self.permutation,
+            Construct.OPEN_TIME_LAGS: lags.source_open.any() or lags.target_open.any(),
+            Construct.SETUP_POINTS: any((side_of(each) == SETUP).any() for each in points),
+            Construct.OVERLAPS: (self.route_lag < 0).any(),
+        }
+        return frozenset(each for each in Construct if used[each])

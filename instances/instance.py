@@ -8,9 +8,9 @@ from blockshop.instances.buffers import step_numbers
 from blockshop.instances.features import CLASSIC, Feature, features_of
 from blockshop.instances.fields import MACHINE_RULE, ShopFields
 from blockshop.instances.horizon import horizon_of
-from blockshop.instances.inner import InnerModel
+from blockshop.instances.inner import Construct, InnerModel
 from blockshop.instances.rules import Blocking, rules_per_machine
-from blockshop.instances.translation import translate
+from blockshop.instances.translation import TRANSLATED, translate
 
 __all__ = ["MACHINE_RULE", "Instance"]
 
@@ -83,6 +83,11 @@ class Instance(ShopFields):
     def inner(self) -> InnerModel:
         """The shop as points, lags and holds."""
         return translate(self)
+
+    @cached_property
+    def constructs(self) -> frozenset[Construct | Feature]:
+        """What the inner model uses, and any feature that it leaves out."""
+        return self.inner.constructs | (self.features - TRANSLATED)
 
     @cached_property
     def horizon(self) -> int:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from blockshop.instances.arrays import NEVER, IntArray
+from blockshop.instances.features import Feature, features_through
 from blockshop.instances.fields import ShopFields
 from blockshop.instances.inner import (
     ALWAYS,
@@ -17,6 +18,9 @@ from blockshop.instances.inner import (
     point,
 )
 from blockshop.instances.rules import Rule
+
+# Readers of the inner model refuse a shop with any other feature.
+TRANSLATED = features_through(Feature.FROZEN_ORDER)
 
 
 def translate(shop: ShopFields) -> InnerModel:
@@ -33,7 +37,7 @@ def translate(shop: ShopFields) -> InnerModel:
         ),
         earliest=_earliest(shop),
         latest=_latest(shop),
-        lags=Lags.joined(*_routes(shop), *_precedences(shop)),
+        lags=Lags.joined(_routes(shop), _precedences(shop)),
         machine_holds=_machine_holds(shop),
         pool_holds=_pool_holds(shop),
         capacity=shop.capacity,
@@ -55,7 +59,7 @@ def _latest(shop: ShopFields) -> IntArray:
     return latest.ravel()
 
 
-def _routes(shop: ShopFields) -> tuple[Lags, ...]:
+def _routes(shop: ShopFields) -> Lags:
     """The least wait, the longest wait that all options share, and that of stricter options."""
 
     def longest(
@@ -69,21 +73,19 @@ def _routes(shop: ShopFields) -> tuple[Lags, ...]:
     limited = steps[loosest[steps] < NEVER]
     kind = np.where(is_rigid[limited], LagKind.NO_WAIT, LagKind.MAX_WAIT)
     stricter = np.flatnonzero(shop.longest_wait < loosest[shop.step_of])
-    return (
+    lags = Lags.joined(
         Lags.on_clock(
             point(steps, END), point(steps + 1, START), shop.min_wait[steps], LagKind.ROUTE
         ),
         longest(limited, loosest[limited], kind, ALWAYS),
         longest(shop.step_of[stricter], shop.longest_wait[stricter], LagKind.NO_WAIT, stricter),
     )
+    return lags[np.argsort(np.minimum(lags.source, lags.target), kind="stable")]
 
 
-def _precedences(shop: ShopFields) -> tuple[Lags, ...]:
-    (waiting, awaited), (before, after) = shop.after.T, shop.frozen.T
-    return (
-        Lags.on_clock(point(shop.last_step[awaited], END), point(waiting, START), 0, LagKind.AFTER),
-        Lags.on_clock(point(before, END), point(after, START), 0, LagKind.FROZEN),
-    )
+def _precedences(shop: ShopFields) -> Lags:
+    before, after = shop.precedences.T
+    return Lags.on_clock(point(before, END), point(after, START), 0, LagKind.AFTER)
 
 
 def _machine_holds(shop: ShopFields) -> Holds:

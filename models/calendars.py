@@ -12,6 +12,7 @@ from ortools.sat.python import cp_model
 
 from blockshop.instances.arrays import NEVER, IntArray
 from blockshop.instances.calendars import Calendar, Closure
+from blockshop.instances.inner import step_at
 from blockshop.models.openings import Openings, StartsByLength, openings_until
 from blockshop.models.scope import Role
 from blockshop.models.variables import Expression, Literal, ModelAbandonedError, Variables
@@ -33,14 +34,14 @@ class CalendarConstraints:
     """The constraints that closed periods put on the steps and on their set-ups."""
 
     def __init__(self, variables: Variables) -> None:
-        self.variables, self.cp, self.instance = variables, variables.cp, variables.instance
+        self.variables, self.cp, self.inner = variables, variables.cp, variables.inner
         self._positions: dict[int, _Position] = {}
         self._openings: dict[int, Openings] = {}
         self._pieces = 0
 
     def add(self) -> None:
         """Add the constraints on running and on staying. Set-ups call `setup_begin`."""
-        variables, calendars = self.variables, self.instance.calendars
+        variables, calendars = self.variables, self.inner.calendars
         for machine, options in variables.options_by_machine.items():
             if not calendars[machine]:
                 continue
@@ -49,16 +50,16 @@ class CalendarConstraints:
             for option in options:
                 variables.check_time()
                 self._add_run(option)
-                if must_empty and variables.frees.ref[option] != self.instance.step_of[option]:
+                if must_empty and variables.freeing_step(option) != self.inner.options.step[option]:
                     self._add_stay(option)
         self._limit_fixed_holds()
 
     def setup_begin(self, option: int, causes: Mapping[int, Sequence[Literal]]) -> cp_model.IntVar:
         """When the option's set-up must begin, given by its time the literals that call for it."""
-        step, position = int(self.instance.step_of[option]), self._positions[option]
-        since = int(self.instance.setup_from[step])
+        step, position = int(self.inner.options.step[option]), self._positions[option]
+        since = int(self.inner.earliest_setup[step])
         begin = self.cp.new_int_var(since, int(self.variables.latest[step]), "")
-        openings = self._openings[self.instance.machine[option]]
+        openings = self._openings[self.inner.options.machine[option]]
         for time, literals in causes.items():
             starts = openings.setups(time, position.first, position.last)
             choices = self._choices(position.value, starts)
@@ -69,20 +70,22 @@ class CalendarConstraints:
 
     def _place(self, machine: int, options: Sequence[int]) -> None:
         """Give each option its position, and write out the periods that they can meet."""
-        instance, calendar = self.instance, self.instance.calendars[machine]
+        inner, calendar = self.inner, self.inner.calendars[machine]
         # A set-up that reaches back before the onset would not be the same one cycle later.
-        rows = instance.changeovers[machine].values()
-        setup = max((max(row.values(), default=0) for row in rows), default=0)
-        setup += int(instance.own_setup[options].max())
+        table = inner.changeovers
+        on_machine = np.flatnonzero(inner.options.machine == machine)
+        rows = np.unique(np.append(table.row[on_machine], table.first_row[machine]))
+        setup = int(table.times[rows[:, None] + np.unique(table.column[options])].max())
+        setup += int(inner.options.setup[options].max())
         repeats_from = _after_work(calendar, calendar.onset, setup)
         per_cycle = sum(calendar.cycle // each.every for each in calendar.periods if each.every)
         written = calendar.cycle * (_PERIODS_BEFORE_CYCLES // per_cycle) if per_cycle else NEVER
         for option in options:
-            step = int(instance.step_of[option])
+            step = int(inner.options.step[option])
             cycles_from = max(repeats_from, int(self.variables.earliest[step]) + written)
             self._positions[option] = self._position(step, calendar, cycles_from)
         last = max(self._positions[option].last for option in options)
-        longest = int(instance.duration[options].max())
+        longest = int(inner.options.duration[options].max())
         # One more cycle shows the next `empty` period, if there is one.
         until = max(_after_work(calendar, last, longest + 1), calendar.onset) + calendar.cycle
         until = min(until + 1, self.variables.horizon + 1)
@@ -93,8 +96,7 @@ class CalendarConstraints:
     def _position(self, step: int, calendar: Calendar, cycles_from: int) -> _Position:
         cp, start = self.cp, self.variables.start(step)
         first, latest = int(self.variables.earliest[step]), int(self.variables.latest[step])
-        if self.instance.fixed_start[step] >= 0:
-            return _Position(start, first, first)
+        latest = max(first, min(latest, int(self.inner.latest_start[step])))
         last = cycles_from + calendar.cycle - 1
         if latest <= last:
             return _Position(start, first, latest)
@@ -108,9 +110,11 @@ class CalendarConstraints:
 
     def _add_run(self, option: int) -> None:
         variables, position = self.variables, self._positions[option]
-        openings = self._openings[self.instance.machine[option]]
-        starts = openings.runs(int(self.instance.duration[option]), position.first, position.last)
-        taken, step = variables.presence(option), int(self.instance.step_of[option])
+        openings = self._openings[self.inner.options.machine[option]]
+        starts = openings.runs(
+            int(self.inner.options.duration[option]), position.first, position.last
+        )
+        taken, step = variables.presence(option), int(self.inner.options.step[option])
         every_start = self._domain(np.concatenate([np.zeros((0, 2), np.int64), *starts.values()]))
         self.cp.add_linear_expression_in_domain(position.value, every_start).only_enforce_if(taken)
         if variables.may_pause(option):
@@ -124,7 +128,10 @@ class CalendarConstraints:
     def _add_stay(self, option: int) -> None:
         """The hold lies within one stretch between `empty` periods."""
         variables, position = self.variables, self._positions[option]
-        machine, step = int(self.instance.machine[option]), int(self.instance.step_of[option])
+        machine, step = (
+            int(self.inner.options.machine[option]),
+            int(self.inner.options.step[option]),
+        )
         openings = self._openings[machine]
         ends, until = openings.stays(position.first, position.last), openings.until
         end = self.cp.new_int_var(0, until, "")
@@ -143,9 +150,9 @@ class CalendarConstraints:
         variables, scope = self.variables, self.variables.scope
         if not scope:
             return
-        base, ref = scope.base, variables.frees.ref[scope.base.option]
+        base, ref = scope.base, step_at(self.inner.machine_holds.end[scope.base.option])
         for step in np.flatnonzero((scope.role == Role.FIXED) & (scope.role[ref] != Role.FIXED)):
-            calendar = self.instance.calendars[base.machine[step]]
+            calendar = self.inner.calendars[base.machine[step]]
             start = int(base.start[step])
             until = max(start, calendar.onset) + calendar.cycle
             if calendar.of_kind(Closure.EMPTY) and calendar.count_until(until) <= _MOST_PERIODS:

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from blockshop.instances.arrays import IntArray
+from blockshop.instances.inner import step_at
 from blockshop.instances.instance import Instance
 from blockshop.schedules.deadlines import capped_ends
 from blockshop.schedules.objectives import Objective
@@ -16,10 +17,13 @@ from blockshop.schedules.objectives import Objective
 
 def job_deadlines(instance: Instance, caps: Mapping[Objective, int]) -> IntArray:
     """Per job, a time by which it has ended in some best schedule within the caps."""
-    deadlines = np.minimum(instance.latest_end, instance.horizon)
+    inner = instance.inner
+    deadlines = np.minimum(inner.latest_end[inner.last_step], instance.horizon)
     deadlines = np.minimum(deadlines, capped_ends(instance, caps.items()))
     # A job ends before each job that waits for it.
-    waiting, awaited = instance.job_of[instance.after[:, 0]], instance.after[:, 1]
+    before, after = step_at(inner.precedences.source), step_at(inner.precedences.target)
+    is_last = before == inner.last_step[inner.job_of[before]]
+    awaited, waiting = inner.job_of[before[is_last]], inner.job_of[after[is_last]]
     while (deadlines[awaited] > deadlines[waiting]).any():
         np.minimum.at(deadlines, awaited, deadlines[waiting])
     return deadlines

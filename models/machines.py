@@ -6,10 +6,11 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from blockshop.instances.arrays import IntArray
+from blockshop.instances.inner import END, LagKind, point, side_of, step_at
 from blockshop.models.scope import Role
 from blockshop.models.setup_times import SetupTimes
 from blockshop.models.variables import Expression, Literal, Variables
-from blockshop.schedules.arcs import handovers
+from blockshop.schedules.orders import handovers
 
 # Holds of unknown length give `no_overlap` little to reason with. On machines with this few steps,
 # order literals prove several times faster, and with fewer still they are faster alone.
@@ -22,11 +23,15 @@ class MachineConstraints:
 
     def __init__(self, variables: Variables, setups: Mapping[int, SetupTimes]) -> None:
         self.variables, self.cp, self._setups = variables, variables.cp, setups
-        instance = self.instance = variables.instance
-        self._step_of: list[int] = instance.step_of.tolist()
-        self._free = set(np.flatnonzero((variables.role == Role.FREE)[instance.step_of]).tolist())
+        inner = self.inner = variables.inner
+        self._step_of: list[int] = inner.options.step.tolist()
+        self._free = set(np.flatnonzero((variables.role == Role.FREE)[inner.options.step]).tolist())
+        self._shortest = np.minimum.reduceat(inner.options.duration, inner.options.first[:-1])
+        # Whether some job blocks its machine, or may not wait at all.
+        blocks = (inner.machine_holds.end > point(inner.options.step, END)).any()
+        self._is_tight = bool(blocks or (inner.lags.kind == LagKind.NO_WAIT).any())
         # Ranks rise across every hand-over, which no ring can do. One job order has no rings.
-        ranked = variables.movable if instance.forbids_rings and not instance.permutation else []
+        ranked = variables.movable if inner.forbids_rings and not inner.permutation else []
         self._ranks = {step: self.cp.new_int_var(0, len(ranked), "") for step in ranked}
         # On machines with set-ups, the literal that puts one option before another
         self.orders: dict[tuple[int, int], Literal] = {}
@@ -34,16 +39,16 @@ class MachineConstraints:
 
     def add(self) -> None:
         """Add the constraints of all machines."""
-        variables, instance, setups = self.variables, self.instance, self._setups
+        variables, inner, setups = self.variables, self.inner, self._setups
         on_machine = variables.options_by_machine
         for machine, options in on_machine.items():
             if variables.scope and self._free.isdisjoint(options):
                 continue  # its order is kept
-            is_loose = not instance.is_buffered or machine in setups
+            is_loose = self._is_tight or machine in setups
             is_short = len(options) <= _MOST_PAIRED and is_loose
             if not is_short or len(options) > _MOST_PAIRED_ALONE:
                 self.cp.add_no_overlap([self._interval(option) for option in options])
-            every_pair = is_short or bool(self._ranks) or instance.permutation
+            every_pair = is_short or bool(self._ranks) or inner.permutation
             self._order_pairs(options, every_pair, setups.get(machine))
         if variables.scope:
             for machine, sequence in enumerate(variables.scope.base.sequences):
@@ -51,33 +56,33 @@ class MachineConstraints:
 
     def _overlaps_itself(self, option: int) -> bool:
         """Whether the job's next step may use the machine while this one still holds it."""
-        step, frees, machine = self._step_of[option], self.variables.frees, self.instance.machine
-        if frees.ref[option] + frees.at_end[option] < step + 2:
+        step, machine = self._step_of[option], self.inner.options.machine
+        if self._last_covered(option) <= step:
             return False
         return any(machine[each] == machine[option] for each in self.variables.options(step + 1))
 
     def _interval(self, option: int) -> cp_model.IntervalVar:
         """The option's hold, and the part of its set-up that it needs whatever ran before."""
-        variables, instance, step = self.variables, self.instance, self._step_of[option]
-        setups = self._setups.get(int(instance.machine[option]))
+        variables, inner, step = self.variables, self.inner, self._step_of[option]
+        setups = self._setups.get(int(inner.options.machine[option]))
         setup = setups.least_before(option) if setups else 0
-        start, size = variables.start(step) - setup, int(instance.duration[option]) + setup
+        start, size = variables.start(step) - setup, int(inner.options.duration[option]) + setup
         taken = variables.is_taken(option)
-        if variables.frees.ref[option] == step and not variables.may_pause(option):
+        if variables.freeing_step(option) == step and not variables.may_pause(option):
             return self.cp.new_optional_fixed_size_interval_var(start, size, taken, "")
         if self._overlaps_itself(option):
             end = variables.start(step + 1)
         else:
             end = variables.freed(option)
-            size += int(instance.shortest[step + 1 : self._last_covered(option) + 1].sum())
-            size += int(instance.min_wait[step : variables.frees.ref[option]].sum())
+            size += int(self._shortest[step + 1 : self._last_covered(option) + 1].sum())
+            size += int(inner.route_lag[step : variables.freeing_step(option)].sum())
         length = self.cp.new_int_var(size, max(size, variables.horizon + setup), "")
         return self.cp.new_optional_interval_var(start, length, end, taken, "")
 
     def _last_covered(self, option: int) -> int:
         """The last step that runs wholly within the option's hold."""
-        frees = self.variables.frees
-        return int(frees.ref[option] + frees.at_end[option]) - 1
+        end = self.variables.hold_end[option]
+        return step_at(end) - (side_of(end) != END)
 
     def _order_pairs(
         self, options: Sequence[int], every_pair: bool, setups: SetupTimes | None
@@ -86,7 +91,7 @@ class MachineConstraints:
         by_setups = setups if setups and setups.is_pairwise else None
         if not (every_pair or special or by_setups):
             return
-        job = {option: int(self.instance.job_of[self._step_of[option]]) for option in options}
+        job = {option: int(self.inner.job_of[self._step_of[option]]) for option in options}
         free = self._free
         for place, one in enumerate(options, 1):
             self.variables.check_time()
@@ -101,12 +106,13 @@ class MachineConstraints:
 
     def _order_pair(self, one: int, other: int, jobs: tuple[int, int]) -> cp_model.IntVar:
         when = self.variables.presence(one, other)
-        if not self.instance.permutation:
-            first = self.cp.new_bool_var("")
-        else:
-            first = self._job_order(*jobs)
+        first = self._job_order(*jobs) if self.inner.permutation else self.cp.new_bool_var("")
         conditions: list[Literal] = [*when]
-        if self._ranks and not self.instance.duration[one] and not self.instance.duration[other]:
+        if (
+            self._ranks
+            and not self.inner.options.duration[one]
+            and not self.inner.options.duration[other]
+        ):
             # Two holds of length 0 at one instant have no order, so neither hands over.
             coincide = self.cp.new_bool_var("")
             self.cp.add(self._start(one) == self.variables.freed(other)).only_enforce_if(coincide)
@@ -120,7 +126,7 @@ class MachineConstraints:
         """Whether `one` goes first. Jobs whose order some machine keeps must keep it on all."""
         if (one, other) not in self._job_orders:
             first = self._job_orders[one, other] = self.cp.new_bool_var("")
-            routes = [self.instance.steps_of(job) for job in (one, other)]
+            routes = [range(*self.inner.first_step[job : job + 2]) for job in (one, other)]
             roles = self.variables.role[routes]
             is_outside = np.isin(roles, (Role.FIXED, Role.SHIFTED)).any()
             if self.variables.scope and (is_outside or (roles != Role.FREE).all(axis=0).any()):
@@ -132,24 +138,26 @@ class MachineConstraints:
     def _start(self, option: int) -> Expression:
         return self.variables.start(self._step_of[option])
 
-    def _precede(self, holder: int, taker: int, when: Sequence[Literal] = ()) -> None:
-        setups = self._setups.get(int(self.instance.machine[holder]))
-        gap = setups.least_between(holder, taker) if setups else 0
-        self.cp.add(self._start(taker) >= self.variables.freed(holder) + gap).only_enforce_if(when)
-        frees, ranks = self.variables.frees, self._ranks
-        giver, step = int(frees.ref[holder]), self._step_of[taker]
-        if frees.at_end[holder] or step not in ranks:
+    def _precede(self, holder: int, successor: int, when: Sequence[Literal] = ()) -> None:
+        setups = self._setups.get(int(self.inner.options.machine[holder]))
+        gap = setups.least_between(holder, successor) if setups else 0
+        self.cp.add(self._start(successor) >= self.variables.freed(holder) + gap).only_enforce_if(
+            when
+        )
+        end, ranks = self.variables.hold_end[holder], self._ranks
+        freeing, step = step_at(end), self._step_of[successor]
+        if side_of(end) == END or step not in ranks:
             return
-        if giver in ranks:
-            self.cp.add(ranks[step] > ranks[giver]).only_enforce_if(when)
-        elif self.variables.role[giver] == Role.SHIFTED and not gap:
+        if freeing in ranks:
+            self.cp.add(ranks[step] > ranks[freeing]).only_enforce_if(when)
+        elif self.variables.role[freeing] == Role.SHIFTED and not gap:
             # Shifted steps have no rank, so no ring may run through them.
-            self.cp.add(self._start(taker) > self.variables.freed(holder)).only_enforce_if(when)
+            self.cp.add(self._start(successor) > self.variables.freed(holder)).only_enforce_if(when)
 
     def _keep_order(self, sequence: IntArray, movable: Sequence[int]) -> None:
         """Keep the order of one machine's steps that are not free, and the free ones between
         the fixed and the shifted."""
-        variables, job_of = self.variables, self.instance.job_of
+        variables, job_of = self.variables, self.inner.job_of
         assert variables.scope
         base, role = variables.scope.base, variables.role[sequence]
         fixed, shifted = sequence[role == Role.FIXED], sequence[role == Role.SHIFTED]
@@ -159,12 +167,12 @@ class MachineConstraints:
             shifted[base.start[shifted] == base.start[shifted[0]]] if len(shifted) else shifted
         )
         kept = np.concatenate([fixed, sequence[role == Role.ORDERED], shifted])
-        for holder, taker in handovers(base, kept):
-            self._precede(int(base.option[holder]), int(base.option[taker]))
+        for holder, successor in handovers(base, kept):
+            self._precede(int(base.option[holder]), int(base.option[successor]))
         for option in movable:
             step, when = self._step_of[option], variables.presence(option)
             if option in self._free:
                 for holder in base.option[fixed[job_of[fixed] != job_of[step]]].tolist():
                     self._precede(holder, option, when)
-                for taker in base.option[shifted[job_of[shifted] != job_of[step]]].tolist():
-                    self._precede(option, taker, when)
+                for successor in base.option[shifted[job_of[shifted] != job_of[step]]].tolist():
+                    self._precede(option, successor, when)

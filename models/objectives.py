@@ -12,7 +12,7 @@ def objective_variable(model: ShopModel, objective: Objective) -> cp_model.IntVa
     """A variable that is at least the objective's value."""
     cp, instance, horizon = model.cp, model.instance, model.horizon
     if objective is Objective.TOTAL_SETUP:
-        longest = int(instance.changeover_table.times.max() + instance.own_setup.max())
+        longest = int(instance.inner.changeovers.times.max() + instance.inner.options.setup.max())
         value = cp.new_int_var(0, longest * instance.num_steps, objective)
         cp.add(value == model.total_setup())
         return value

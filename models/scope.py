@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from blockshop.instances.arrays import NEVER, IntArray
-from blockshop.instances.features import Feature
+from blockshop.instances.inner import Construct
 from blockshop.schedules.schedule import Schedule
 
 # With these, steps affect each other by their times, and not only by their orders.
-TIED_TO_TIME = frozenset({Feature.CALENDARS, Feature.RESOURCES})
+TIED_TO_TIME = frozenset({Construct.CALENDARS, Construct.POOLS})
 
 
 class Role(IntEnum):
@@ -56,16 +56,16 @@ class Scope:
         If not, the model's shift only measures the room that a solution makes for them. They keep
         their times in its schedule, which must be timed again and checked.
         """
-        instance, shifted = self.base.instance, self.role == Role.SHIFTED
-        is_tied = bool(instance.features & TIED_TO_TIME)
-        return not shifted.any() or not (is_tied or (instance.fixed_start[shifted] >= 0).any())
+        inner, shifted = self.base.instance.inner, self.role == Role.SHIFTED
+        is_tied = bool(inner.constructs & TIED_TO_TIME)
+        return not shifted.any() or not (is_tied or (inner.latest_start[shifted] < NEVER).any())
 
     @cached_property
     def window(self) -> tuple[int, int]:
         """The times between which the other steps stay, so that the model needs no closed period
         and no use of a resource outside them."""
         base, role = self.base, self.role
-        if not base.instance.features & TIED_TO_TIME:
+        if not base.instance.inner.constructs & TIED_TO_TIME:
             return 0, NEVER
         inside = (role == Role.ORDERED) | (role == Role.FREE)
         begin = base.start[inside].min() if (role == Role.FIXED).any() else 0
@@ -74,6 +74,6 @@ class Scope:
     @property
     def most_advance(self) -> int:
         """How much earlier the shifted steps may move."""
-        instance, start = self.base.instance, self.base.start
-        least = np.where(instance.fixed_start >= 0, 0, instance.not_before)
+        inner, start = self.base.instance.inner, self.base.start
+        least = np.where(inner.latest_start < NEVER, 0, inner.earliest_start)
         return int((start - np.maximum(least, self.window[0]))[self.role == Role.SHIFTED].min())

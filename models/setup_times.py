@@ -24,7 +24,7 @@ class SetupTimes:
     """
 
     def __init__(self, variables: Variables, machine: int) -> None:
-        instance = self._instance = variables.instance
+        inner = self._inner = variables.inner
         self._variables, self.machine = variables, machine
         self.head, self.tail, self.kept = NO_OPTION, list[int](), list[int]()
         if scope := variables.scope:
@@ -35,18 +35,18 @@ class SetupTimes:
             self.kept = [self.head, *option[role == Role.ORDERED].tolist(), *self.tail]
         self.options = variables.options_by_machine[machine] + self.tail
         nodes = [self.head, *self.options]
-        self.step = {each: int(instance.step_of[each]) for each in nodes if each != NO_OPTION}
+        self.step = {each: int(inner.options.step[each]) for each in nodes if each != NO_OPTION}
         self.holders = {option: self._holders_of(option) for option in self.step}
 
         # The head has row 0, and the options have the other rows and the columns from 1.
         self.place = {option: place for place, option in enumerate(nodes)}
-        table, options = instance.changeover_table, self.options
+        table, options = inner.changeovers, self.options
         first = table.first_row[machine] if self.head == NO_OPTION else table.row[self.head]
         rows = np.append(first, table.row[options])
         changeovers = table.times[rows[:, None] + table.column[options]]
-        self._direct = np.pad(changeovers + instance.own_setup[options], ((0, 0), (1, 0)))
+        self._direct = np.pad(changeovers + inner.options.setup[options], ((0, 0), (1, 0)))
         self._may_be_held = np.array([False, *(bool(self.holders[each]) for each in options)])
-        self._instants = {option for option in self.step if not instance.duration[option]}
+        self._instants = {option for option in self.step if not inner.options.duration[option]}
 
     @property
     def is_needed(self) -> bool:
@@ -65,10 +65,10 @@ class SetupTimes:
         """The set-up that an option needs whatever ran before."""
         return self._least[self.place[option]]
 
-    def least_between(self, holder: int, taker: int) -> int:
+    def least_between(self, holder: int, successor: int) -> int:
         """The least time from one hold to a later one, whatever runs in between."""
-        one, other = self.place.get(holder), self.place.get(taker)
-        if one is None or other is None or self.may_tie(holder, taker):
+        one, other = self.place.get(holder), self.place.get(successor)
+        if one is None or other is None or self.may_tie(holder, successor):
             return 0
         return int(self._shortest[one, other])
 
@@ -80,18 +80,20 @@ class SetupTimes:
     @cached_property
     def is_pairwise(self) -> bool:
         """Whether steps that are `least_between` apart always have time for their set-ups."""
-        instance = self._instance
+        inner = self._inner
         # After a fixed step, a set-up may have to wait for `now`.
-        is_started = instance.now and (instance.fixed_start[[*self.step.values()]] >= 0).any()
+        is_started = np.ptp(inner.earliest_setup[[*self.step.values()]]) > 0
         if is_started or self._instants or any(self.holders.values()):
             return False
-        return not instance.calendars[self.machine] and bool((self._shortest == self._direct).all())
+        return not inner.calendars[self.machine] and bool((self._shortest == self._direct).all())
 
     def _holders_of(self, option: int) -> list[int]:
-        instance, step, ref = self._instance, self.step[option], self._variables.frees.ref
-        earlier = range(max(step - 2, instance.first_step[instance.job_of[step]]), step)
+        inner, step, freeing = self._inner, self.step[option], self._variables.freeing_step
+        earlier = range(max(step - 2, inner.first_step[inner.job_of[step]]), step)
         options = (each for other in earlier for each in self._variables.options(other))
-        return [o for o in options if instance.machine[o] == self.machine and ref[o] >= step]
+        return [
+            o for o in options if inner.options.machine[o] == self.machine and freeing(o) >= step
+        ]
 
     @cached_property
     def _least(self) -> list[int]:
@@ -104,11 +106,11 @@ class SetupTimes:
     @cached_property
     def _shortest(self) -> IntArray:
         """Floyd and Warshall's shortest chains. Of each family, the quickest step is enough."""
-        instance, options, held = self._instance, self.options, self._may_be_held
+        inner, options, held = self._inner, self.options, self._may_be_held
         times = np.where(held, 0, self._direct)
-        duration = np.where(held, 0, np.append(0, instance.duration[options]))
-        cost = np.where(held[1:], -1, duration[1:] + instance.own_setup[options])
-        family = instance.changeover_table.column[options].tolist()
+        duration = np.where(held, 0, np.append(0, inner.options.duration[options]))
+        cost = np.where(held[1:], -1, duration[1:] + inner.options.setup[options])
+        family = inner.changeovers.column[options].tolist()
         quickest = {family[index]: index + 1 for index in np.argsort(-cost).tolist()}
         for place in quickest.values():
             self._variables.check_time()

@@ -34,9 +34,9 @@ class SetupConstraints:
         orders: Mapping[tuple[int, int], Literal],
         calendars: CalendarConstraints,
     ) -> None:
-        self.variables, self.cp, self.instance = variables, variables.cp, variables.instance
+        self.variables, self.cp, self.inner = variables, variables.cp, variables.inner
         self.times, self._orders, self._calendars = times, orders, calendars
-        self._job = {option: int(self.instance.job_of[step]) for option, step in times.step.items()}
+        self._job = {option: int(self.inner.job_of[step]) for option, step in times.step.items()}
         self._next_kept = dict(zip(times.kept, [*times.kept[1:], None], strict=False))
         self._cleared: dict[int, Expression] = {}
 
@@ -52,7 +52,7 @@ class SetupConstraints:
         variables, times = self.variables, self.times
         for option in times.options if times.head == NO_OPTION else ():
             step = times.step[option]
-            ready = int(self.instance.setup_from[step]) + times.least_between(NO_OPTION, option)
+            ready = int(self.inner.earliest_setup[step]) + times.least_between(NO_OPTION, option)
             self.cp.add(variables.start(step) >= ready).only_enforce_if(variables.presence(option))
 
     def _add_revisits(self) -> None:
@@ -115,15 +115,15 @@ class SetupConstraints:
 
     def _add_times(self, option: int, due: list[tuple[int, int, cp_model.IntVar]]) -> None:
         """Leave room for each set-up, given as a predecessor, a time and its literal."""
-        cp, instance, step = self.cp, self.instance, self.times.step[option]
-        start, since, begin = self._start(option), int(instance.setup_from[step]), None
-        if instance.calendars[self.times.machine] and self.variables.is_movable(step):
+        cp, inner, step = self.cp, self.inner, self.times.step[option]
+        start, since, begin = self._start(option), int(inner.earliest_setup[step]), None
+        if inner.calendars[self.times.machine] and self.variables.is_movable(step):
             causes = defaultdict(list)
             for _, time, literal in due:
                 causes[time].append(literal)
             begin = self._calendars.setup_begin(option, causes)
         for previous, time, literal in due:
-            if previous == NO_OPTION or instance.not_before[self.times.step[previous]] < since:
+            if previous == NO_OPTION or inner.earliest_start[self.times.step[previous]] < since:
                 cp.add(start >= since + time).only_enforce_if(literal)
             if previous != NO_OPTION:
                 cp.add(start >= self._clear_after(previous) + time).only_enforce_if(literal)
@@ -145,10 +145,10 @@ class SetupConstraints:
     def _clear_after(self, option: int) -> Expression:
         """When the machine is free after an option. The job's step before may hold it longer."""
         if option not in self._cleared:
-            cp, variables, ref = self.cp, self.variables, self.variables.frees.ref
+            cp, variables, freeing = self.cp, self.variables, self.variables.freeing_step
             cleared = freed = variables.freed(option)
             for holder in self.times.holders[option]:
-                if ref[holder] > ref[option]:
+                if freeing(holder) > freeing(option):
                     cleared = cp.new_int_var(0, 2 * variables.horizon, "")
                     taken = variables.presence(holder)
                     cp.add(cleared == variables.freed(holder)).only_enforce_if(taken)

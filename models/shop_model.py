@@ -5,24 +5,22 @@ from collections.abc import Callable
 import numpy as np
 
 from blockshop.instances.arrays import IntArray
-from blockshop.instances.features import CLASSIC, Feature, require_supported
+from blockshop.instances.features import require_supported
+from blockshop.instances.inner import Construct
 from blockshop.instances.instance import Instance
 from blockshop.models.calendars import CalendarConstraints
+from blockshop.models.lags import add_lags, add_latest_ends
 from blockshop.models.machines import MachineConstraints
-from blockshop.models.resources import add_resources
-from blockshop.models.routes import add_latest_ends, add_precedences, add_routes
+from blockshop.models.resources import add_pools
 from blockshop.models.scope import Scope
 from blockshop.models.setup_times import SetupTimes
 from blockshop.models.setups import SetupConstraints
 from blockshop.models.variables import Expression, Variables
 from blockshop.schedules.schedule import Schedule
 
-SUPPORTED = CLASSIC | {
-    *(Feature.STEP_RELEASES, Feature.FIXED_STEPS, Feature.NOW),  # in the variables' domains
-    *(Feature.MIN_WAITS, Feature.MAX_WAITS, Feature.LATEST_ENDS),  # in routes.py
-    *(Feature.ASSEMBLY, Feature.FROZEN_ORDER),  # in routes.py too
-    *(Feature.SETUPS, Feature.CALENDARS, Feature.RESOURCES),  # each in a module of its own
-}
+SUPPORTED = frozenset(
+    {Construct.SETUPS, Construct.CALENDARS, Construct.POOLS, Construct.PERMUTATION}
+)
 
 
 class ShopModel:
@@ -47,13 +45,12 @@ class ShopModel:
         each_job = np.broadcast_to(deadlines, instance.num_jobs)
         variables = self._variables = Variables(instance, each_job, scope, should_stop)
         self.cp, self.horizon = variables.cp, variables.horizon
-        add_routes(variables)
-        add_precedences(variables)
+        add_lags(variables)
         add_latest_ends(variables)
-        add_resources(variables)
+        add_pools(variables)
         calendars = CalendarConstraints(variables)
         calendars.add()
-        machines = variables.options_by_machine if instance.has_setups else ()
+        machines = variables.options_by_machine if instance.inner.has_setups else ()
         every_time = (SetupTimes(variables, machine) for machine in machines)
         times = {each.machine: each for each in every_time if each.is_needed}
         holds = MachineConstraints(variables, times)
@@ -76,7 +73,7 @@ class ShopModel:
         kept = self._scope.base.setup.copy()
         kept[self._variables.movable] = 0
         for each in self._setups:
-            kept[self.instance.step_of[each.times.tail]] = 0
+            kept[self.instance.inner.options.step[each.times.tail]] = 0
         return total + int(kept.sum())
 
     def hint(self, schedule: Schedule) -> None:

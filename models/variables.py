@@ -7,9 +7,9 @@ from typing import TypeAlias
 import numpy as np
 from ortools.sat.python import cp_model
 
-from blockshop.instances.arcs import freeing
-from blockshop.instances.arrays import IntArray
+from blockshop.instances.arrays import NEVER, IntArray
 from blockshop.instances.calendars import Closure
+from blockshop.instances.inner import END, side_of, step_at
 from blockshop.instances.instance import Instance
 from blockshop.models.scope import Role, Scope
 from blockshop.schedules.schedule import Schedule
@@ -40,14 +40,15 @@ class Variables:
         should_stop: Callable[[], bool],
     ) -> None:
         self.cp, self.instance, self.scope = cp_model.CpModel(), instance, scope
+        inner = self.inner = instance.inner
         self._should_stop = should_stop
-        self.role = scope.role if scope else np.full(instance.num_steps, Role.FREE)
-        self.frees = freeing(instance)
+        self.role = scope.role if scope else np.full(inner.num_steps, Role.FREE)
+        self.hold_end: list[int] = inner.machine_holds.end.tolist()  # per option, a point
         is_movable = (self.role == Role.ORDERED) | (self.role == Role.FREE)
         self.movable: list[int] = np.flatnonzero(is_movable).tolist()
         self.earliest, self.latest = self._windows(deadlines)
         self.horizon = int(max(deadlines.max(), self.latest.max()))
-        self._pauses = [bool(each.of_kind(Closure.PAUSE)) for each in instance.calendars]
+        self._pauses = [bool(each.of_kind(Closure.PAUSE)) for each in inner.calendars]
         self._options: dict[int, list[int]] = {}
         self._starts: dict[int, cp_model.IntVar] = {}
         self._chosen: dict[int, cp_model.IntVar] = {}
@@ -60,7 +61,7 @@ class Variables:
 
     def _windows(self, deadlines: IntArray) -> tuple[IntArray, IntArray]:
         """Per step, its least start and a time by which it has ended."""
-        earliest, latest = self.instance.not_before, deadlines[self.instance.job_of]
+        earliest, latest = self.inner.earliest_start, deadlines[self.inner.job_of]
         if self.scope:
             begin, end = self.scope.window
             earliest, latest = np.maximum(earliest, begin), np.minimum(latest, end)
@@ -78,12 +79,12 @@ class Variables:
         self.check_time()
         earliest, latest = int(self.earliest[step]), int(self.latest[step])
         start = self._starts[step] = cp.new_int_var(earliest, latest, "")
-        if self.instance.fixed_start[step] >= 0:
-            cp.add(start == int(self.instance.fixed_start[step]))
+        if self.inner.latest_start[step] < NEVER:
+            cp.add(start <= int(self.inner.latest_start[step]))
         if len(options) > 1:
             self._chosen.update((option, cp.new_bool_var("")) for option in options)
             cp.add_exactly_one(self.presence(*options))
-        durations = self.instance.duration[options].tolist()
+        durations = self.inner.options.duration[options].tolist()
         if any(map(self.may_pause, options)):
             lengths = cp_model.Domain(min(durations), max(*durations, latest - earliest))
         elif len(set(durations)) > 1:
@@ -108,7 +109,10 @@ class Variables:
 
     def may_pause(self, option: int) -> bool:
         """Whether the option can take longer on the clock than its duration."""
-        return self._pauses[self.instance.machine[option]] and self.instance.duration[option] > 0
+        return (
+            self._pauses[self.inner.options.machine[option]]
+            and self.inner.options.duration[option] > 0
+        )
 
     def options(self, step: int) -> list[int]:
         """The options that the step may take."""
@@ -116,9 +120,12 @@ class Variables:
             if self.scope and self.role[step] != Role.FREE:
                 self._options[step] = [int(self.scope.base.option[step])]
             else:
-                usable = self.instance.usable
-                self._options[step] = [o for o in self.instance.options_of(step) if usable[o]]
+                first, usable = self.inner.options.first, self.inner.options.usable
+                self._options[step] = [o for o in range(first[step], first[step + 1]) if usable[o]]
         return self._options[step]
+
+    def may_take(self, option: int) -> bool:
+        return option in self.options(int(self.inner.options.step[option]))
 
     @cached_property
     def options_by_machine(self) -> dict[int, list[int]]:
@@ -126,7 +133,7 @@ class Variables:
         on_machine: dict[int, list[int]] = {}
         for step in self.movable:
             for option in self.options(step):
-                on_machine.setdefault(int(self.instance.machine[option]), []).append(option)
+                on_machine.setdefault(int(self.inner.options.machine[option]), []).append(option)
         return on_machine
 
     def presence(self, *options: int) -> list[Literal]:
@@ -151,16 +158,23 @@ class Variables:
             return self._lengths[step]
         if self.scope and step not in self._starts:
             return int(self.scope.base.end[step] - self.scope.base.start[step])
-        return int(self.instance.duration[self.options(step)[0]])
+        return int(self.inner.options.duration[self.options(step)[0]])
 
     def end(self, step: int) -> Expression:
         """When a step ends, pauses included."""
         return self._ends[step] if step in self._ends else self.start(step) + self.length(step)
 
+    def time_at(self, point: int) -> Expression:
+        """The time of a step's start or end."""
+        return self.end(step_at(point)) if side_of(point) == END else self.start(step_at(point))
+
     def freed(self, option: int) -> Expression:
         """When the option's machine is freed, if the option is taken."""
-        ref = int(self.frees.ref[option])
-        return self.end(ref) if self.frees.at_end[option] else self.start(ref)
+        return self.time_at(self.hold_end[option])
+
+    def freeing_step(self, option: int) -> int:
+        """The step whose start or end frees the option's machine."""
+        return step_at(self.hold_end[option])
 
     def run(self, step: int) -> cp_model.IntervalVar:
         """The interval from the step's start to its end."""
@@ -171,8 +185,8 @@ class Variables:
 
     def run_of(self, option: int) -> cp_model.IntervalVar:
         """The same interval, present only if the option is taken."""
-        step, taken = int(self.instance.step_of[option]), self.is_taken(option)
-        start, duration = self.start(step), int(self.instance.duration[option])
+        step, taken = int(self.inner.options.step[option]), self.is_taken(option)
+        start, duration = self.start(step), int(self.inner.options.duration[option])
         if self.may_pause(option):
             return self.cp.new_optional_interval_var(
                 start, self.length(step), self.end(step), taken, ""
@@ -185,14 +199,14 @@ class Variables:
             self.cp.add_hint(variable, int(schedule.start[step]))
         for option, literal in self._chosen.items():
             self.cp.add_hint(
-                literal, bool(schedule.option[self.instance.step_of[option]] == option)
+                literal, bool(schedule.option[self.inner.options.step[option]] == option)
             )
         if self._shift is not None:
             self.cp.add_hint(self._shift, 0)
 
     def schedule(self, value: Callable[[Expression], int]) -> Schedule:
         """The schedule that a solution stands for, given the values of its variables."""
-        option, start = np.zeros((2, self.instance.num_steps), np.int64)
+        option, start = np.zeros((2, self.inner.num_steps), np.int64)
         if self.scope:
             option, start = self.scope.base.option.copy(), self.scope.base.start.copy()
             if self._shift is not None and self.scope.shifts_exactly:
@@ -201,5 +215,5 @@ class Variables:
         option[self.movable] = [self._options[step][0] for step in self.movable]
         for each, literal in self._chosen.items():
             if value(literal):
-                option[self.instance.step_of[each]] = each
+                option[self.inner.options.step[each]] = each
         return Schedule(self.instance, option, start)

@@ -1,15 +1,18 @@
 """How early each step can run, and how much must follow it, if no job waits for a machine."""
 
-from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from blockshop.instances.arrays import NEVER, IntArray
+from blockshop.instances.calendars import ALWAYS_OPEN
+from blockshop.instances.inner import END, InnerModel, point, step_at
 from blockshop.instances.instance import Instance
-from blockshop.proofs.options import least_per_step, open_options
+from blockshop.proofs.options import least_durations, least_per_step, open_options
 from blockshop.proofs.setups import least_setups
+from blockshop.schedules.network import Network, usable_options
 from blockshop.schedules.objectives import Objective
 
 NO_TAIL = -NEVER  # of a step on which no due date depends
@@ -25,26 +28,24 @@ class Earliest(NamedTuple):
 
 
 @lru_cache(maxsize=1)
-def earliest_times(instance: Instance) -> Earliest:
-    """From the routes, waits, releases, assembly, set-ups and closed periods of `instance`."""
-    setup = least_per_step(instance, least_setups(instance).even_if_first)
-    start = np.maximum(instance.not_before, instance.setup_from + setup).tolist()
-    duration = least_per_step(instance, instance.duration).tolist()
-    wait = instance.min_wait.tolist()
-    end = [time + length for time, length in zip(start, duration, strict=True)]
-    has_next, followers = instance.steps_left.tolist(), _followers(instance)
-    has_calendars = any(instance.calendars) and len(instance.machine) <= _MOST_CALENDAR_OPTIONS
-    is_open = open_options(instance)
-    for step in _topological_order(instance, followers):
-        end[step] = start[step] + duration[step]
-        if has_calendars:
-            fitted = _fitted(instance, filter(is_open.item, instance.options_of(step)), start[step])
-            start[step], end[step] = fitted or (start[step], end[step])
-        if has_next[step] and start[step + 1] < end[step] + wait[step]:
-            start[step + 1] = end[step] + wait[step]
-        for follower in followers.get(step, ()):
-            start[follower] = max(start[follower], end[step])
-    return Earliest(np.array(start, np.int64), np.array(end, np.int64))
+def earliest_times(inner: InnerModel) -> Earliest:
+    """From the earliest times, the precedences, the least set-ups and the closed periods."""
+    setup = least_per_step(inner, least_setups(inner).even_if_first)
+    start = np.maximum(inner.earliest_start, inner.earliest_setup + setup)
+    if inner.has_calendars and len(inner.options.step) <= _MOST_CALENDAR_OPTIONS:
+        # No hold outlasts its step here, so that one pass is enough.
+        holds = replace(inner.machine_holds, end=point(inner.options.step, END))
+        options = usable_options(inner, open_options(inner))
+        network = Network(replace(inner, machine_holds=holds), options, inner.precedences, start)
+    elif _is_only_routes(inner):
+        return _along_routes(inner, start)
+    else:
+        network = _on_the_clock(inner, start)
+    network.push(_topological_order(inner))
+    # A step that fits no opening leaves the shop without a schedule. Bounds stay finite even so.
+    start = np.where(np.array(network.start) < NEVER, network.start, start)
+    end = np.where(np.array(network.end) < NEVER, network.end, 0)
+    return Earliest(start, np.maximum(end, start + least_durations(inner)))
 
 
 def tails(instance: Instance, objective: Objective) -> IntArray:
@@ -54,62 +55,61 @@ def tails(instance: Instance, objective: Objective) -> IntArray:
         instance: The shop.
         objective: The makespan or the maximum lateness. For the latter, tails may be `NO_TAIL`.
     """
-    own = route_tails(instance)
+    inner, job = instance.inner, instance.job_of
+    own = route_tails(inner)
     if objective is Objective.MAX_LATENESS:
-        job = instance.job_of
         own = np.where(instance.has_due[job], own - instance.due[job], NO_TAIL)
-    if not (followers := _followers(instance)):
+    if _is_only_routes(inner):
         return own
-    tail, has_next = own.tolist(), instance.steps_left.tolist()
-    duration = least_per_step(instance, instance.duration).tolist()
-    wait = instance.min_wait.tolist()
-    for step in reversed(_topological_order(instance, followers)):
-        arcs = [(follower, 0) for follower in followers.get(step, ())]
-        for then, lag in [*arcs, (step + 1, wait[step])] if has_next[step] else arcs:
-            if tail[then] != NO_TAIL:
-                tail[step] = max(tail[step], lag + duration[then] + tail[then])
-    return np.array(tail, np.int64)
+    # A tail is how long before time 0 the step must end for the objective to be 0.
+    duration, network = least_durations(inner), _on_the_clock(inner, np.full(len(own), -NEVER))
+    tail = -network.pull(_topological_order(inner), -own - duration) - duration
+    return np.where(tail < NO_TAIL // 2, NO_TAIL, tail)
 
 
-def route_tails(instance: Instance) -> IntArray:
-    """Per step of `instance`, the least time from its end to the end of its job."""
-    through = np.cumsum(least_per_step(instance, instance.duration) + instance.min_wait)
-    ends = through - instance.min_wait
-    return ends[instance.last_step[instance.job_of]] - ends
+def route_tails(inner: InnerModel) -> IntArray:
+    """Per step, the least time from its end to the end of its job."""
+    ends = np.cumsum(least_durations(inner) + inner.route_lag) - inner.route_lag
+    return ends[inner.last_step[inner.job_of]] - ends
 
 
-def _fitted(instance: Instance, options: Iterable[int], ready: int) -> tuple[int, int] | None:
-    """The earliest start and end over these options; None if their machines all stay closed."""
-    times = []
-    for option in options:
-        calendar = instance.calendars[instance.machine[option]]
-        duration = int(instance.duration[option])
-        if not calendar:
-            times.append((ready, ready + duration))
-        elif (start := calendar.earliest_start(ready, duration)) < NEVER:
-            times.append((start, calendar.after_work(start, duration)))
-    return (min(start for start, _ in times), min(end for _, end in times)) if times else None
+def _along_routes(inner: InnerModel, least: IntArray) -> Earliest:
+    """What pushing would give, in a closed form that is several times quicker on large shops."""
+    duration = least_durations(inner)
+    rest = duration + route_tails(inner)
+    # A step's start is set by the step up to it from which its job would end last.
+    order = np.lexsort((least + rest, inner.job_of))
+    start = (least + rest)[order[np.maximum.accumulate(np.argsort(order))]] - rest
+    return Earliest(start, start + duration)
 
 
-def _followers(instance: Instance) -> dict[int, list[int]]:
-    """By step, those of other jobs that wait for its end."""
-    followers: dict[int, list[int]] = {}
-    for before, after in instance.precedences.tolist():
-        followers.setdefault(before, []).append(after)
-    return followers
+def _on_the_clock(inner: InnerModel, start: IntArray) -> Network:
+    """The precedences, with every step on its quickest option and no closed periods."""
+    options = inner.options
+    is_quickest = open_options(inner) & (options.duration == least_durations(inner)[options.step])
+    quickest = np.flatnonzero(is_quickest)
+    quickest = quickest[np.searchsorted(quickest, options.first[:-1])]
+    always_open = replace(inner, calendars=(ALWAYS_OPEN,) * inner.num_machines)
+    return Network(always_open, list(zip(quickest.tolist())), inner.precedences, start)
 
 
-def _topological_order(instance: Instance, followers: dict[int, list[int]]) -> list[int]:
-    """Steps on a cycle, and those behind it, are left out."""
-    if not followers:
-        return list(range(instance.num_steps))
-    has_next = instance.steps_left > 0
-    counts = np.bincount(instance.precedences[:, 1], minlength=instance.num_steps)
-    counts += np.roll(has_next, 1)
+def _is_only_routes(inner: InnerModel) -> bool:
+    return len(inner.precedences) == inner.num_steps - len(inner.last_step)
+
+
+def _topological_order(inner: InnerModel) -> list[int]:
+    """By the precedences. Steps on a cycle, and those behind it, are left out."""
+    if _is_only_routes(inner):
+        return list(range(inner.num_steps))
+    before, after = step_at(inner.precedences.source), step_at(inner.precedences.target)
+    followers: list[list[int]] = [[] for _ in range(inner.num_steps)]
+    for step, follower in zip(before.tolist(), after.tolist(), strict=True):
+        followers[step].append(follower)
+    counts = np.bincount(after, minlength=inner.num_steps)
     order, waiting = np.flatnonzero(counts == 0).tolist(), counts.tolist()
     for step in order:
-        for then in [*followers.get(step, ()), *([step + 1] if has_next[step] else [])]:
-            waiting[then] -= 1
-            if not waiting[then]:
-                order.append(then)
+        for follower in followers[step]:
+            waiting[follower] -= 1
+            if not waiting[follower]:
+                order.append(follower)
     return list(order)

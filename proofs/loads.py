@@ -54,9 +54,11 @@ def load_bounds(instance: Instance, objective: Objective) -> Iterator[int]:
 
 def calendar_bounds(instance: Instance, objective: Objective) -> Iterator[int]:
     """The machines of a pool must be open for as long as its steps and their set-ups take."""
-    holds, start, machines = least_holds(instance), earliest_times(instance).start, 0
-    for pool, tail in _pools_with_tails(instance, objective) if any(instance.calendars) else ():
-        calendars = Counter(instance.calendars[machine] for machine in pool.machines)
+    holds, start, machines = least_holds(instance.inner), earliest_times(instance.inner).start, 0
+    for pool, tail in (
+        _pools_with_tails(instance, objective) if instance.inner.has_calendars else ()
+    ):
+        calendars = Counter(instance.inner.calendars[machine] for machine in pool.machines)
         if not any(calendars):
             continue
         if (machines := machines + len(calendars)) > _MOST_CALENDAR_MACHINES:
@@ -86,7 +88,7 @@ def priced_bounds(instance: Instance, objective: Objective) -> Iterator[int]:
     """With a choice of machines, no weighted mean of the machines' ends exceeds the latest."""
     if not instance.is_flexible:
         return
-    prices, head = machine_prices(instance), earliest_times(instance).start
+    prices, head = machine_prices(instance), earliest_times(instance.inner).start
     if objective is Objective.MAX_LATENESS:
         # The jobs that are due by some date cannot all end before their work is done.
         jobs = np.flatnonzero(instance.has_due)
@@ -94,10 +96,10 @@ def priced_bounds(instance: Instance, objective: Objective) -> Iterator[int]:
         work = np.cumsum(np.add.reduceat(least_costs(instance), instance.first_step[:-1])[jobs])
         yield int((head.min() - (-work // prices.sum()) - instance.due[jobs]).max())
         return
-    idle = np.zeros(instance.num_machines, np.int64)
+    idle, options = np.zeros(instance.num_machines, np.int64), instance.inner.options
     for around in (head, tails(instance, objective)):
         least = np.full(instance.num_machines, around.max())
-        np.minimum.at(least, instance.machine, around[instance.step_of])
+        np.minimum.at(least, options.machine, around[options.step])
         idle += least
     # In Python's integers, which cannot overflow.
     total = prices.astype(object) @ idle.astype(object) + int(least_costs(instance).sum())
@@ -107,7 +109,7 @@ def priced_bounds(instance: Instance, objective: Objective) -> Iterator[int]:
 def _pools_with_tails(instance: Instance, objective: Objective) -> Iterator[tuple[Pool, IntArray]]:
     """The pools without the steps that cannot decide the objective, and the others' tails."""
     all_tails = tails(instance, objective)
-    for pool in pools(instance):
+    for pool in pools(instance.inner):
         tail = all_tails[pool.steps]
         if (counts := tail != NO_TAIL).any():
             yield pool.among(counts), tail[counts]

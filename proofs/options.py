@@ -5,26 +5,40 @@ from functools import lru_cache
 import numpy as np
 
 from blockshop.instances.arrays import NEVER, BoolArray, IntArray
-from blockshop.instances.instance import Instance
+from blockshop.instances.inner import ALWAYS, END, START, InnerModel, point, step_at
 
 
 @lru_cache(maxsize=1)
-def open_options(instance: Instance) -> BoolArray:
-    """`instance.usable`. A step with no usable option keeps all, so that bounds stay finite."""
-    has_one = np.logical_or.reduceat(instance.usable, instance.first_option[:-1])
-    return instance.usable | ~has_one[instance.step_of]
+def open_options(inner: InnerModel) -> BoolArray:
+    """The usable options. A step with no usable option keeps all, so that bounds stay finite."""
+    has_one = np.logical_or.reduceat(inner.options.usable, inner.options.first[:-1])
+    return inner.options.usable | ~has_one[inner.options.step]
 
 
-def least_per_step(instance: Instance, values: IntArray) -> IntArray:
-    """Per step of `instance`, the least of the `values` of its open options."""
-    values = np.where(open_options(instance), values, NEVER)
-    return np.minimum.reduceat(values, instance.first_option[:-1])
+def least_per_step(inner: InnerModel, values: IntArray) -> IntArray:
+    """Per step, the least of the `values` of its open options."""
+    values = np.where(open_options(inner), values, NEVER)
+    return np.minimum.reduceat(values, inner.options.first[:-1])
 
 
-def sole_machine(instance: Instance) -> IntArray:
-    """Per step of `instance`, its machine if it has no choice, or else -1."""
-    lowest = least_per_step(instance, instance.machine)
-    return np.where(lowest == -least_per_step(instance, -instance.machine), lowest, -1)
+@lru_cache(maxsize=1)
+def least_durations(inner: InnerModel) -> IntArray:
+    return least_per_step(inner, inner.options.duration)
+
+
+def sole_machine(inner: InnerModel) -> IntArray:
+    """Per step, its machine if it has no choice, or else -1."""
+    lowest = least_per_step(inner, inner.options.machine)
+    return np.where(lowest == -least_per_step(inner, -inner.options.machine), lowest, -1)
+
+
+def needs_of(inner: InnerModel) -> IntArray:
+    """Rows of a step, a pool and an amount that is sure to be held while the step runs."""
+    holds = inner.pool_holds
+    step = step_at(holds.begin)
+    covers = (holds.begin <= point(step, START)) & (holds.end >= point(step, END))
+    rows = np.column_stack([step, holds.resource, holds.amount])
+    return rows[covers & (holds.option == ALWAYS)]
 
 
 def split_by(labels: IntArray, items: IntArray) -> list[IntArray]:

@@ -6,17 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.instances.arcs import freeing
 from blockshop.instances.arrays import BoolArray, IntArray
-from blockshop.instances.instance import Instance
+from blockshop.instances.inner import END, InnerModel, side_of, step_at
 from blockshop.proofs.heads_and_tails import earliest_times, route_tails
-from blockshop.proofs.options import least_per_step, open_options, sole_machine, split_by
+from blockshop.proofs.options import (
+    least_durations,
+    least_per_step,
+    needs_of,
+    open_options,
+    sole_machine,
+    split_by,
+)
 from blockshop.proofs.setups import least_setups
 
 _GROUPS_TIMES_OPTIONS, _LEAST_GROUPS, _MOST_GROUPS = 2_000_000, 10, 100
 
 
-class Holds(NamedTuple):
+class LeastHolds(NamedTuple):
     """Per step, the least time for which it takes up its machine.
 
     Attributes:
@@ -60,64 +66,66 @@ class Pool(NamedTuple):
 
 
 @lru_cache(maxsize=1)
-def least_holds(instance: Instance) -> Holds:
-    """The holds of `instance`. On one machine they never overlap, not even those of one job."""
-    duration, tail = least_per_step(instance, instance.duration), route_tails(instance)
-    step, (ref, at_end) = instance.step_of, freeing(instance)
+def least_holds(inner: InnerModel) -> LeastHolds:
+    """On one machine these never overlap, not even those of one job."""
+    duration, tail = least_durations(inner), route_tails(inner)
+    step, freed = inner.options.step, inner.machine_holds.end
+    ref, at_end = step_at(freed), side_of(freed) == END
     blocked = tail[step] - tail[ref] - ~at_end * duration[ref]
     # The next step may run on the machine that this one still holds.
     covers_next = np.flatnonzero(ref + at_end > step + 1)
     if len(covers_next):
-        key = step * instance.num_machines + instance.machine
-        blocked[covers_next[np.isin(key[covers_next] + instance.num_machines, key)]] = 0
-    setup = least_per_step(instance, least_setups(instance).after_another)
-    return Holds(setup, duration, least_per_step(instance, blocked))
+        key = step * inner.num_machines + inner.options.machine
+        blocked[covers_next[np.isin(key[covers_next] + inner.num_machines, key)]] = 0
+    setup = least_per_step(inner, least_setups(inner).after_another)
+    return LeastHolds(setup, duration, least_per_step(inner, blocked))
 
 
 @lru_cache(maxsize=1)
-def pools(instance: Instance) -> list[Pool]:
-    """The machines, groups of machines and resources of `instance`, the busiest first."""
-    setup, duration, blocked = least_holds(instance)
-    head, work = earliest_times(instance).start - setup, setup + duration + blocked
-    switches, found = least_setups(instance).switches.tolist(), list(_resources(instance))
-    for machines, steps in (*_single_machines(instance), *_groups(instance)):
+def pools(inner: InnerModel) -> list[Pool]:
+    """The machines, groups of machines and resources, the busiest first."""
+    setup, duration, blocked = least_holds(inner)
+    head, work = earliest_times(inner).start - setup, setup + duration + blocked
+    switches, found = least_setups(inner).switches.tolist(), list(_resources(inner))
+    for machines, steps in (*_single_machines(inner), *_groups(inner)):
         arrays = steps, head[steps], work[steps], blocked[steps]
         switching = switches[machines[0]] if len(machines) == 1 else 0
         found.append(Pool(len(machines), machines, *arrays, switching))
     return sorted(found, key=lambda pool: -int(pool.work.sum()) / pool.capacity)
 
 
-def _single_machines(instance: Instance) -> Iterator[tuple[tuple[int, ...], IntArray]]:
-    machine = sole_machine(instance)
+def _single_machines(inner: InnerModel) -> Iterator[tuple[tuple[int, ...], IntArray]]:
+    machine = sole_machine(inner)
     certain = np.flatnonzero(machine >= 0)
     for steps in split_by(machine[certain], certain):
         yield (int(machine[steps[0]]),), steps
 
 
-def _groups(instance: Instance) -> Iterator[tuple[tuple[int, ...], IntArray]]:
+def _groups(inner: InnerModel) -> Iterator[tuple[tuple[int, ...], IntArray]]:
     """All machines, and the commonest choices of machines, with the steps that stay within each."""
-    is_open, first = open_options(instance), instance.first_option[:-1]
-    yield tuple(np.unique(instance.machine[is_open]).tolist()), np.arange(instance.num_steps)
-    choosing = np.flatnonzero(sole_machine(instance) < 0)
+    is_open, first = open_options(inner), inner.options.first[:-1]
+    yield tuple(np.unique(inner.options.machine[is_open]).tolist()), np.arange(inner.num_steps)
+    choosing = np.flatnonzero(sole_machine(inner) < 0)
     # Equal sums of random tags mark equal choices. A collision would only lose a group.
-    tags = np.random.default_rng(0).integers(2**40, size=instance.num_machines)
-    choice = np.add.reduceat(tags[instance.machine] * is_open, first)[choosing]
+    tags = np.random.default_rng(0).integers(2**40, size=inner.num_machines)
+    choice = np.add.reduceat(tags[inner.options.machine] * is_open, first)[choosing]
     _, example, count = np.unique(choice, return_index=True, return_counts=True)
     most = np.clip(_GROUPS_TIMES_OPTIONS // len(is_open), _LEAST_GROUPS, _MOST_GROUPS)
     for step in choosing[example[np.argsort(-count, kind="stable")[:most]]].tolist():
-        options = instance.options_of(step)
-        is_member = np.zeros(instance.num_machines, dtype=bool)
-        is_member[instance.machine[options][is_open[options]]] = True
-        stays = np.logical_and.reduceat(is_member[instance.machine] | ~is_open, first)
+        options = slice(*inner.options.first[step : step + 2])
+        is_member = np.zeros(inner.num_machines, dtype=bool)
+        is_member[inner.options.machine[options][is_open[options]]] = True
+        stays = np.logical_and.reduceat(is_member[inner.options.machine] | ~is_open, first)
         yield tuple(np.flatnonzero(is_member).tolist()), np.flatnonzero(stays)
 
 
-def _resources(instance: Instance) -> Iterator[Pool]:
-    head, duration = earliest_times(instance).start, least_holds(instance).duration
-    needs = instance.needs[duration[instance.needs[:, 0]] > 0]
+def _resources(inner: InnerModel) -> Iterator[Pool]:
+    head, duration = earliest_times(inner).start, least_holds(inner).duration
+    needs = needs_of(inner)
+    needs = needs[duration[needs[:, 0]] > 0]
     for rows in split_by(needs[:, 1], needs):
-        steps, amount, capacity = rows[:, 0], rows[:, 2], int(instance.capacity[rows[0, 1]])
-        if capacity > 1 and capacity * instance.horizon < 2**62:
+        steps, amount, capacity = rows[:, 0], rows[:, 2], int(inner.capacity[rows[0, 1]])
+        if capacity > 1 and capacity * int(duration[steps].sum()) < 2**62:
             yield Pool(capacity, (), steps, head[steps], amount * duration[steps], 0 * steps)
         # Steps that need more than half of it run one at a time.
         if len(steps := steps[2 * amount > capacity]):

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.instances.arcs import freeing
 from blockshop.instances.arrays import NEVER, BoolArray, IntArray
-from blockshop.instances.instance import Instance
+from blockshop.instances.inner import InnerModel, step_at
 from blockshop.proofs.options import least_per_step, open_options, sole_machine, split_by
 
 
@@ -29,17 +28,17 @@ class LeastSetups(NamedTuple):
 
 
 @lru_cache(maxsize=1)
-def least_setups(instance: Instance) -> LeastSetups:
-    """The least set-ups of `instance`; zeros if it has none."""
-    later, first = np.zeros((2, len(instance.machine)), np.int64)
-    switches, surplus = np.zeros((2, instance.num_machines), np.int64)
-    if not instance.has_setups:
+def least_setups(inner: InnerModel) -> LeastSetups:
+    """All are 0 in a shop without set-ups."""
+    later, first = np.zeros((2, len(inner.options.machine)), np.int64)
+    switches, surplus = np.zeros((2, inner.num_machines), np.int64)
+    if not inner.has_setups:
         return LeastSetups(later, first, switches, surplus)
-    table, is_paid = instance.changeover_table, ~_may_be_held(instance)
-    is_certain = sole_machine(instance)[instance.step_of] >= 0
-    candidates = np.flatnonzero(open_options(instance))
-    for options in split_by(instance.machine[candidates], candidates):
-        machine = instance.machine[options[0]]
+    table, is_paid = inner.changeovers, ~may_be_held(inner)
+    is_certain = sole_machine(inner)[inner.options.step] >= 0
+    candidates = np.flatnonzero(open_options(inner))
+    for options in split_by(inner.options.machine[candidates], candidates):
+        machine = inner.options.machine[options[0]]
         columns, one_of, family, size = np.unique(
             table.column[options], return_index=True, return_inverse=True, return_counts=True
         )
@@ -58,21 +57,21 @@ def least_setups(instance: Instance) -> LeastSetups:
         # The machine's first step pays `at_first` instead.
         saving = (least + extra - at_first).max()
         surplus[machine] = extra.sum() - (saving if is_certain[options].any() else max(saving, 0))
-    after_another = (later + instance.own_setup) * is_paid
-    even_if_first = (np.minimum(later, first) + instance.own_setup) * is_paid
+    after_another = (later + inner.options.setup) * is_paid
+    even_if_first = (np.minimum(later, first) + inner.options.setup) * is_paid
     return LeastSetups(after_another, even_if_first, switches, surplus)
 
 
-def total_setup_bound(instance: Instance) -> int:
-    """A lower bound on the sum of the set-up times of `instance`."""
-    setups = least_setups(instance)
-    by_machine = least_per_step(instance, setups.after_another).sum() + setups.surplus.sum()
-    return int(max(by_machine, least_per_step(instance, setups.even_if_first).sum()))
+def total_setup_bound(inner: InnerModel) -> int:
+    """A lower bound on the sum of the set-up times."""
+    setups = least_setups(inner)
+    by_machine = least_per_step(inner, setups.after_another).sum() + setups.surplus.sum()
+    return int(max(by_machine, least_per_step(inner, setups.even_if_first).sum()))
 
 
-def _may_be_held(instance: Instance) -> BoolArray:
+def may_be_held(inner: InnerModel) -> BoolArray:
     """Per option: its job may still hold the machine from an earlier step, and need no set-up."""
-    key = instance.step_of * instance.num_machines + instance.machine
-    ahead = freeing(instance).ref - instance.step_of
-    held = [key[ahead >= steps] + steps * instance.num_machines for steps in (1, 2)]
+    key = inner.options.step * inner.num_machines + inner.options.machine
+    ahead = step_at(inner.machine_holds.end) - inner.options.step
+    held = [key[ahead >= steps] + steps * inner.num_machines for steps in (1, 2)]
     return np.isin(key, np.concatenate(held))

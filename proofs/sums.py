@@ -34,15 +34,15 @@ class _Jobs(NamedTuple):
 
 def sum_bounds(instance: Instance, objective: Objective) -> Iterator[int]:
     """A bound on the `objective`, one of the three sums, from each busy pool of `instance`."""
-    completion = earliest_times(instance).end[instance.last_step]
-    alone, tail = score(instance, completion)[objective], route_tails(instance)
+    completion = earliest_times(instance.inner).end[instance.last_step]
+    alone, tail = score(instance, completion)[objective], route_tails(instance.inner)
     due, counts = completion, instance.weight > 0
     if objective.needs_due_dates:
         due, counts = np.maximum(instance.due, completion), counts & instance.has_due
     if objective is Objective.TARDY_JOBS:
         counts &= completion <= instance.due
     seen = 0
-    for pool in pools(instance)[:_MOST_POOLS]:
+    for pool in pools(instance.inner)[:_MOST_POOLS]:
         pool = pool.among(counts[instance.job_of[pool.steps]])
         if not len(pool.steps) or seen > _MOST_JOBS_IN_POOLS:
             continue

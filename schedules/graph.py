@@ -7,12 +7,11 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
-from blockshop.instances.features import Feature
-from blockshop.schedules.arcs import arcs_of
+from blockshop.instances.inner import LagKind
 from blockshop.schedules.objectives import Objective, parse_objective
 from blockshop.schedules.results import Result
 from blockshop.schedules.schedule import Operation, Schedule
-from blockshop.schedules.timing import Pusher, tighten
+from blockshop.schedules.timing import Timing, tighten
 
 _SOURCE, _SINK = -1, -2
 
@@ -93,7 +92,7 @@ def critical_chain(schedule: Schedule, objective: Objective) -> Chain:
     slack, path = nx.bidirectional_dijkstra(backwards, _SINK, _SOURCE)
     steps = path[-2:0:-1]
     worked = [tail for tail, head in pairwise([*steps, _SINK]) if backwards[head][tail]["lag"] > 0]
-    if Feature.CALENDARS in schedule.instance.features:
+    if schedule.instance.inner.has_calendars:
         # A closed period can hold a step back through a cycle of arcs, which no path shows.
         slack = schedule.end[steps[-1]] - tighten(schedule).end[steps[-1]]
     return Chain(int(schedule.instance.job_of[steps[-1]]), steps, worked, int(slack))
@@ -108,18 +107,19 @@ def _deciding_steps(schedule: Schedule, objective: Objective) -> list[int]:
 
 def _edges(schedule: Schedule) -> Iterator[_Edge]:
     """Each arc with the time that it takes in this schedule, closed periods included."""
-    instance, pusher = schedule.instance, Pusher(schedule)
+    instance, timing = schedule.instance, Timing(schedule)
     start, end = schedule.start.tolist(), schedule.end.tolist()
     is_first = np.roll(instance.steps_left == 0, 1)
-    has_own_bound = is_first | (pusher.start > instance.release[instance.job_of])
+    has_own_bound = is_first | (timing.start > instance.release[instance.job_of])
     for step in np.flatnonzero(has_own_bound).tolist():
-        yield _Edge(_SOURCE, step, pusher.fitted(step, pusher.start[step]), "release")
+        yield _Edge(
+            _SOURCE, step, timing.fitted(schedule.option.item(step), timing.start[step]), "release"
+        )
     longest: dict[tuple[int, int], _Edge] = {}
-    for arc in arcs_of(schedule):
-        least = pusher.least_start(arc, (end if arc.from_end else start)[arc.tail])
-        lag = pusher.fitted(arc.head, least) - start[arc.tail]
+    for arc in timing.arcs:
+        lag = timing.head_start(arc, start[arc.tail]) - start[arc.tail]
         if arc[:2] not in longest or lag > longest[arc[:2]].lag:
-            longest[arc[:2]] = _Edge(arc.tail, arc.head, lag, arc.kind)
+            longest[arc[:2]] = _Edge(arc.tail, arc.head, lag, LagKind(arc.kind).label)
     yield from longest.values()
     for step in instance.last_step.tolist():
         yield _Edge(step, _SINK, end[step] - start[step], "completion")

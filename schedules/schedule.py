@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.instances.arcs import freeing, still_held
+from blockshop.instances.arcs import still_held
 from blockshop.instances.arrays import IntArray
-from blockshop.instances.features import Feature
+from blockshop.instances.inner import END, side_of, step_at
 from blockshop.instances.instance import Instance
 from blockshop.schedules.objectives import Objective, score
 
@@ -48,45 +48,67 @@ class Schedule:
     instance: Instance
     option: IntArray  # per step, the index of its chosen machine among all of the shop's options
     start: IntArray  # per step
+    chosen_setup_start: IntArray | None = (
+        None  # per step; without it, set-ups lie as late as can be
+    )
 
     def __post_init__(self) -> None:
         # Searches hand over their working arrays, so keep copies.
         object.__setattr__(self, "option", np.array(self.option, dtype=np.int64))
         object.__setattr__(self, "start", np.array(self.start, dtype=np.int64))
+        if self.chosen_setup_start is not None:
+            chosen = np.array(self.chosen_setup_start, dtype=np.int64)
+            object.__setattr__(self, "chosen_setup_start", chosen)
 
     def __repr__(self) -> str:
         return f"<Schedule of {self.instance.name!r}: {self.objectives}>"
 
     @cached_property
     def machine(self) -> IntArray:
-        return self.instance.machine[self.option]
+        return self.instance.inner.options.machine[self.option]
 
     @cached_property
     def end(self) -> IntArray:
         """Pauses included."""
-        duration, calendars = self.instance.duration[self.option], self.instance.calendars
-        if Feature.CALENDARS not in self.instance.features:
+        inner = self.instance.inner
+        duration, calendars = inner.options.duration[self.option], inner.calendars
+        if not inner.has_calendars:
             return self.start + duration
         steps = zip(self.machine.tolist(), self.start.tolist(), duration.tolist(), strict=True)
         return np.array([calendars[machine].after_work(at, work) for machine, at, work in steps])
 
     @cached_property
     def freed(self) -> IntArray:
-        ref, at_end = (each[self.option] for each in freeing(self.instance))
-        return np.where(at_end, self.end[ref], self.start[ref])
+        return self.time_at(self.instance.inner.machine_holds.end[self.option])
+
+    def time_at(self, points: IntArray) -> IntArray:
+        """The times of points of the inner model, which must be starts or ends."""
+        steps = step_at(points)
+        return np.where(side_of(points) == END, self.end[steps], self.start[steps])
 
     @cached_property
     def setup(self) -> IntArray:
         """The open time that each step's machine needs to be set up for it."""
-        instance, setup = self.instance, np.zeros_like(self.start)
-        if instance.has_setups:
-            table, order = instance.changeover_table, self.machine_order
+        inner, setup = self.instance.inner, np.zeros_like(self.start)
+        if inner.has_setups:
+            table, order = inner.changeovers, self.machine_order
             option, machine = self.option[order], self.machine[order]
             is_first = np.append(True, machine[1:] != machine[:-1])
             row = np.where(is_first, table.first_row[machine], np.roll(table.row[option], 1))
-            setup[order] = table.times[row + table.column[option]] + instance.own_setup[option]
-            setup[still_held(instance, self.option)] = 0
+            setup[order] = table.times[row + table.column[option]] + inner.options.setup[option]
+            setup[still_held(self.instance, self.option)] = 0
         return setup
+
+    @cached_property
+    def setup_start(self) -> IntArray:
+        """When each step's set-up begins; its start, if it has none."""
+        if self.chosen_setup_start is not None:
+            return np.where(self.setup > 0, self.chosen_setup_start, self.start)
+        inner, begin = self.instance.inner, self.start - self.setup
+        for step in np.flatnonzero(self.setup).tolist() if inner.has_calendars else ():
+            calendar = inner.calendars[self.machine[step]]
+            begin[step] = calendar.before_work(int(self.start[step]), int(self.setup[step]))
+        return begin
 
     @property
     def completion(self) -> IntArray:

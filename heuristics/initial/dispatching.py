@@ -45,7 +45,7 @@ def dispatch(
     machine, duration = instance.machine.tolist(), instance.duration.tolist()
     first_option, steps_left = instance.first_option.tolist(), instance.steps_left.tolist()
     ranks, priced_duration = rank.tolist(), priced_durations(instance, load_weight)
-    own_setup, min_wait = instance.own_setup.tolist(), instance.min_wait.tolist()
+    own_setup, route_lag = instance.own_setup.tolist(), instance.inner.route_lag.tolist()
     not_before, free = instance.not_before.tolist(), [instance.now] * instance.num_machines
     queues = [
         _FamilyQueue(instance.changeover_table, index, setup_weight) if times else _Queue()
@@ -75,7 +75,7 @@ def dispatch(
             booked_until[subject] += start[step] - now
             heappush(events, (end, _MACHINE_FREE, subject))
             if steps_left[step]:
-                ready = max(end + min_wait[step], not_before[step + 1])
+                ready = max(end + route_lag[step], not_before[step + 1])
                 heappush(events, (ready, _STEP_READY, step + 1))
         else:
             busy[subject] = False

@@ -3,15 +3,14 @@
 from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.auto.shares import TINY_PAIRS
 from blockshop.hybrid.runtime.stores import Incumbent
-from blockshop.instances.features import PLANT, unsupported
+from blockshop.instances.features import unsupported
 from blockshop.proofs.bidirectional.scope import obstacle
-from blockshop.proofs.bounds import lower_bound
+from blockshop.proofs.bounds import SUPPORTED, lower_bound
 from blockshop.proofs.loads import one_machine_problems
 from blockshop.schedules.objectives import Objective
 
 DEFAULT_MEMORY_MB = 2048
 
-_ONE_MACHINE_FEATURES = PLANT
 _TINY_SHARE, _TINY_SECONDS = 0.3, 2.0
 
 
@@ -39,7 +38,7 @@ def prove_tiny(worker: Worker) -> None:
 def raise_one_machine_bound(worker: Worker) -> None:
     """Solve the one-machine relaxations, if `worker` is the first of its team."""
     instance, (objective,) = worker.instance, worker.goal.objectives
-    if worker.index or not objective.is_maximum or unsupported(instance, _ONE_MACHINE_FEATURES):
+    if worker.index or not objective.is_maximum or unsupported(instance, SUPPORTED):
         return
     with worker.loading():
         from blockshop.heuristics.published.bottleneck.carlier import one_machine_bound

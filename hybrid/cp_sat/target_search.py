@@ -11,17 +11,16 @@ import numpy as np
 
 from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.cp_sat.feasibility import limits_of
-from blockshop.instances.features import PLANT, unsupported
-from blockshop.instances.instance import Instance
+from blockshop.instances.features import unsupported
+from blockshop.instances.inner import InnerModel, step_at
 from blockshop.models.target import Network, fit_windows
+from blockshop.proofs.bounds import SUPPORTED
 from blockshop.proofs.heads_and_tails import NO_TAIL, earliest_times, tails
 from blockshop.proofs.relaxations import least_holds, pools
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
 from blockshop.schedules.timing import tighten
-
-FEATURES = PLANT
 
 _FIRST_STEPS = 16  # across the gap
 _QUESTION_SHARE = 0.25  # of the time that is left, for each question but the first
@@ -36,10 +35,10 @@ def aim_at_bound(worker: Worker, objective: Objective, bound: int) -> int:
         bound: A known lower bound on it, which is the first target.
     """
     instance = worker.instance
-    if unsupported(instance, FEATURES):
+    if unsupported(instance, SUPPORTED):
         return bound
-    network, tail = network_of(instance), tails(instance, objective)
-    duration, too_high = least_holds(instance).duration, instance.horizon + 1
+    network, tail = network_of(instance.inner), tails(instance, objective)
+    duration, too_high = least_holds(instance.inner).duration, instance.horizon + 1
     target, step, share = bound, 0, 1.0
     while not worker.stopped and target < too_high:
         latest = np.where(tail == NO_TAIL, instance.horizon, target - tail) - duration
@@ -64,15 +63,15 @@ def aim_at_bound(worker: Worker, objective: Objective, bound: int) -> int:
     return bound
 
 
-def network_of(instance: Instance) -> Network:
-    """The relaxation of `instance`."""
-    earliest, duration = earliest_times(instance).start, least_holds(instance).duration
-    inner, (before, after) = np.flatnonzero(instance.steps_left), instance.precedences.T
-    along_routes = np.column_stack((inner, inner + 1, (duration + instance.min_wait)[inner]))
-    arcs = np.concatenate((along_routes, np.column_stack((before, after, duration[before]))))
+def network_of(inner: InnerModel) -> Network:
+    """The relaxation of a shop."""
+    earliest, duration = earliest_times(inner).start, least_holds(inner).duration
+    lags = inner.precedences
+    before, after = step_at(lags.source), step_at(lags.target)
+    arcs = np.column_stack((before, after, duration[before] + lags.least))
     exclusive = [
         np.column_stack((pool.steps, pool.head - earliest[pool.steps], pool.work))[pool.work > 0]
-        for pool in pools(instance)
+        for pool in pools(inner)
         if pool.capacity == 1
     ]
     return Network(earliest, arcs, exclusive)

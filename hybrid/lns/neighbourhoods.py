@@ -63,7 +63,7 @@ def draw_scope(
     length = max(
         least_stretch, 3 * size, 6 * base.instance.longest_route * base.instance.permutation
     )
-    if base.instance.permutation and not base.instance.features & TIED_TO_TIME:
+    if base.instance.permutation and not base.instance.constructs & TIED_TO_TIME:
         return _stretch_of_jobs(base, choose, size, length, rng)
     stretch = _random_stretch(count, length, rng)
     return Scope.of(base, choose(base, base.time_order[stretch], size, rng), stretch)

@@ -6,18 +6,19 @@ import numpy as np
 
 from blockshop.instances.buffers import buffer_stays
 from blockshop.instances.calendars import Closure
+from blockshop.instances.inner import END, LagKind
 from blockshop.instances.instance import Instance
 from blockshop.planning.replanning.matching import EarlierPlan
 from blockshop.planning.replanning.messages import moment
-from blockshop.schedules.arcs import BACKWARD, arcs_of
 from blockshop.schedules.schedule import Schedule
+from blockshop.schedules.timing import Timing
 
 _WAITS_FOR = {
-    "route": "the job does not arrive in time",
-    "machine": "the machine is not ready after job {job!r}",
-    "resource": "job {job!r} still has a resource that it needs",
-    "after": "job {job!r} has not ended",
-} | dict.fromkeys(BACKWARD, "its next step cannot follow soon enough")
+    LagKind.ROUTE: "the job does not arrive in time",
+    LagKind.MACHINE: "the machine is not ready after job {job!r}",
+    LagKind.RESOURCE: "job {job!r} still has a resource that it needs",
+    LagKind.AFTER: "job {job!r} has not ended",
+} | dict.fromkeys((LagKind.NO_WAIT, LagKind.MAX_WAIT), "its next step cannot follow soon enough")
 
 
 def corrections(
@@ -47,13 +48,13 @@ def _causes(plan: EarlierPlan, timed: Schedule) -> dict[int, str]:
     """For steps that cannot have their planned start, what they wait for longest."""
     shop, causes, least = timed.instance, {}, plan.start.tolist()
     start, end = timed.start.tolist(), timed.end.tolist()
-    for tail, head, from_end, lag, kind in arcs_of(timed):
-        time = (end if from_end else start)[tail] + lag
-        if kind in BACKWARD:
+    for tail, head, from_end, side, lag, tail_open, head_open, _, kind in Timing(timed).arcs:
+        time = (end if from_end else start)[tail] + tail_open + lag + head_open
+        if side == END:
             time -= end[head] - start[head]
         if time > least[head]:
             least[head] = time
-            causes[head] = _WAITS_FOR[kind].format(job=shop.jobs[shop.job_of[tail]])
+            causes[head] = _WAITS_FOR[LagKind(kind)].format(job=shop.jobs[shop.job_of[tail]])
     return causes
 
 

@@ -24,7 +24,7 @@ from blockshop.planning.replanning.retiming import (
     require_sound,
     retime,
 )
-from blockshop.schedules.arcs import handovers
+from blockshop.schedules.orders import handovers
 from blockshop.schedules.schedule import Schedule
 
 # A postponed step may leave room for those behind it, so they are released in rounds.
@@ -109,7 +109,7 @@ class _Settling:
         shop, plan = self._shop, self._plan
         wanted = np.where(plan.is_planned, plan.start, shop.now)
         wanted = np.where(self.is_pinned, shop.fixed_start, wanted)
-        lead = shop.duration[self.option] + shop.min_wait
+        lead = shop.duration[self.option] + shop.inner.route_lag
         for step in np.flatnonzero(self._is_certain & ~self.is_pinned)[::-1].tolist():
             wanted[step] = min(wanted[step], shop.now - 1)
             if shop.steps_left[step] and self._is_certain[step + 1]:
@@ -128,7 +128,7 @@ class _Settling:
 
     def _order_of_facts(self, planned: IntArray) -> IntArray:
         shop, actual = self._shop, self._wanted.copy()
-        lead = (shop.duration[self.option] + shop.min_wait).tolist()
+        lead = (shop.duration[self.option] + shop.inner.route_lag).tolist()
         is_late = actual > planned
         for step in np.flatnonzero(shop.steps_left).tolist():
             if is_late[step] and not self.is_pinned[step + 1]:
@@ -192,8 +192,8 @@ def _first(timed: Schedule, is_postponed: BoolArray) -> BoolArray:
     """The postponed steps that do not merely queue behind another such step."""
     first = is_postponed.copy()
     for sequence in timed.sequences:
-        for holder, taker in handovers(timed, sequence):
-            first[taker] &= not is_postponed[holder]
+        for holder, successor in handovers(timed, sequence):
+            first[successor] &= not is_postponed[holder]
     follows = np.append(False, is_postponed[:-1] & (timed.instance.steps_left[:-1] > 0))
     return first & ~follows if (first & ~follows).any() else is_postponed
 

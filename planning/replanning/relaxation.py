@@ -9,12 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from blockshop.instances.arrays import NEVER, BoolArray, IntArray, integer_rows
+from blockshop.instances.arrays import NEVER, BoolArray, IntArray
 from blockshop.instances.calendars import ALWAYS_OPEN
 from blockshop.instances.features import PLANT, require_supported
+from blockshop.instances.inner import step_at
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
-from blockshop.schedules.arcs import resource_handovers
+from blockshop.schedules.orders import pool_lags
 from blockshop.schedules.schedule import Schedule
 
 
@@ -36,8 +37,8 @@ def with_handovers(orders: Schedule, length: IntArray) -> Schedule:
     duration = shop.duration.copy()
     duration[orders.option] = np.where(duration[orders.option], np.maximum(length, 1), 0)
     then = replace(orders, instance=replace(shop, duration=duration, calendars=()))
-    pairs = [pair for k in range(len(shop.resources)) for pair in resource_handovers(then, k)]
-    frozen = np.concatenate([shop.frozen, integer_rows(pairs, 2)])
+    lags = pool_lags(then)
+    frozen = np.concatenate([shop.frozen, step_at(np.column_stack([lags.source, lags.target]))])
     return replace(orders, instance=replace(shop, needs=shop.needs[:0], frozen=frozen))
 
 

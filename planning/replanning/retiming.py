@@ -4,20 +4,21 @@ Steps keep their order and are pushed later where they must be. If that would pu
 cannot move, those before it are pulled earlier; and if that is not enough, it overtakes them.
 """
 
-from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
 from blockshop.instances.arrays import BoolArray, IntArray
+from blockshop.instances.inner import END, LagKind
 from blockshop.instances.limits import MAX_HORIZON
-from blockshop.schedules.arcs import BACKWARD, Arc, arcs_of
 from blockshop.schedules.checker import find_faults
+from blockshop.schedules.network import Arc
 from blockshop.schedules.schedule import Schedule
-from blockshop.schedules.timing import Pusher
+from blockshop.schedules.timing import Timing
 
 _MOST_OVERTAKINGS = 60
+_HANDOVERS = (LagKind.MACHINE, LagKind.RESOURCE)
 
 
 class RetimingError(Exception):
@@ -40,7 +41,8 @@ def retime(orders: Schedule, wanted: IntArray, is_pinned: BoolArray) -> Schedule
     timed = _pushed(orders, wanted)
     if (timed.start > wanted)[is_pinned].any():
         graph = _graph_that_allows(orders, wanted, is_pinned)
-        latest = graph.pulled(np.where(is_pinned, wanted, _pushed(graph.orders, wanted).start))
+        not_after = np.where(is_pinned, wanted, _pushed(graph.orders, wanted).start)
+        latest = graph.pull(graph.orders.time_order.tolist(), not_after)
         timed = _pushed(graph.orders, np.minimum(wanted, latest))
         for late in np.flatnonzero(is_pinned & (timed.start > wanted)).tolist():
             raise RetimingError(late)
@@ -56,9 +58,9 @@ def require_sound(timed: Schedule) -> None:
 
 
 def _pushed(orders: Schedule, not_before: IntArray) -> Schedule:
-    pusher = Pusher(orders, not_before)
-    has_ended = pusher.run()
-    timed = Schedule(orders.instance, orders.option, np.minimum(pusher.start, MAX_HORIZON))
+    timing = Timing(orders, not_before)
+    has_ended = timing.run()
+    timed = Schedule(orders.instance, orders.option, np.minimum(timing.start, MAX_HORIZON))
     if not has_ended:
         raise DeadlockError(timed)
     return timed
@@ -70,24 +72,26 @@ def _graph_that_allows(orders: Schedule, wanted: IntArray, is_pinned: BoolArray)
     overtaken: set[tuple[int, int]] = set()
     for _ in range(_MOST_OVERTAKINGS):
         graph = _Graph(orders)
-        if not graph.pusher.run():
+        if not graph.run():
             break
-        late = np.flatnonzero(is_pinned & (np.array(graph.pusher.start) > wanted))
+        late = np.flatnonzero(is_pinned & (np.array(graph.start) > wanted))
         if not len(late):
             return graph
         first = int(late[np.argmin(wanted[late])])
         if graph.own_earliest(first) > wanted[first]:
             raise RetimingError(first)
         path = graph.critical_path(first)
-        pairs = [(graph.holder(a), a.head) for a in path if a.kind in ("machine", "resource")]
+        pairs = [(graph.holder(a), a.head) for a in path if a.kind in _HANDOVERS]
         cause = pairs[0][0] if pairs else path[-1].tail if path else None
         failure = failure if failure.late == first else RetimingError(first, cause)
         movable = (
-            (holder, taker)
-            for holder, taker in pairs
-            if shop.job_of[holder] != shop.job_of[taker]
-            and (taker, holder) not in overtaken
-            and not (is_pinned[holder] and is_pinned[taker] and wanted[holder] < wanted[taker])
+            (holder, successor)
+            for holder, successor in pairs
+            if shop.job_of[holder] != shop.job_of[successor]
+            and (successor, holder) not in overtaken
+            and not (
+                is_pinned[holder] and is_pinned[successor] and wanted[holder] < wanted[successor]
+            )
         )
         if (pair := next(movable, None)) is None:
             break
@@ -108,61 +112,35 @@ def _overtaken(orders: Schedule, slow: int, quick: int) -> Schedule:
     return Schedule(shop, orders.option, rank)
 
 
-class _Graph:
-    """The arcs of some orders. After `pusher.run()`, the pusher has their earliest starts."""
+class _Graph(Timing):
+    """The timing of some orders, which can say after `run` why a step starts so late."""
 
     def __init__(self, orders: Schedule) -> None:
-        self.orders, self.pusher = orders, Pusher(orders)
-        self._own_least = list(self.pusher.start)
-        self._into: dict[int, list[Arc]] = defaultdict(list)
-        for arc in arcs_of(orders):
-            self._into[arc.head].append(arc)
+        super().__init__(orders)
+        self._own_least = list(self.start)
+        self._arcs_into: dict[int, list[Arc]] = defaultdict(list)
+        for arc in self.arcs:
+            self._arcs_into[arc.head].append(arc)
 
     def own_earliest(self, step: int) -> int:
         """The start that the step could have if it waited for no other."""
-        return self.pusher.fitted(step, self._own_least[step])
+        return self.fitted(self.options[step][0], self._own_least[step])
 
     def critical_path(self, step: int) -> list[Arc]:
         """The arcs that set the step's earliest start, from the step backwards."""
-        start, path, seen = self.pusher.start, [], set()
+        start, path, seen = self.start, [], set()
         while self.own_earliest(step) < start[step]:
             seen.add(step)
-            arcs = [arc for arc in self._into[step] if arc.tail not in seen]
-            tight = [arc for arc in arcs if self._least_start(arc, start[arc.tail]) >= start[step]]
+            arcs = [arc for arc in self._arcs_into[step] if arc.tail not in seen]
+            tight = [arc for arc in arcs if self.head_start(arc, start[arc.tail]) >= start[step]]
             if not tight:
                 break
-            path.append(min(tight, key=lambda arc: arc.kind in BACKWARD))
+            path.append(min(tight, key=lambda arc: arc.side == END))
             step = path[-1].tail
         return path
 
     def holder(self, arc: Arc) -> int:
         """The step that holds what the head waits for. A later step of its job may free it."""
         machine = self.orders.machine
-        steps = range(arc.tail, max(arc.tail - 3, -1), -1) if arc.kind == "machine" else ()
+        steps = range(arc.tail, max(arc.tail - 3, -1), -1) if arc.kind == LagKind.MACHINE else ()
         return next((step for step in steps if machine[step] == machine[arc.head]), arc.tail)
-
-    def pulled(self, latest: IntArray) -> IntArray:
-        """The latest starts, up to `latest`, that satisfy every arc."""
-        start, pending = latest.tolist(), self.orders.time_order.tolist()
-        while pending:
-            head = pending.pop()
-            for arc in self._into[head]:
-                if self._least_start(arc, start[arc.tail]) > start[head]:
-                    lowered = self._latest_tail(arc, start[arc.tail], start[head])
-                    if lowered < start[arc.tail]:
-                        start[arc.tail] = lowered
-                        pending.append(arc.tail)
-        return np.array(start)
-
-    def _latest_tail(self, arc: Arc, too_late: int, head_start: int) -> int:
-        times = range(self.pusher.start[arc.tail], too_late)
-        allowed = bisect_left(times, True, key=lambda t: self._least_start(arc, t) > head_start)
-        return times.start + max(allowed - 1, 0)
-
-    def _least_start(self, arc: Arc, tail_start: int) -> int:
-        shop = self.orders.instance
-        moment = self.pusher.fitted(arc.tail, tail_start)
-        if arc.from_end:
-            calendar = shop.calendars[shop.machine[arc.tail]]
-            moment = calendar.after_work(moment, int(shop.duration[arc.tail]))
-        return self.pusher.fitted(arc.head, self.pusher.least_start(arc, moment))

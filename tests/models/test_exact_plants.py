@@ -6,11 +6,9 @@ import numpy as np
 import pytest
 
 from blockshop import Builder, NoScheduleError, pareto, solve
-from blockshop.instances.features import Feature
 from blockshop.models import calendars
 from blockshop.models.optimising import optimise
 from blockshop.models.scaling import Scaling
-from blockshop.models.shop_model import SUPPORTED
 from blockshop.models.solver import Limits
 from blockshop.schedules.objectives import Objective
 from support import brute_force
@@ -33,10 +31,6 @@ def proven(shop, objective, method="exact", **effort):
         return None
     assert (result.status, result.lower_bound) == ("optimal", result.value)
     return result.value
-
-
-def test_the_model_supports_every_feature():
-    assert set(Feature) == SUPPORTED
 
 
 @pytest.mark.parametrize("mix", range(2 ** len(PLANT_FEATURES)))

@@ -4,7 +4,7 @@ import pytest
 
 from blockshop import Builder
 from blockshop.heuristics.published.bottleneck.carlier import one_machine_bound
-from blockshop.instances.features import CLASSIC
+from blockshop.instances.inner import Construct
 from blockshop.proofs import bounds
 from blockshop.proofs.bounds import lower_bound
 from blockshop.proofs.loads import one_machine_problems
@@ -109,8 +109,7 @@ def test_the_sums_of_one_machine_are_bounded_exactly(objective, value):
     assert lower_bound(shop.build(), objective) == value
 
 
-def test_a_bound_is_skipped_for_features_that_it_does_not_declare(monkeypatch):
-    classic = [each._replace(features=CLASSIC) for each in bounds.BOUNDS]
-    monkeypatch.setattr(bounds, "BOUNDS", classic)
+def test_the_bounds_are_skipped_for_constructs_that_they_do_not_declare(monkeypatch):
+    monkeypatch.setattr(bounds, "SUPPORTED", bounds.SUPPORTED - {Construct.SETUPS})
     assert lower_bound(shop_of([("A", 3)]), Objective.MAKESPAN) == 3
     assert lower_bound(single_steps(1, "A", 3, setup=1).build(), Objective.MAKESPAN) == 0
