@@ -7,14 +7,10 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.datavalidation import DataValidation
-
 from blockshop.formats.plans.table import Value, write_rows
 from blockshop.instances.calendars import Closure
 from blockshop.instances.rules import Rule
-from blockshop.reports.workbook.sheets import add_sheet, new_workbook
+from blockshop.reports.workbook.sheets import Workbook
 
 _COLUMNS = {
     "job": "The name of an order or a batch. Required.",
@@ -85,19 +81,19 @@ def write_csv_template(path: Path) -> None:
 
 def write_workbook_template(path: Path) -> None:
     """A small shop as a workbook, with a sheet of help."""
-    book = new_workbook()
-    _add_table(book, "Shop", list(_COLUMNS), _ROWS)
+    book = Workbook()
+    book.add_sheet("Shop", list(_COLUMNS), _ROWS, choices=_CHOICES)
     _add_help(book, column=_COLUMNS)
     book.save(path)
 
 
 def write_plant_template(path: Path) -> None:
     """The example of a paint plant as a workbook, with a sheet of help."""
-    book = new_workbook()
+    book = Workbook()
     for name in _PLANT_SHEETS:
         source = files("blockshop.instances") / "examples" / "paint_plant" / f"{name}.csv"
         header, *rows = csv.reader(source.read_text(encoding="utf-8").splitlines())
-        _add_table(book, name, header, [[*map(_typed, row)] for row in rows])
+        book.add_sheet(name, header, [[*map(_typed, row)] for row in rows], choices=_CHOICES)
     _add_help(book, sheet=_PLANT_SHEETS, column=_COLUMNS | _PLANT_COLUMNS, kind=_KINDS)
     book.save(path)
 
@@ -108,21 +104,10 @@ def _typed(text: str) -> Value:
     return text or None
 
 
-def _add_table(book: Workbook, name: str, header: list[str], rows: list[list[Value]]) -> None:
-    """Columns of rules and kinds get a list to pick from."""
-    sheet = add_sheet(book, name, header, rows)
-    for at, title in enumerate(header, 1):
-        if title in _CHOICES:
-            words = ",".join(_CHOICES[title])
-            choices = DataValidation(type="list", formula1=f'"{words}"', allow_blank=True)
-            choices.add(f"{get_column_letter(at)}2:{get_column_letter(at)}10000")
-            sheet.data_validations.append(choices)
-
-
 def _add_help(book: Workbook, **topics: dict[Any, str]) -> None:
     topics["rule"] = {rule.label: meaning for rule, meaning in _RULES.items()}
     # Each entry starts with its topic, so that no row here can pass for a header.
     entries = [
         (f"{topic} {name}", text) for topic, own in topics.items() for name, text in own.items()
     ]
-    add_sheet(book, "Help", ["what", "meaning"], entries)
+    book.add_sheet("Help", ["what", "meaning"], entries)

@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from itertools import accumulate
 
-from openpyxl import Workbook
-
 from blockshop.formats.plans.table import Value, in_unit, moment, point_heading, schedules_of
 from blockshop.instances.buffers import step_numbers
 from blockshop.instances.features import Feature
 from blockshop.reports.steps import changeovers_in_words, needs_in_words
 from blockshop.reports.timeline import Timeline
-from blockshop.reports.workbook.sheets import Highlight, add_sheet
+from blockshop.reports.workbook.sheets import Highlight, Workbook
 from blockshop.schedules.results import Front, Result
 
 _Columns = dict[str, Callable[[int], Value]]  # by heading, a step's cell
@@ -27,8 +25,7 @@ def add_work_lists(book: Workbook, result: Result | Front, timelines: list[Timel
                 cells = ([cell(step) for cell in columns.values()] for step in steps)
                 lists.append([[*point, name, k, *row] for k, row in enumerate(cells, 1)])
                 is_fixed += (result.instance.fixed_start[steps] >= 0).tolist()
-    add_sheet(
-        book,
+    book.add_sheet(
         "Work lists",
         [*point_heading(result), "machine", "no.", *columns],
         [row for rows in lists for row in rows],

@@ -22,7 +22,7 @@ from blockshop.instances.time_scale import SECONDS_PER_UNIT
 from blockshop.reports.changes import changes_of, describe_changes
 from blockshop.reports.timeline import Timeline
 from blockshop.reports.workbook import summaries
-from blockshop.reports.workbook.sheets import Share, add_sheet, new_workbook
+from blockshop.reports.workbook.sheets import Share, Workbook
 from blockshop.reports.workbook.work_lists import add_work_lists
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.results import Front, Result
@@ -38,10 +38,10 @@ def write_workbook(result: Result | Front, path: Path) -> None:
         raise InputError("the front has more operations than a sheet has rows; write it as .csv")
     points = [point for point, _ in schedules_of(result)]
     timelines = [Timeline(schedule) for _, schedule in schedules_of(result)]
-    book = new_workbook(seconds=any(map(_has_seconds, timelines)))
+    book = Workbook(seconds=any(map(_has_seconds, timelines)))
     is_fixed = (instance.fixed_start >= 0).tolist() * len(points)
     rows = [*schedule_rows(result)]
-    add_sheet(book, "Schedule", schedule_header(result), rows, filters=True, shaded=is_fixed)
+    book.add_sheet("Schedule", schedule_header(result), rows, filters=True, shaded=is_fixed)
     add_work_lists(book, result, timelines)
     for title, contents_of in _summary_sheets(changes_of(result)).items():
         headers, parts = zip(*map(contents_of, timelines), strict=True)
@@ -49,12 +49,12 @@ def write_workbook(result: Result | Front, path: Path) -> None:
         if len(rows) >= limits.MAX_ROWS:
             raise InputError(f"the sheet {title} would have too many rows; write the plan as .csv")
         if rows:
-            add_sheet(book, title, [*point_heading(result), *headers[0]], rows, locked=True)
+            book.add_sheet(title, [*point_heading(result), *headers[0]], rows, locked=True)
     if isinstance(result, Front):
         rows = [[number, *values] for number, values in enumerate(result.points, 1)]
-        add_sheet(book, "Front", ["point", *map(str, result.objectives)], rows, locked=True)
-    add_sheet(book, "Summary", ["about", "value"], [*_summary(result)], locked=True)
-    add_sheet(book, "Rules", ["option", "value"], rule_pairs(result))
+        book.add_sheet("Front", ["point", *map(str, result.objectives)], rows, locked=True)
+    book.add_sheet("Summary", ["about", "value"], [*_summary(result)], locked=True)
+    book.add_sheet("Rules", ["option", "value"], rule_pairs(result))
     book.save(path)
 
 

@@ -85,6 +85,7 @@ def test_random_schedules_come_back(tmp_path, seed, suffix):
 
 def test_names_stay_text(tmp_path):
     names = ["=1+1", "+x", "-x", "@x", "'=1+1", "007", "#N/A", 'a,"b"\nc', "é", " x", "x", "\x07"]
+    names += ["<r><t>y</t></r>", "{=1+1}", "https://example.com", "_x0041_"]
     schedule = append_jobs(shop_of([(name, 1) for name in names]), [0])
     for path in (tmp_path / "plan.csv", tmp_path / "plan.xlsx"):
         save(result_of(schedule), path)
@@ -92,6 +93,16 @@ def test_names_stay_text(tmp_path):
     assert not any(row["machine"][0] in "=+-@" for row in read_rows(tmp_path / "plan.csv"))
     book = load_workbook(tmp_path / "plan.xlsx")
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+
+
+@pytest.mark.parametrize("origin", ["0099-01-01", "1899-12-29 23:50", "1900-02-28 23:50"])
+def test_dates_before_the_spreadsheets_calendar_come_back(tmp_path, origin):
+    (tmp_path / "shop.csv").write_text("job,machine,minutes\nA,X,5\nA,Y,2000\nA,Z,5")
+    shop = read(tmp_path / "shop.csv", origin=datetime.fromisoformat(origin))
+    schedule = append_jobs(shop, [0])
+    save(result_of(schedule), tmp_path / "plan.xlsx")
+    verdict = check(shop, tmp_path / "plan.xlsx")
+    assert (list(verdict.faults), verdict.schedule.operations) == ([], schedule.operations)
 
 
 @pytest.mark.parametrize("name", ["front.csv", "front.xlsx"])
