@@ -48,16 +48,13 @@ def flow_order(instance: Instance) -> list[int]:
 def chart_rows(instance: Instance) -> list[ChartRow]:
     """The machines and buffers in the order of flow, and then the resources."""
     buffers = buffers_of(instance)
-    shared = {
-        place: ChartRow(name, tuple(places), usage)
-        for usage, (name, places) in enumerate(buffers.items())
-        for place in places
-    }
+    shared = {place for places in buffers.values() for place in places}
     # A buffer comes directly below the last of the machines that feed it.
     order = [machine for machine in flow_order(instance) if machine not in shared]
     rank = {ChartRow(instance.machines[each], (each,)): float(k) for k, each in enumerate(order)}
     position = {machine: k for k, machine in enumerate(order)}
-    for row in dict.fromkeys(shared.values()):
+    for usage, (name, places) in enumerate(buffers.items()):
+        row = ChartRow(name, tuple(places), usage)
         before = instance.step_of[np.isin(instance.machine, row.machines)] - 1
         feeders = np.unique(instance.machine[np.isin(instance.step_of, before)]).tolist()
         rank[row] = max((position.get(each, -1) for each in feeders), default=-1) + 0.5

@@ -8,35 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.instances import limits
 from blockshop.instances.arrays import BoolArray, IntArray
 from blockshop.instances.buffers import buffer_stays, buffers_of
-from blockshop.instances.calendars import Calendar, Closure
-from blockshop.instances.errors import InputError
+from blockshop.reports.closed_time import ClosedTime, quiet_stretches
 from blockshop.reports.periods import Periods, profile
 from blockshop.schedules.schedule import Schedule
-
-
-class ClosedTime(NamedTuple):
-    """When a machine is closed. Where periods overlap, the stricter kind has the time."""
-
-    closed: Periods
-    pause: Periods
-    stop: Periods
-    empty: Periods
-
-    @classmethod
-    def of(cls, calendar: Calendar, until: int) -> "ClosedTime":
-        if calendar.count_until(until) > limits.MAX_CLOSED_PERIODS:
-            raise InputError(
-                f"a machine closes more than {limits.MAX_CLOSED_PERIODS:,} times during the plan, "
-                "which is too often to show; write the plan as .json or .csv"
-            )
-        closed, stopped, empty = (
-            Periods(*calendar.closed_until(until, *kinds))
-            for kinds in ((), (Closure.STOP, Closure.EMPTY), (Closure.EMPTY,))
-        )
-        return cls(closed, closed - stopped, stopped - empty, empty)
 
 
 class MachineStates(NamedTuple):
@@ -92,7 +68,8 @@ class Timeline:
         self.makespan = int(schedule.end.max())
         until = max(until, self.makespan)
         calendars = dict.fromkeys(self.instance.calendars)
-        closed = {calendar: ClosedTime.of(calendar, until) for calendar in calendars}
+        quiet = quiet_stretches(schedule, until)
+        closed = {calendar: ClosedTime.of(calendar, until, quiet) for calendar in calendars}
         self.closed_time = [closed[calendar] for calendar in self.instance.calendars]
 
     @cached_property
@@ -111,14 +88,18 @@ class Timeline:
         schedule = self.schedule
         start = schedule.start.copy()
         for steps, time in zip(schedule.sequences, self.closed_time, strict=True):
-            start[steps] = time.closed.start_for(start[steps], schedule.setup[steps])
+            if len(steps):
+                start[steps] = time.closed.start_for(start[steps], schedule.setup[steps])
         return start
 
     @cached_property
     def states(self) -> list[MachineStates]:
         """Per machine."""
-        schedule, states = self.schedule, []
+        schedule, states, never = self.schedule, [], Periods.of()
         for steps, (closed, *_) in zip(schedule.sequences, self.closed_time, strict=True):
+            if not len(steps):  # as are most places of a large buffer
+                states.append(MachineStates(never, never, never, closed))
+                continue
             start = schedule.start[steps]
             running, held = (
                 Periods.of(start, end[steps]) for end in (schedule.end, schedule.freed)
@@ -132,8 +113,10 @@ class Timeline:
     @cached_property
     def common_closed_time(self) -> ClosedTime:
         """When all machines that do work are closed, whatever the kinds of their periods."""
-        closed = self._all_closed(self.schedule.machine[~self.stays].tolist())
-        return ClosedTime(closed, closed, Periods.of(), Periods.of())
+        machines = set(self.schedule.machine[~self.stays].tolist())
+        closed, never = self._all_closed(machines), Periods.of()
+        unlisted = reduce(and_, {self.closed_time[each].unlisted for each in machines} or [never])
+        return ClosedTime(closed, closed - unlisted, never, never, unlisted)
 
     @cached_property
     def buffers(self) -> list[Usage]:

@@ -12,11 +12,12 @@ from blockshop.instances.time_scale import SECONDS_PER_UNIT
 from blockshop.reports import wording
 from blockshop.reports.analysis import job_summaries, machine_loads
 from blockshop.reports.changes import changed_jobs, changes_of, describe_changes, moved_steps
+from blockshop.reports.closed_time import ClosedTime
 from blockshop.reports.flow import ChartRow, chart_rows
 from blockshop.reports.page.figures import describe_chain, figures
 from blockshop.reports.palette import JOB_COLOURS, RAMP
 from blockshop.reports.steps import changeovers_in_words, needs_in_words
-from blockshop.reports.timeline import ClosedTime, Timeline, Usage, shown_period
+from blockshop.reports.timeline import Timeline, Usage, shown_period
 from blockshop.reports.waiting import explain_late_jobs
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.graph import critical_chain

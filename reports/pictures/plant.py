@@ -18,6 +18,7 @@ _CLOSED = {
     "pause": ("Closed", None),
     "stop": ("Closed, no step under way", "...."),
     "empty": ("Closed and empty", "xxxx"),
+    "unlisted": ("Closes as usual, not drawn", "||"),
 }
 
 

@@ -69,10 +69,11 @@ def machines(timeline: Timeline) -> Contents:
 
 def closed_time(timeline: Timeline) -> Contents:
     instance, rows = timeline.instance, []
+    kinds = {kind.value: kind.value for kind in Closure} | {"unlisted": "as usual, not listed"}
     for name, time in zip(instance.machines, timeline.closed_time, strict=True):
         periods = sorted(
-            (start, end, kind.value)
-            for kind in Closure
+            (start, end, words)
+            for kind, words in kinds.items()
             for start, end in zip(getattr(time, kind).start, getattr(time, kind).end, strict=True)
         )
         rows += [

@@ -11,6 +11,7 @@ const CLOSED_KINDS = {
   pause: "Closed",
   stop: "Closed, no step under way",
   empty: "Closed and empty",
+  unlisted: "Closes as usual, not drawn",
 };
 
 const jobsByStart = (plan) =>
