@@ -9,8 +9,9 @@ from blockshop.instances.arrays import NEVER
 from blockshop.instances.builder import Builder
 from blockshop.instances.changeover_pairs import spelt_out
 from blockshop.instances.errors import InputError, located, unknown
-from blockshop.instances.features import PLANT, Feature, require_supported
-from blockshop.instances.instance import MACHINE_RULE, Instance
+from blockshop.instances.features import Feature, features_through, require_supported
+from blockshop.instances.fields import MACHINE_RULE
+from blockshop.instances.instance import Instance
 from blockshop.instances.job_builder import JobBuilder
 from blockshop.instances.rules import Rule
 from blockshop.instances.setups import ANY, Changeovers, default_of, sharing
@@ -18,7 +19,7 @@ from blockshop.instances.time_scale import TimeScale, parse_origin, parse_unit
 from blockshop.instances.validation import whole_number
 
 FORMAT = 3  # the newest; a shop is written in the lowest that holds it
-SUPPORTED = PLANT - {Feature.FROZEN_ORDER}
+SUPPORTED = features_through(Feature.NOW)
 
 T = TypeVar("T")
 

@@ -16,7 +16,8 @@ from blockshop.formats.tables.names import quote_formula
 from blockshop.formats.tables.steps.machine_lists import SINGLE_MACHINE, machine_lists
 from blockshop.instances.errors import InputError, located, unknown
 from blockshop.instances.features import CLASSIC, Feature, unsupported
-from blockshop.instances.instance import MACHINE_RULE, Instance
+from blockshop.instances.fields import MACHINE_RULE
+from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 
 Cell: TypeAlias = str | int | float | None

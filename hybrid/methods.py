@@ -11,7 +11,7 @@ from blockshop.heuristics.flowshop.setups import table_cells
 from blockshop.heuristics.stages.structure import stage_of_steps
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.errors import InputError, unknown
-from blockshop.instances.features import CLASSIC, LAGS, PLANT, Feature, unsupported
+from blockshop.instances.features import CLASSIC, LAGS, Feature, features_through, unsupported
 from blockshop.instances.instance import Instance
 from blockshop.models.size import size_obstacle
 from blockshop.schedules.goal import Goal
@@ -122,6 +122,8 @@ def _published(name: str, target: str, supports: frozenset[Feature], *needs: Nee
     return Method(name, f"heuristics.published.{target}", supports, needs, published=True)
 
 
+# What the general search supports. The methods that may start from it can take no more.
+_GENERAL = features_through(Feature.FROZEN_ORDER)
 _JOB_SHOP = frozenset({Feature.RELEASES})
 _BLOCKING = _JOB_SHOP | {Feature.BLOCKING}
 _FLEXIBLE = _JOB_SHOP | {Feature.MACHINE_CHOICE}
@@ -131,17 +133,19 @@ _LINE = (CLASSIC, _flow_shop, _makespan)
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", "hybrid.auto.plan:auto", PLANT, threaded=True, bounds_itself=True),
-        Method("exact", "hybrid.cp_sat.exact:exact", PLANT, (_modest_model,), bounds_itself=True),
+        Method("auto", "hybrid.auto.plan:auto", _GENERAL, threaded=True, bounds_itself=True),
+        Method(
+            "exact", "hybrid.cp_sat.exact:exact", _GENERAL, (_modest_model,), bounds_itself=True
+        ),
         Method(
             "lns",
             "hybrid.lns.method:lns",
-            PLANT,
+            _GENERAL,
             (_one_objective,),
             threaded=True,
             bounds_itself=True,
         ),
-        Method("prove", "hybrid.prove:prove", PLANT, (_one_objective,), bounds_itself=True),
+        Method("prove", "hybrid.prove:prove", _GENERAL, (_one_objective,), bounds_itself=True),
         _ours(
             "reinsertion", "blocking.reinsertion:reinsertion", _BLOCKING | _BUFFERED, _completions
         ),
@@ -170,7 +174,7 @@ METHODS = {
         _ours(
             "mixed-reinsertion",
             "general.mixed_reinsertion:mixed_reinsertion",
-            PLANT,
+            _GENERAL,
         ),
         _published(
             "shifting-bottleneck", "bottleneck.shifting:shifting_bottleneck", _JOB_SHOP, _makespan

@@ -49,19 +49,6 @@ CLASSIC = frozenset(
 )
 # These only make a step wait longer for another, so they only lengthen arcs.
 LAGS = frozenset({Feature.SETUPS, Feature.MIN_WAITS, Feature.NOW})
-PLANT = CLASSIC | {
-    Feature.SETUPS,
-    Feature.MIN_WAITS,
-    Feature.MAX_WAITS,
-    Feature.STEP_RELEASES,
-    Feature.ASSEMBLY,
-    Feature.CALENDARS,
-    Feature.RESOURCES,
-    Feature.LATEST_ENDS,
-    Feature.FIXED_STEPS,
-    Feature.NOW,
-    Feature.FROZEN_ORDER,
-}
 
 Supported: TypeAlias = Set[Feature] | Set[Construct]
 

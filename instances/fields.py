@@ -15,6 +15,16 @@ from blockshop.instances.time_scale import TimeScale
 
 MACHINE_RULE = -1  # in `own_rule`: the option follows its machine's rule
 
+# For the modules that copy a shop: the arrays of plain values by what they count, and the arrays
+# of times, in which -1 and NEVER stand for none.
+PER_JOB = ("release", "due", "has_due", "weight", "latest_end")
+PER_STEP = ("min_wait", "max_wait", "step_release", "fixed_start", "own_number")
+PER_OPTION = ("machine", "duration", "own_rule", "own_setup")
+TIMES = (
+    *("release", "latest_end", "duration", "own_setup"),
+    *("min_wait", "max_wait", "step_release", "fixed_start"),
+)
+
 
 def _unset(*width: int) -> Any:
     return np.zeros((0, *width), np.int64)

@@ -4,14 +4,14 @@ import hashlib
 import json
 
 from blockshop.instances.changeover_pairs import spelt_out
-from blockshop.instances.features import PLANT, require_supported
+from blockshop.instances.features import Feature, features_through, require_supported
 from blockshop.instances.instance import Instance
 from blockshop.instances.setups import sharing
 
 
 def fingerprint(shop: Instance) -> str:
     """Changes with the shop's content and the rules in force, but not with its name."""
-    require_supported(shop, PLANT, "the fingerprint")
+    require_supported(shop, features_through(Feature.FROZEN_ORDER), "the fingerprint")
     facts: list[object] = [
         shop.jobs,
         shop.machines,

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from random import Random
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from blockshop.formats.document import instance_from_document, instance_to_document
 from blockshop.instances import limits
 from blockshop.instances.builder import Builder
 from blockshop.instances.errors import InputError, unknown
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Blocking, Rule
-from blockshop.instances.validation import whole_number
+from blockshop.instances.validation import validate, whole_number
 
 # Draws a whole number between two bounds, both included.
 Draw: TypeAlias = Callable[[int, int], int]
@@ -133,11 +133,12 @@ def with_due_dates(
     work = np.add.reduceat(mean_duration, instance.first_step[:-1])
     centre = work * (1 + slack * instance.num_jobs / instance.num_machines)
     reach = spread / 2 * (centre if defaults.spreads_with_slack else work)
-    # Going through the document puts the new dates through the builder's checks.
-    document = instance_to_document(instance)
-    for job, low, high in zip(document["jobs"], centre - reach, centre + reach, strict=True):
-        job["due"] = job["release"] + draw(round(low), round(high))
-    return instance_from_document(document, instance.name)
+    ranges = zip(instance.release.tolist(), centre - reach, centre + reach, strict=True)
+    drawn = (release + draw(round(low), round(high)) for release, low, high in ranges)
+    due = np.array([whole_number("due date", each, least=-limits.MAX_TIME) for each in drawn])
+    dated = replace(instance, due=due, has_due=np.ones(instance.num_jobs, dtype=bool))
+    validate(dated)
+    return dated
 
 
 def _size(jobs: int, machines: int) -> tuple[int, int]:

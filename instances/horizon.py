@@ -2,8 +2,8 @@
 
 Take any machine orders, and start each step as early as they allow. After the last release and the
 last one-off closure, the calendars repeat with one common cycle. If a cycle passed in which no
-step ran, waited its least time or was set up, all later steps could move a cycle earlier. So each
-step accounts for at most its own time on the clock, plus one cycle.
+step ran, waited for a lag or was set up, all later steps could move a cycle earlier. So each step
+accounts for at most its own time on the clock and its longest lag, plus one cycle.
 """
 
 from math import lcm
@@ -11,30 +11,29 @@ from math import lcm
 import numpy as np
 
 from blockshop.instances.arrays import IntArray
-from blockshop.instances.fields import ShopFields
-from blockshop.instances.setups import longest_changeovers
+from blockshop.instances.inner import InnerModel, step_at
 
 
-def horizon_of(shop: ShopFields) -> int:
-    calendars = set(filter(None, shop.calendars))
-    settled = max([int(shop.not_before.max()), *(each.onset for each in calendars)])
+def horizon_of(inner: InnerModel) -> int:
+    """It does not count open time in lags, so a part that relies on it must refuse those."""
+    options, calendars = inner.options, set(filter(None, inner.calendars))
+    settled = max([int(inner.earliest.max()), *(each.onset for each in calendars)])
     # A tick may be needed to keep two steps of length 0 in their order on a machine with set-ups.
-    tie = shop.has_setups & (shop.duration == 0)
-    busy = _on_the_clock(shop, shop.duration) + _on_the_clock(shop, _longest_setups(shop)) + tie
-    per_step = np.maximum.reduceat(busy, shop.first_option[:-1])
+    tie = inner.has_setups & (options.duration == 0)
+    setup = inner.longest_changeover[options.machine] + options.setup
+    busy = _on_the_clock(inner, options.duration) + _on_the_clock(inner, setup) + tie
+    per_step = np.maximum.reduceat(busy, options.first[:-1])
+    lag = np.zeros(inner.num_steps, np.int64)
+    np.maximum.at(lag, step_at(inner.lags.source), inner.lags.least)
     idle = lcm(*(each.cycle for each in calendars)) - 1
-    return settled + int(per_step.sum()) + int(shop.min_wait.sum()) + idle * shop.num_steps
+    return settled + int(per_step.sum()) + int(lag.sum()) + idle * inner.num_steps
 
 
-def _longest_setups(shop: ShopFields) -> IntArray:
-    """Per option."""
-    return longest_changeovers(shop.changeovers)[shop.machine] + shop.own_setup
-
-
-def _on_the_clock(shop: ShopFields, work: IntArray) -> IntArray:
+def _on_the_clock(inner: InnerModel, work: IntArray) -> IntArray:
     """Per option, the longest that this much open time can take once the calendars repeat."""
-    if not any(shop.calendars):
+    if not inner.has_calendars:
         return work
-    cycle = np.array([each.cycle for each in shop.calendars], dtype=object)[shop.machine]
-    opened = np.array([each.open_per_cycle or 1 for each in shop.calendars])[shop.machine]
+    machine = inner.options.machine
+    cycle = np.array([each.cycle for each in inner.calendars], dtype=object)[machine]
+    opened = np.array([each.open_per_cycle or 1 for each in inner.calendars])[machine]
     return -(-work // opened) * cycle  # in Python's integers, which cannot overflow

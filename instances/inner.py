@@ -164,6 +164,7 @@ class InnerModel:
     capacity: IntArray  # per pool
     calendars: tuple[Calendar, ...]  # per machine
     changeovers: ChangeoverTable
+    longest_changeover: IntArray  # per machine, a time that none of its changeovers exceeds
     forbids_rings: bool  # holds that end at starts may not hand machines round in a ring
     permutation: bool  # all machines see the jobs in one order
 

@@ -6,13 +6,11 @@ from functools import cached_property
 from blockshop.instances.arrays import IntArray
 from blockshop.instances.buffers import step_numbers
 from blockshop.instances.features import CLASSIC, Feature, features_of
-from blockshop.instances.fields import MACHINE_RULE, ShopFields
+from blockshop.instances.fields import ShopFields
 from blockshop.instances.horizon import horizon_of
 from blockshop.instances.inner import Construct, InnerModel
 from blockshop.instances.rules import Blocking, rules_per_machine
 from blockshop.instances.translation import TRANSLATED, translate
-
-__all__ = ["MACHINE_RULE", "Instance"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,4 +90,4 @@ class Instance(ShopFields):
     @cached_property
     def horizon(self) -> int:
         """A time by which every schedule without needless waiting has ended."""
-        return horizon_of(self)
+        return horizon_of(self.inner)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 from blockshop.instances.arrays import NEVER
 from blockshop.instances.errors import InputError, unknown
-from blockshop.instances.instance import MACHINE_RULE
+from blockshop.instances.fields import MACHINE_RULE
 from blockshop.instances.rules import Rule, parse_rule
 from blockshop.instances.validation import valid_name, whole_number
 

@@ -1,17 +1,20 @@
-"""The same shop in finer ticks, for moments that fall between its own."""
+"""The same shop in other ticks: finer for moments between its own, or coarser for CP-SAT."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from blockshop.instances import limits
 from blockshop.instances.arrays import NEVER, IntArray
 from blockshop.instances.calendars import Calendar, Period
-from blockshop.instances.features import PLANT, require_supported
+from blockshop.instances.features import Feature, features_through, require_supported
+from blockshop.instances.fields import TIMES
 from blockshop.instances.instance import Instance
 from blockshop.instances.setups import with_times
 
-_TIMES = ("duration", "release", "due", "own_setup", "min_wait", "step_release")
+SUPPORTED = features_through(Feature.FROZEN_ORDER)
 
 
 def has_room_for(shop: Instance, factor: int) -> bool:
@@ -24,25 +27,30 @@ def has_room_for(shop: Instance, factor: int) -> bool:
 
 def with_finer_ticks(shop: Instance, factor: int) -> Instance:
     """Every tick becomes `factor` ticks. In the user's unit, nothing changes."""
-    require_supported(shop, PLANT, "a change of ticks")
+    finer = with_converted_times(shop, lambda time: time * factor)
+    return replace(finer, scale=replace(shop.scale, ticks=shop.scale.ticks * factor))
 
-    def scaled(times: IntArray, blank: int) -> IntArray:
-        return times * np.where(times == blank, 1, factor)
 
+def with_converted_times(shop: Instance, convert: Callable[[Any], Any]) -> Instance:
+    """`convert` takes a time, or an array of them."""
+    require_supported(shop, SUPPORTED, "a change of ticks")
+
+    def converted(times: IntArray) -> IntArray:
+        is_time = (times >= 0) & (times < NEVER)
+        return np.where(is_time, convert(times * is_time), times)
+
+    arrays: dict[str, Any] = {name: converted(getattr(shop, name)) for name in TIMES}
     calendars = {
         calendar: Calendar(
-            tuple(Period(a * factor, b * factor, c * factor, k) for a, b, c, k in calendar.periods)
+            tuple(Period(convert(a), convert(b), convert(c), k) for a, b, c, k in calendar.periods)
         )
-        for calendar in shop.calendars
+        for calendar in set(shop.calendars)
     }
     return replace(
         shop,
-        **{name: getattr(shop, name) * factor for name in _TIMES},
-        max_wait=scaled(shop.max_wait, NEVER),
-        latest_end=scaled(shop.latest_end, NEVER),
-        fixed_start=scaled(shop.fixed_start, -1),
-        now=shop.now * factor,
+        **arrays,
+        due=convert(shop.due),
+        now=convert(shop.now),
         calendars=tuple(calendars[each] for each in shop.calendars),
-        changeovers=with_times(shop.changeovers, lambda time: time * factor),
-        scale=replace(shop.scale, ticks=shop.scale.ticks * factor),
+        changeovers=with_times(shop.changeovers, convert),
     )

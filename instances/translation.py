@@ -18,6 +18,7 @@ from blockshop.instances.inner import (
     point,
 )
 from blockshop.instances.rules import Rule
+from blockshop.instances.setups import longest_changeovers
 
 # Readers of the inner model refuse a shop with any other feature.
 TRANSLATED = features_through(Feature.FROZEN_ORDER)
@@ -43,6 +44,7 @@ def translate(shop: ShopFields) -> InnerModel:
         capacity=shop.capacity,
         calendars=shop.calendars,
         changeovers=shop.changeover_table,
+        longest_changeover=longest_changeovers(shop.changeovers),
         forbids_rings=shop.forbids_rings,
         permutation=shop.permutation,
     )

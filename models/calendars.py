@@ -72,11 +72,7 @@ class CalendarConstraints:
         """Give each option its position, and write out the periods that they can meet."""
         inner, calendar = self.inner, self.inner.calendars[machine]
         # A set-up that reaches back before the onset would not be the same one cycle later.
-        table = inner.changeovers
-        on_machine = np.flatnonzero(inner.options.machine == machine)
-        rows = np.unique(np.append(table.row[on_machine], table.first_row[machine]))
-        setup = int(table.times[rows[:, None] + np.unique(table.column[options])].max())
-        setup += int(inner.options.setup[options].max())
+        setup = int(inner.longest_changeover[machine] + inner.options.setup[options].max())
         repeats_from = _after_work(calendar, calendar.onset, setup)
         per_cycle = sum(calendar.cycle // each.every for each in calendar.periods if each.every)
         written = calendar.cycle * (_PERIODS_BEFORE_CYCLES // per_cycle) if per_cycle else NEVER

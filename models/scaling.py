@@ -7,26 +7,21 @@ multiple to tell all these remainders apart, also in a weighted sum.
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from math import gcd
 from typing import TypeVar
 
 import numpy as np
 
-from blockshop.instances.arrays import NEVER, BoolArray, IntArray
-from blockshop.instances.calendars import Calendar, Closure, Period
-from blockshop.instances.features import PLANT
+from blockshop.instances import rescaling
+from blockshop.instances.arrays import NEVER, IntArray
+from blockshop.instances.calendars import Closure
+from blockshop.instances.features import unsupported
+from blockshop.instances.inner import END, InnerModel, side_of, step_at
 from blockshop.instances.instance import Instance
-from blockshop.instances.setups import sharing, with_times
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
 
 Time = TypeVar("Time", int, IntArray)
-
-_TIMES = (
-    *("duration", "release", "own_setup", "min_wait", "max_wait"),
-    *("step_release", "latest_end", "fixed_start"),
-)
 
 
 class Scaling:
@@ -40,12 +35,12 @@ class Scaling:
     def __init__(self, instance: Instance, objectives: Iterable[Objective]) -> None:
         self.instance = self.coarse = instance
         self._divisor = self._ticks = 1
-        if instance.features <= PLANT:
+        if not unsupported(instance, rescaling.SUPPORTED):
             divisor = _common_divisor(instance, any(each.needs_due_dates for each in objectives))
-            ticks = _largest_remainder(instance) * max(instance.total_weight, 1) + 1
+            ticks = _largest_remainder(instance.inner) * max(instance.total_weight, 1) + 1
             if divisor > ticks:
                 self._divisor, self._ticks = divisor, ticks
-                self.coarse = self._coarse_shop()
+                self.coarse = rescaling.with_converted_times(instance, self._down)
 
     def coarse_caps(self, caps: Mapping[Objective, int]) -> dict[Objective, int]:
         """Caps that admit the same earliest schedules in the coarse shop."""
@@ -73,45 +68,27 @@ class Scaling:
     def _up(self, time: Time) -> Time:
         return time // self._ticks * self._divisor + time % self._ticks
 
-    def _coarse_shop(self) -> Instance:
-        shop, down = self.instance, self._down
-        arrays = {name: getattr(shop, name) for name in _TIMES}
-        calendars = {
-            calendar: Calendar(
-                tuple(Period(down(b), down(e), down(n), kind) for b, e, n, kind in calendar.periods)
-            )
-            for calendar in set(shop.calendars)
-        }
-        return replace(
-            shop,
-            due=down(shop.due),
-            now=down(shop.now),
-            calendars=tuple(map(calendars.__getitem__, shop.calendars)),
-            changeovers=with_times(shop.changeovers, down),
-            **{name: np.where(_is_time(each), down(each), each) for name, each in arrays.items()},
-        )
-
-
-def _is_time(values: IntArray) -> BoolArray:
-    """Whether each value is a time, rather than a mark for none."""
-    return (values >= 0) & (values < NEVER)
-
 
 def _common_divisor(shop: Instance, with_due_dates: bool) -> int:
-    arrays = [getattr(shop, name) for name in _TIMES]
-    times = [*(each[_is_time(each)] for each in arrays), shop.due * with_due_dates]
-    divisor = gcd(shop.now, int(np.gcd.reduce(np.concatenate(times))))
-    if divisor == 1:
-        return 1
-    for calendar in set(shop.calendars):
+    inner = shop.inner
+    times = [
+        *(inner.options.duration, inner.options.setup, inner.changeovers.times),
+        *(inner.lags.least, inner.lags.source_open, inner.lags.target_open),
+        *(inner.earliest, inner.latest[inner.latest < NEVER], shop.due * with_due_dates),
+    ]
+    divisor = 0
+    for each in times:
+        if (divisor := gcd(divisor, int(np.gcd.reduce(each)))) == 1:
+            return 1
+    for calendar in set(inner.calendars):
         divisor = gcd(divisor, *(time for period in calendar.periods for time in period[:3]))
-    for changeovers, _ in sharing(shop.changeovers):
-        divisor = gcd(divisor, *(time for row in changeovers.values() for time in row.values()))
     return divisor
 
 
-def _largest_remainder(shop: Instance) -> int:
+def _largest_remainder(inner: InnerModel) -> int:
     """By how many ticks a start of an earliest schedule can exceed a multiple of the divisor."""
-    pauses = np.array([bool(each.of_kind(Closure.PAUSE)) for each in shop.calendars])
-    is_pulled = (pauses[shop.machine] & (shop.longest_wait < NEVER)).any()
-    return int(is_pulled) + (int((shop.shortest == 0).sum()) if shop.has_setups else 0)
+    options, target = inner.options, inner.lags.target
+    pauses = np.array([bool(each.of_kind(Closure.PAUSE)) for each in inner.calendars])
+    is_pulled = np.isin(options.step, step_at(target[side_of(target) == END]))
+    instants = len(np.unique(options.step[options.duration == 0])) if inner.has_setups else 0
+    return int((is_pulled & pauses[options.machine]).any()) + instants

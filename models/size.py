@@ -11,9 +11,10 @@ def ordered_pairs(instance: Instance) -> int:
     """How many pairs of steps the model may have to order with literals."""
     if instance.forbids_rings or instance.permutation:
         return instance.num_pairs
-    crowd = np.bincount(instance.machine, minlength=instance.num_machines)
-    sets_up = np.array([*map(bool, instance.changeovers)])
-    sets_up[instance.machine[instance.own_setup > 0]] = True
+    inner, options = instance.inner, instance.inner.options
+    crowd = np.bincount(options.machine, minlength=inner.num_machines)
+    sets_up = inner.longest_changeover > 0
+    sets_up[options.machine[options.setup > 0]] = True
     return int((crowd * (crowd - 1))[sets_up].sum()) // 2
 
 

@@ -71,12 +71,6 @@ class Periods:
         right = np.where(piece < cuts[span], self._starts_and_sentinel[following], end[span])
         return span, left, right
 
-    def start_for(self, end: IntArray, outside: IntArray) -> IntArray:
-        """The latest times from which there is this much time `outside` the set until `end`."""
-        target = end - self.length_before(end) - outside
-        passed = np.searchsorted(self.start - self._lengths_before[:-1], target, side="right")
-        return np.minimum(target + self._lengths_before[passed], end)
-
     @cached_property
     def _lengths_before(self) -> IntArray:
         return np.append(0, np.cumsum(self.end - self.start))

@@ -83,16 +83,6 @@ class Timeline:
         return schedule.end - schedule.start - self.instance.duration[schedule.option]
 
     @cached_property
-    def setup_start(self) -> IntArray:
-        """Per step. A set-up may lie anywhere in the gap before it; reports show it at the end."""
-        schedule = self.schedule
-        start = schedule.start.copy()
-        for steps, time in zip(schedule.sequences, self.closed_time, strict=True):
-            if len(steps):
-                start[steps] = time.closed.start_for(start[steps], schedule.setup[steps])
-        return start
-
-    @cached_property
     def states(self) -> list[MachineStates]:
         """Per machine."""
         schedule, states, never = self.schedule, [], Periods.of()
@@ -104,7 +94,7 @@ class Timeline:
             running, held = (
                 Periods.of(start, end[steps]) for end in (schedule.end, schedule.freed)
             )
-            setup = Periods.of(self.setup_start[steps], start)
+            setup = Periods.of(schedule.setup_start[steps], start)
             states.append(
                 MachineStates(running - closed, held - running - closed, setup - closed, closed)
             )

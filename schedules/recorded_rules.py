@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from math import lcm
 
 from blockshop.instances.errors import InputError, first_few
-from blockshop.instances.instance import MACHINE_RULE, Instance
+from blockshop.instances.fields import MACHINE_RULE
+from blockshop.instances.instance import Instance
 from blockshop.instances.rescaling import has_room_for, with_finer_ticks
 from blockshop.instances.rules import Rule, rules_per_machine
 from blockshop.schedules.schedule import Operation

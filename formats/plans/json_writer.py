@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from blockshop.formats.document import instance_to_document
-from blockshop.instances.features import PLANT, Feature, require_supported
+from blockshop.instances.features import Feature, features_through, require_supported
 from blockshop.instances.instance import Instance
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Schedule
 
-SUPPORTED = PLANT - {Feature.FROZEN_ORDER}  # the shop that a file carries cannot hold it
+SUPPORTED = features_through(Feature.NOW)  # the shop that a file carries cannot hold it
 
 
 def to_json(result: Result | Front) -> str:

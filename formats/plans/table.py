@@ -12,7 +12,7 @@ from typing import TypeAlias
 from blockshop.formats.plans.edited.rules import rule_pairs
 from blockshop.formats.tables.names import quote_formula
 from blockshop.instances.buffers import buffer_stays, step_numbers
-from blockshop.instances.features import PLANT, Feature, require_supported
+from blockshop.instances.features import Feature, features_through, require_supported
 from blockshop.instances.instance import Instance
 from blockshop.instances.time_scale import TimeScale
 from blockshop.schedules.results import Front, Result
@@ -25,7 +25,7 @@ CLOCK_COLUMNS = ("start time", "end time", "freed time")
 PLANNED_START = "planned start"
 # A stay in a buffer has no number of its own: its step is "after 2".
 STAY_PREFIX = "after "
-SUPPORTED = PLANT
+SUPPORTED = features_through(Feature.FROZEN_ORDER)
 
 _LONGEST_CELL = 30_000  # a spreadsheet cuts off what is much longer
 

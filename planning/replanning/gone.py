@@ -61,10 +61,10 @@ def _blocking(done: Sequence[Operation], schedule: Schedule) -> Iterator[str]:
         freed = _freed(schedule, shop.machine_rules[machine], steps)
         queue = schedule.sequences[machine]
         too_soon = queue[(schedule.start[queue] < freed) & (shop.fixed_start[queue] < 0)]
-        if takers := [shop.jobs[shop.job_of[k]] for k in too_soon.tolist() if k not in steps]:
+        if others := [shop.jobs[shop.job_of[k]] for k in too_soon.tolist() if k not in steps]:
             yield (
                 f"job {job!r} may block {shop.machines[machine]!r} until {moment(shop, freed)}, "
-                f"but job {takers[0]!r} takes it sooner, because the finished step is no longer "
+                f"but job {others[0]!r} takes it sooner, because the finished step is no longer "
                 f"in the shop; {_REMEDY}"
             )
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from blockshop.instances.arrays import NEVER, BoolArray, IntArray
 from blockshop.instances.calendars import ALWAYS_OPEN
-from blockshop.instances.features import PLANT, require_supported
+from blockshop.instances.features import Feature, features_through, require_supported
 from blockshop.instances.inner import step_at
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
@@ -48,7 +48,7 @@ def relaxed_shop(shop: Instance, option: IntArray, has_begun: BoolArray) -> Inst
     Steps that have begun may start before `now`. Latest ends are dropped, and the shop's fixed
     starts count only as least starts, since pushing knows nothing else.
     """
-    require_supported(shop, PLANT, "replanning")
+    require_supported(shop, features_through(Feature.FROZEN_ORDER), "replanning")
     steps, is_apart = np.arange(shop.num_steps), option < 0
     chosen = np.where(is_apart, quickest_options(shop), option)
     has_choice = is_apart & (np.add.reduceat(shop.usable, shop.first_option[:-1]) > 1)

@@ -14,11 +14,11 @@ import numpy as np
 from blockshop.instances.arcs import freeing
 from blockshop.instances.arrays import NEVER, BoolArray
 from blockshop.instances.calendars import Calendar, Closure, Period
-from blockshop.instances.features import PLANT
+from blockshop.instances.features import Feature, features_through
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 
-SUPPORTED = PLANT
+SUPPORTED = features_through(Feature.FROZEN_ORDER)
 
 
 class Kind(StrEnum):

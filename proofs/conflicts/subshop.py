@@ -5,15 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from blockshop.instances.arcs import freeing
 from blockshop.instances.arrays import BoolArray, IntArray
-from blockshop.instances.features import PLANT, require_supported
+from blockshop.instances.features import Feature, features_through, require_supported
+from blockshop.instances.fields import PER_JOB, PER_OPTION, PER_STEP
 from blockshop.instances.instance import Instance
 from blockshop.instances.setups import FIRST, Changeovers
+from blockshop.proofs.setups import may_be_held
 
-_PER_JOB = ("release", "due", "has_due", "weight", "latest_end")
-_PER_STEP = ("min_wait", "max_wait", "step_release", "fixed_start", "own_number")
-_PER_OPTION = ("machine", "duration", "own_rule", "own_setup")
 _MOST_CHAIN_WORK = 20_000_000  # additions, for the shortest chains of one machine
 
 
@@ -23,7 +21,7 @@ def only_jobs(shop: Instance, jobs: Collection[int]) -> Instance:
     A job that is left out may be the quickest way from one family to another. So each changeover
     shrinks to the shortest chain through the steps that are left out.
     """
-    require_supported(shop, PLANT, "the search for conflicts")
+    require_supported(shop, features_through(Feature.FROZEN_ORDER), "the search for conflicts")
     has_job = np.isin(np.arange(shop.num_jobs), list(jobs))
     if has_job.all():
         return shop
@@ -35,9 +33,9 @@ def only_jobs(shop: Instance, jobs: Collection[int]) -> Instance:
     fields = {
         name: getattr(shop, name)[is_kept]
         for names, is_kept in (
-            (_PER_JOB, has_job),
-            (_PER_STEP, has_step),
-            (_PER_OPTION, has_option),
+            (PER_JOB, has_job),
+            (PER_STEP, has_step),
+            (PER_OPTION, has_option),
         )
         for name in names
     }
@@ -83,12 +81,7 @@ def _may_come_free(shop: Instance) -> BoolArray:
 
     Its job may still hold the machine, or it is fixed and so may be set up before `now`.
     """
-    is_free = (shop.fixed_start >= 0)[shop.step_of] & (shop.now > 0)
-    place = shop.step_of * shop.num_machines + shop.machine
-    covered = freeing(shop).ref - shop.step_of
-    for ahead in (1, 2):
-        is_free |= np.isin(place, place[covered >= ahead] + ahead * shop.num_machines)
-    return is_free
+    return may_be_held(shop.inner) | ((shop.fixed_start >= 0)[shop.step_of] & (shop.now > 0))
 
 
 def _shortest_chains(

@@ -145,7 +145,7 @@ def _plan(
         "end": schedule.end.tolist(),
         "freed": schedule.freed.tolist(),
         "setup": if_setups(schedule.setup),
-        "setupStart": if_setups(timeline.setup_start),
+        "setupStart": if_setups(schedule.setup_start),
         "changeovers": changeovers_in_words(schedule),
         "hasPauses": bool(timeline.paused.any()),
         "rule": instance.rule[schedule.option].tolist(),

@@ -9,13 +9,13 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from blockshop.instances.features import PLANT, Feature, require_supported
+from blockshop.instances.features import Feature, features_through, require_supported
 from blockshop.reports import wording
 from blockshop.reports.page.content import page_content
 from blockshop.reports.palette import COLOURS
 from blockshop.schedules.results import Front, Result
 
-SUPPORTED = PLANT
+SUPPORTED = features_through(Feature.FROZEN_ORDER)
 
 _SCRIPTS = "elements time rows plant due gantt details viewer charts tables page"
 

@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation
 from numpy.typing import ArrayLike
 
-from blockshop.instances.features import PLANT, require_supported
+from blockshop.instances.features import Feature, features_through, require_supported
 from blockshop.instances.instance import Instance
 from blockshop.reports import wording
 from blockshop.reports.flow import chart_rows
@@ -26,7 +26,7 @@ from blockshop.schedules.graph import critical_chain
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
 
-SUPPORTED = PLANT
+SUPPORTED = features_through(Feature.FROZEN_ORDER)
 
 _KEYS_PER_LINE = 8
 _MOST_NAMED_ROWS = 100

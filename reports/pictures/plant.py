@@ -38,7 +38,7 @@ def _setups(chart: Chart) -> Iterator[Artist]:
     """A set-up may overlap the job's step before, so a chart by job leaves it out."""
     steps = chart.steps[chart.schedule.setup[chart.steps] > 0]
     if len(steps) and not chart.by_job:
-        step, start, end = chart.open_parts(steps, chart.timeline.setup_start, chart.schedule.start)
+        step, start, end = chart.open_parts(steps, chart.schedule.setup_start, chart.schedule.start)
         chart.bars(start, end, chart.row[step], 0.45 * BAR, fc=COLOURS["setup"], lw=0, zorder=3)
         yield Patch(facecolor=COLOURS["setup"], label="Set-up")
 

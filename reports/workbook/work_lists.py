@@ -38,7 +38,7 @@ def add_work_lists(book: Workbook, result: Result | Front, timelines: list[Timel
 def _columns(timeline: Timeline) -> _Columns:
     """A column for a feature appears only if the shop has it."""
     schedule, instance, scale = timeline.schedule, timeline.instance, timeline.instance.scale
-    times = schedule.start, schedule.end, schedule.freed, schedule.setup, timeline.setup_start
+    times = schedule.start, schedule.end, schedule.freed, schedule.setup, schedule.setup_start
     start, end, freed, setup, setup_start = (each.tolist() for each in times)
     numbers, changeovers = step_numbers(instance).tolist(), changeovers_in_words(schedule)
     columns: _Columns = {"job": lambda k: schedule.operations[k].job, "step": numbers.__getitem__}

@@ -17,7 +17,7 @@ from blockshop.formats.plans.table import (
 )
 from blockshop.instances import limits
 from blockshop.instances.errors import InputError
-from blockshop.instances.features import PLANT, require_supported
+from blockshop.instances.features import Feature, features_through, require_supported
 from blockshop.instances.time_scale import SECONDS_PER_UNIT
 from blockshop.reports.changes import changes_of, describe_changes
 from blockshop.reports.timeline import Timeline
@@ -27,7 +27,7 @@ from blockshop.reports.workbook.work_lists import add_work_lists
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.results import Front, Result
 
-SUPPORTED = PLANT
+SUPPORTED = features_through(Feature.FROZEN_ORDER)
 
 
 def write_workbook(result: Result | Front, path: Path) -> None:
@@ -77,7 +77,7 @@ def _has_seconds(timeline: Timeline) -> bool:
     schedule, scale = timeline.schedule, timeline.instance.scale
     if scale.origin is None or scale.unit is None:
         return False
-    times = np.unique([timeline.setup_start, schedule.start, schedule.end]).tolist()
+    times = np.unique([schedule.setup_start, schedule.start, schedule.end]).tolist()
     minute = 60 * scale.ticks
     return bool(scale.origin.second) or any(
         t * SECONDS_PER_UNIT[scale.unit] % minute for t in times

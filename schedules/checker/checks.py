@@ -63,11 +63,13 @@ def find_faults(schedule: Schedule) -> list[Fault]:
     times = Timeline(instance, schedule.option, schedule.start)
     if endless := list(calendars.endless_faults(times)):
         return endless
-    faults, setup = _rule_faults(times)
+    faults, setup = _rule_faults(times, schedule.chosen_setup_start)
     return faults or list(_report_faults(schedule, times, setup))
 
 
-def _rule_faults(times: Timeline) -> tuple[list[Fault], IntArray]:
+def _rule_faults(
+    times: Timeline, setup_start: IntArray | None = None
+) -> tuple[list[Fault], IntArray]:
     """The faults, and each step's set-up time."""
     instance = times.instance
     require_supported(instance, SUPPORTED, "the checker")
@@ -78,7 +80,7 @@ def _rule_faults(times: Timeline) -> tuple[list[Fault], IntArray]:
     if not (any(instance.changeovers) or instance.own_setup.any()):
         return faults, np.zeros_like(times.start)
     setups = setups_of(times)
-    return [*faults, *setup_faults(times, setups)], setups.time
+    return [*faults, *setup_faults(times, setups, setup_start)], setups.time
 
 
 def _report_faults(schedule: Schedule, times: Timeline, setup: IntArray) -> Iterator[Fault]:

@@ -50,11 +50,18 @@ def setups_of(times: Timeline) -> Setups:
     return Setups(time, np.array(previous), np.array(free_since))
 
 
-def setup_faults(times: Timeline, setups: Setups) -> Iterator[Fault]:
-    """Steps whose machine has too little open time to be set up."""
+def setup_faults(times: Timeline, setups: Setups, begin: IntArray | None) -> Iterator[Fault]:
+    """Steps whose machine has too little open time to be set up, from `begin` if that is given."""
     instance = times.instance
     now = np.where(instance.fixed_start < 0, instance.now, 0)
     since = np.maximum(setups.free_since, now)
+    if begin is not None:
+        for step in indexes((setups.time > 0) & ((begin < since) | (begin > times.start))):
+            yield Fault(
+                "setup",
+                f"{times.starting(step)}, and its set-up cannot begin at {times.at(begin[step])}",
+            )
+        since = np.maximum(since, begin)
     available = times.start - since
     for openings, steps in times.by_calendar():
         available[steps] -= openings.working.closed_between(since[steps], times.start[steps])

@@ -12,7 +12,7 @@ from blockshop.formats.document import instance_to_document
 from blockshop.heuristics.initial.starting import quick_schedule
 from blockshop.hybrid.methods import METHODS
 from blockshop.instances import limits
-from blockshop.instances.features import PLANT, Feature
+from blockshop.instances.features import Feature, features_through
 from blockshop.instances.fingerprint import fingerprint
 from blockshop.instances.plant_generator import random_plant as generated_plant
 from blockshop.schedules.checker import find_faults
@@ -74,8 +74,11 @@ def test_a_feature_is_listed_kept_and_refused_where_it_is_unknown(feature, read,
 
 
 def test_the_general_methods_support_every_feature():
-    assert set(Feature) == PLANT
-    assert all(METHODS[name].supports == PLANT for name in ("auto", "exact", "mixed-reinsertion"))
+    assert all(METHODS[name].supports == set(Feature) for name in ("auto", "exact", "lns"))
+
+
+def test_new_features_are_added_at_the_end():
+    assert len(features_through(Feature.FROZEN_ORDER)) == 16
 
 
 def test_a_shop_without_them_is_still_format_1():

@@ -17,7 +17,7 @@ def figures(schedule):
     timeline = Timeline(schedule)
     waits = [*map(WaitFinder(timeline).waits_of, range(schedule.instance.num_jobs))]
     times = [{cause: subjects.total() for cause, subjects in each.items()} for each in waits]
-    return machine_loads(timeline), timeline.setup_start.tolist(), times
+    return machine_loads(timeline), times
 
 
 def far_apart(days):

@@ -32,7 +32,6 @@ def test_periods_behave_as_sets(seed):
     assert (ticks(a | b), ticks(a & b), ticks(a - b)) == (one | other, one & other, one - other)
     assert a.length_before(np.arange(40)).tolist() == [len(one & {*range(t)}) for t in range(40)]
     free = np.array([tick for tick in range(40) if tick not in one])
-    assert a.start_for(free[3:], np.array(3)).tolist() == free[:-3].tolist()
     span, start, end = a.gaps_in(free[:-3], free[2:-1] + 1)
     assert ticks_of(start[span == 5], end[span == 5]) == set(free[5:8].tolist())
 

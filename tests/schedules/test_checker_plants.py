@@ -172,3 +172,13 @@ def test_the_checker_agrees_with_an_independent_referee():
             assert values is None or schedule.objectives.items() <= values.items()
             verdicts.append(values is None)
     assert 100 < sum(verdicts) < len(verdicts) - 100
+
+
+def test_a_set_up_lies_as_late_as_it_can_unless_its_start_is_chosen():
+    shop = plant(third={"setup": 3}, **night("pause"))
+    schedule = Schedule(shop, [0, 1, 2], [0, 4, 12])
+    assert schedule.setup_start.tolist() == [0, 4, 5]
+    for begin, is_right in [(3, False), (4, True), (5, True), (6, False), (13, False)]:
+        chosen = replace(schedule, chosen_setup_start=[0, 0, begin])
+        assert chosen.setup_start.tolist() == [0, 4, begin]
+        assert [fault.kind for fault in find_faults(chosen)] == ["setup"] * (not is_right)
