@@ -9,12 +9,13 @@ import blockshop
 from blockshop.cli import options
 from blockshop.cli.shop_options import ShopOptions
 from blockshop.cli.terminal import live_progress, number, say, say_table, tell
-from blockshop.instances.errors import InputError, located, unknown
+from blockshop.instances.errors import InputError, first_few, located, unknown
 
 if TYPE_CHECKING:
     from blockshop.planning.what_if.results import Gain, WhatIf
 
 _SUFFIXES = (".json", ".csv")
+_MOST_NAMED = 10
 
 
 def what_if(
@@ -64,15 +65,27 @@ def what_if(
     write = partial(write_gains, answer)
     failures = write_files(write, paths)
     if answer.interrupted:
-        tell(f"Interrupted; not tried: {', '.join(answer.untried) or 'none'}.")
+        tell(f"Interrupted; not tried: {_untried(answer) or 'none'}.")
+    elif answer.untried:
+        tell(f"No time was left for: {_untried(answer)}. A higher --time-limit tries more.")
     if answer.unsolved:
-        tell(f"No schedule was found with: {', '.join(answer.unsolved)}.")
+        tell(f"No schedule was found with: {first_few(answer.unsolved, _MOST_NAMED)}.")
     if STANDARD_OUTPUT in (output or []):
         failures += print_json(write, gains_json(answer))
     else:
         _say_answer(answer)
     if failures:
         raise InputError("; ".join(failures))
+
+
+def _untried(answer: "WhatIf") -> str:
+    """`untried` names a buffer by its machine alone."""
+    from blockshop.planning.what_if.investments import Kind, describe
+
+    shop = answer.base.instance
+    names = {*shop.machines, *shop.groups}
+    words = (describe(Kind.BUFFER, each) if each in names else each for each in answer.untried)
+    return first_few(words, _MOST_NAMED)
 
 
 def _say_answer(answer: "WhatIf") -> None:

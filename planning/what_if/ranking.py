@@ -18,6 +18,7 @@ from blockshop.planning.what_if.investments import (
     describe,
     investments,
 )
+from blockshop.planning.what_if.ordering import likeliest_first
 from blockshop.planning.what_if.results import Gain, WhatIf, rank
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.objectives import Objective
@@ -29,6 +30,7 @@ __all__ = ["WhatIf", "compare_changes"]
 
 _FIRST_SHARE = 0.25  # of the time limit goes to the schedule that all start from
 _CONTROLS = 3  # further searches in the shop as it is; their spread is the noise
+_GRACE = 0.5  # seconds past the limit, so that a small shop gets all its changes at any limit
 
 _log = logging.getLogger(__name__)
 
@@ -52,15 +54,17 @@ def compare_changes(
             "column"
         )
     series = _Series(objective, method, effort, options, watcher)
-    first = series.solve(instance, start, _FIRST_SHARE * effort.seconds)
-    controls: list[Result] = []
-    outcomes: dict[Investment, Result | None] = {}
+    first = series.solve(instance, start, _FIRST_SHARE * effort.seconds, number=0)
+    found = _Findings(first.schedule)
     try:
-        _search_on(series, first, changes, controls, outcomes)
+        _search_on(series, first, changes, found)
     except KeyboardInterrupt:  # between two searches
         series.interrupted = True
-    trials = {change: result for change, result in outcomes.items() if result}
-    base = _best_base(first, controls, trials)
+    controls, outcomes = found.controls, found.outcomes
+    trials = {change: result for change in changes if (result := outcomes.get(change))}
+    relaxed = (trial for change, trial in trials.items() if change.relaxes(instance))
+    bound = max(each.lower_bound for each in (first, *controls, *relaxed))
+    base = replace(first, schedule=found.best, lower_bound=bound)
     base = replace(base, seconds=series.seconds, interrupted=series.interrupted)
     scores = [_score(each) for each in controls if not each.interrupted]
     noise = max(scores) - min(scores) if scores and base.status != "optimal" else 0
@@ -74,12 +78,30 @@ def compare_changes(
         noise=objective.to_user(instance, noise),
         untried=tuple(
             each.name if each.kind is Kind.BUFFER else describe(each.kind, each.name)
-            for each in changes
+            for each in likeliest_first(changes, first.schedule)
             if each not in outcomes
         ),
         unsolved=tuple(describe(each.kind, each.name) for each in outcomes if each not in trials),
         interrupted=series.interrupted,
     )
+
+
+@dataclass
+class _Findings:
+    """What the searches have found so far, which Ctrl-C must not lose."""
+
+    best: Schedule  # for the shop as it is
+    controls: list[Result] = field(default_factory=list)
+    outcomes: dict[Investment, Result | None] = field(default_factory=dict)
+
+    def learn_from(self, result: Result) -> None:
+        """A lucky search with a change may have found an order that is as good without it."""
+        shop, score = self.best.instance, self.best.scores[result.objective]
+        if _score(result) < score:
+            is_same = result.instance is shop
+            fitted = result.schedule if is_same else delayed_to_fit(result.schedule, shop)
+            if fitted and fitted.scores[result.objective] < score:
+                self.best = fitted
 
 
 @dataclass
@@ -92,7 +114,8 @@ class _Series:
     options: Mapping[str, object] | None
     watcher: Watcher | None
     began: float = field(default_factory=clock.now)
-    count: int = 0
+    overrun: float = 0.0  # of the last search; even one without time must start and be checked
+    reserved: float = 0.0  # for carrying the best schedule over to each change at the end
     interrupted: bool = False
 
     @property
@@ -101,15 +124,27 @@ class _Series:
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self.effort.seconds - self.seconds)
+        return max(0.0, self.effort.seconds - self.reserved - self.seconds)
 
-    def solve(self, instance: Instance, start: Schedule | None, seconds: float) -> Result:
-        effort = replace(self.effort, seconds=seconds, seed=self.effort.seed + self.count)
-        self.count += 1
+    def has_time_for(self, searches: int) -> bool:
+        ends = self.seconds + self.reserved + searches * self.overrun
+        return ends <= self.effort.seconds + _GRACE
+
+    def solve(
+        self, instance: Instance, start: Schedule | None, seconds: float, number: int
+    ) -> Result:
+        """The search's `number` gives its seed."""
+        began = self.seconds
         start = start and _carried_over(start, instance)
+        carrying = self.seconds - began
+        self.reserved += carrying
+        effort = replace(
+            self.effort, seconds=max(0.0, seconds - carrying), seed=self.effort.seed + number
+        )
         result = solve_objective(
             instance, self.objective, self.method, effort, start, self.options, self._report
         )
+        self.overrun = max(0.0, self.seconds - began - seconds)
         self.interrupted |= result.interrupted
         return result
 
@@ -125,48 +160,38 @@ def _carried_over(schedule: Schedule, instance: Instance) -> Schedule | None:
     return same if is_feasible else delayed_to_fit(schedule, instance)
 
 
-def _search_on(
-    series: _Series,
-    first: Result,
-    changes: list[Investment],
-    controls: list[Result],
-    outcomes: dict[Investment, Result | None],
-) -> None:
-    """Search on from the first schedule: in the shop as it is, and then with each change."""
-    instance, proven = first.instance, first.status == "optimal"
+def _search_on(series: _Series, first: Result, changes: list[Investment], found: _Findings) -> None:
+    """Search on from the first schedule: in the shop as it is, and then with each change.
+
+    If the time does not suffice for all, searches end before they have searched. They then have
+    no noise to measure, so the changes get the time of the controls.
+    """
+    instance, proven, controls = first.instance, first.status == "optimal", found.controls
     turn = series.seconds_left / (_CONTROLS + len(changes))
     while len(controls) < _CONTROLS and not proven and not series.interrupted:
-        controls.append(series.solve(instance, first.schedule, turn))
+        if series.overrun > turn and not series.has_time_for(1 + len(changes)):
+            break
+        controls.append(series.solve(instance, first.schedule, turn, 1 + len(controls)))
+        found.learn_from(controls[-1])
         proven = controls[-1].status == "optimal"
     # More effort cannot improve an optimal base, so then the changes may use all that is left.
     start = controls[-1].schedule if proven and controls else first.schedule
-    for done, change in enumerate(changes):
-        if series.interrupted:
+    numbers = {change: number for number, change in enumerate(changes, 1 + len(controls))}
+    for done, change in enumerate(likeliest_first(changes, first.schedule)):
+        if series.interrupted or (done and not series.has_time_for(1)):
             return
         _log.info("Trying: %s", describe(change.kind, change.name))
         even = series.seconds_left / (len(changes) - done)
         seconds = even if proven else min(even, turn)
         try:
-            outcomes[change] = series.solve(change.applied_to(instance), start, seconds)
+            trial = series.solve(change.applied_to(instance), start, seconds, numbers[change])
         except NoScheduleError:
             if change.relaxes(instance):
                 raise  # the start fits, so this is a defect
-            outcomes[change] = None
-
-
-def _best_base(first: Result, controls: list[Result], trials: dict[Investment, Result]) -> Result:
-    """The shop as it is, with everything that any of the searches has learnt about it."""
-    objective = first.objective
-    best = min((each.schedule for each in (first, *controls)), key=lambda s: s.scores[objective])
-    for trial in sorted(trials.values(), key=_score):
-        # A lucky search may have found an order that is as good without the change.
-        if _score(trial) < best.scores[objective]:
-            fitted = delayed_to_fit(trial.schedule, first.instance)
-            if fitted and fitted.scores[objective] < best.scores[objective]:
-                best = fitted
-    relaxed = (trial for change, trial in trials.items() if change.relaxes(first.instance))
-    bound = max(each.lower_bound for each in (first, *controls, *relaxed))
-    return replace(first, schedule=best, lower_bound=bound)
+            found.outcomes[change] = None
+        else:
+            found.outcomes[change] = trial
+            found.learn_from(trial)
 
 
 def _judge(change: Investment, trial: Result, base: Result, noise: int) -> Gain:

@@ -51,7 +51,8 @@ class WhatIf:
         base: The best schedule found for the shop as it is.
         buffers: A buffer after each machine that blocks.
         noise: How far equal searches in the shop as it is ended apart.
-        untried: What Ctrl-C left out: for a buffer its machine, else the change in words.
+        untried: What the time limit or Ctrl-C left out, the likeliest first: for a buffer its
+            machine, else the change in words.
         interrupted: Whether Ctrl-C ended the comparison.
         resources: One more unit of each resource.
         open_machines: Each machine that closes staying open.

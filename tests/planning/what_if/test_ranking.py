@@ -6,7 +6,7 @@ from itertools import islice
 
 import pytest
 
-from blockshop import InputError, Schedule, what_if
+from blockshop import InputError, Schedule, what_if, write
 from blockshop.instances.rules import Rule
 from blockshop.planning.what_if import ranking as module
 from blockshop.planning.what_if.investments import blocking_machines, with_buffer
@@ -125,6 +125,21 @@ def test_ctrl_c_keeps_the_machines_tried_so_far(script, stop, raised, untried):
     answer = what_if(line())
     assert (answer.interrupted, answer.untried, len(calls)) == (True, untried, stop)
     assert len(answer.buffers) == 2 - len(untried)
+
+
+def test_a_short_limit_goes_to_the_likeliest_changes(script, monkeypatch, cli, tmp_path):
+    """Each search takes a second, and the later a machine, the longer its job blocks it."""
+    jobs = [[(name, 1), ("Z", 10)] for name in "ABCDE"]
+    shop = shop_of(*jobs, blocking="rsb")
+    start = [time for k in range(5) for time in (0, 1 + 10 * k)]
+    calls = script(lambda instance, *_: result_of(Schedule(instance, range(10), start)))
+    monkeypatch.setattr(module.clock.Clock, "now", lambda _: float(len(calls)))
+    answer = what_if(shop, time_limit=4)
+    assert {each.name for each in answer.buffers} == {"E", "D"}
+    assert (answer.untried, answer.interrupted, len(calls)) == (("C", "B", "A"), False, 4)
+    monkeypatch.setattr("blockshop.what_if", lambda *_, **__: answer)
+    write(shop, tmp_path / "shop.json")
+    assert "No time was left for: a buffer after C, " in cli("what-if", tmp_path / "shop.json").err
 
 
 def test_a_real_search_proves_the_gains():
