@@ -6,14 +6,21 @@ import sys
 from functools import partial
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from blockshop import solve, taillard_job_shop
 from blockshop.heuristics.kernels.cache import cache_folder, is_new
+from blockshop.heuristics.worker import Budget, Worker
+from blockshop.hybrid.auto.searches import search
 from blockshop.hybrid.precompiling import alongside
 from blockshop.hybrid.precompiling.running import run_tasks
 from blockshop.hybrid.precompiling.tasks import Task
+from blockshop.hybrid.runtime.stores import Incumbent
 from blockshop.instances.errors import InputError
+from blockshop.schedules.goal import Goal
+from blockshop.schedules.objectives import Objective
+from support.results import quick_result
 from support.shops import EXAMPLES
 
 # In a new process, since other tests have loaded kernels into this one.
@@ -88,13 +95,20 @@ def test_a_child_that_dies_ends_the_run_with_an_error():
 def test_only_a_first_run_of_tabu_with_a_spare_core_compiles_in_a_child(
     monkeypatch, is_first, workers, rule, children
 ):
-    asked = []
+    stops = []
+
+    def record_start(target, args, daemon):
+        return SimpleNamespace(start=lambda: stops.append(args[-1]))
+
     monkeypatch.setattr(alongside, "is_new", lambda kernel: is_first)
-    monkeypatch.setattr(alongside, "_compile_in_child", lambda worker, stop: asked.append(stop))
+    monkeypatch.setattr(alongside, "Thread", record_start)
     shop = taillard_job_shop(20, 20, time_seed=1, machine_seed=2).with_rules(rule)
-    solve(shop, time_limit=0.5, workers=workers)
-    assert len(asked) == children
-    assert all(stop.wait(60) for stop in asked)
+    goal, store = Goal.of(Objective.MAKESPAN), Incumbent(Objective.MAKESPAN, 0, 0.0)
+    budget, rng = Budget(iterations=20), np.random.default_rng(0)
+    worker = Worker(shop, goal, store, budget, rng, index=workers - 1, team_size=workers)
+    worker.offer(quick_result(shop).schedule)
+    search(worker)
+    assert [stop.is_set() for stop in stops] == [True] * children
 
 
 def test_a_kernel_is_new_until_the_cache_has_an_entry(tmp_path, monkeypatch):

@@ -1,5 +1,4 @@
 import json
-import time
 from dataclasses import replace
 
 import pytest
@@ -7,6 +6,7 @@ import pytest
 import blockshop
 from blockshop.bench.page import mean_gaps
 from blockshop.hybrid.distributed.messages import Failure
+from blockshop.hybrid.distributed.pools import Pool
 from support.benches import CROSSING, rows_of
 from support.shops import crossing
 
@@ -75,16 +75,14 @@ def test_a_schedule_is_checked_against_the_shop_that_was_asked_for(bench, runs, 
 
 
 @pytest.mark.parametrize(("workers", "at_once"), [(1, 2), (2, 1)])
-def test_runs_fill_the_cores_and_no_more(bench, runs, workers, at_once):
-    returned, counts = [], []
+def test_runs_fill_the_cores_and_no_more(bench, runs, monkeypatch, workers, at_once):
+    counts, start = [], Pool.start
 
-    def linger(request, result):
-        time.sleep(0.1)
-        counts.append(len(runs.requests) - len(returned))
-        returned.append(request)
-        return result
+    def count_running(pool, request, place):
+        start(pool, request, place)
+        counts.append(len(pool.running))
 
-    runs.tamper = linger
+    monkeypatch.setattr(Pool, "start", count_running)
     bench(f"a.txt --seeds 4 --workers {workers}")
     assert max(counts) == at_once
 

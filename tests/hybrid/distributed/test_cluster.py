@@ -119,8 +119,8 @@ def test_ctrl_c_keeps_what_the_islands_have_found(cluster, hard, sent, monkeypat
         pools, "read_reply", lambda r, reply: outcomes.setdefault(r, read(r, reply))
     )
 
-    def press(progress):
-        if progress.seconds > 1:
+    def press(_):
+        if len(sent) == 4 and cluster.tasks() == 2:
             raise KeyboardInterrupt
 
     settings = {"method": "lns", "time_limit": 400, "workers": 1, "progress": press}
