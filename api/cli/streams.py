@@ -62,6 +62,7 @@ def emit(text: str) -> None:
     OUTPUT.flush()
     if not hasattr(sys.stdout, "buffer"):
         OUTPUT.write(text)
+        _report(getattr(sys.stdout, "failure", None))
         return
     try:
         data = memoryview(text.encode("utf-8", "backslashreplace"))

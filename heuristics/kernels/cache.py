@@ -90,9 +90,13 @@ def require_writable() -> None:
         ) from None
 
 
+def is_all_saved() -> bool:
+    """Whether this process could save every kernel that it has compiled."""
+    return cache_folder() not in _unwritable
+
+
 def require_saved() -> None:
-    """Raise an InputError if this process has compiled a kernel that it could not save."""
-    if cache_folder() in _unwritable:
+    if not is_all_saved():
         raise InputError(f"cannot write to {cache_folder()}; {_REMEDY}")
 
 

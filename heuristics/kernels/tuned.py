@@ -14,8 +14,9 @@ import numba
 import numpy as np
 from numba.core import caching, compiler, serialize, sigutils
 from numba.core.types.misc import unliteral
+from numba.extending import intrinsic
 
-from blockshop.heuristics.kernels.cache import read_entry, write_entry
+from blockshop.heuristics.kernels.cache import is_all_saved, read_entry, write_entry
 from blockshop.heuristics.kernels.dependencies import describe_code, describe_type
 from blockshop.heuristics.kernels.pipeline import InnerCompiler, KernelCompiler
 
@@ -76,9 +77,14 @@ class KernelCache(caching.NullCache):
         return f"{self._dispatcher.py_func.__name__}-{digest}"
 
 
+@intrinsic
+def _same(_: Any, number: Any) -> Any:
+    return number(number), lambda context, builder, signature, values: values[0]
+
+
 @inner
 def _add(first: int, second: int) -> int:
-    return first + second
+    return _same(first) + second
 
 
 def _probe(pair: tuple[int, int]) -> int:
@@ -92,3 +98,6 @@ for _ in range(2):
         raise ArithmeticError("a compiled kernel gave a wrong result")
     if _trial.stats.cache_hits:
         break
+else:
+    if is_all_saved():
+        raise LookupError("Numba does not use our cache")

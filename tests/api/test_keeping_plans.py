@@ -141,7 +141,8 @@ def test_any_command_reports_a_full_stream(cli, cli_into_full, command):
 def test_a_closed_stream_is_reported(cli, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(sys, "stdout", None)
-        ran = cli("inspect", "easy.txt")
+        ran, printing = cli("inspect", "easy.txt"), cli(*QUICK, "-o", "-")
+    assert "it is closed; saved as result-saved-1.json" in printing.err
     assert (ran.status, ran.err) == (2, "error: cannot write to standard output: it is closed\n")
 
 
