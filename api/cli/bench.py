@@ -72,7 +72,8 @@ def bench(
     inputs = [*files, *map(Path, filter(None, [references.reference]))]
     for path in paths:
         require_apart(path, *inputs)
-        require_apart(path.with_suffix(".csv"), *inputs)  # a page's rows are saved beside it
+    if [path.suffix.lower() for path in paths] == [".html"]:  # its rows are saved beside it
+        require_apart(paths[0].with_suffix(".csv"), *inputs)
     finished = benchmark(
         [replace(shop.read(file), name=shop_name(file)) for file in files],
         methods,

@@ -46,6 +46,7 @@ def test_there_is_a_row_per_instance_method_and_seed(bench, folder):
         ("a.txt --results b.txt", "cannot make the folder"),
         ("a.txt -o gaps.png", "choose from .csv, .html"),
         ("a.txt -o gaps.csv -o more.csv", "one .csv file"),
+        ("a.txt -o .", "kind of benchmark output"),
         ("a.txt -o nowhere/gaps.csv", "cannot write"),
         ("a.txt --cluster nowhere", "tcp://HOST:8786"),
     ],
