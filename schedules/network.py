@@ -71,35 +71,7 @@ class Network:
         It is quickest if most arcs follow the order of `steps`. The starts of other steps may
         rise too, but push no further.
         """
-        return _propagate(steps, self.settle, most_visits)
-
-    def settle(self, step: int) -> list[int] | None:
-        """Time one step and push its arcs. Returns the steps that must move; None if it cannot."""
-        start, options = self.start, self.options[step]
-        if len(options) != 1:
-            begin, end = self._times_of_any(options, start[step])
-        elif (calendar := self._calendar[options[0]]) is None:
-            begin, end = start[step], start[step] + self._duration[options[0]]
-        else:
-            begin = calendar.earliest_start(start[step], self._duration[options[0]])
-            end = calendar.after_work(begin, self._duration[options[0]])
-        start[step], self.end[step] = begin, end
-        if begin >= NEVER:
-            return None
-        moved: list[int] = []
-        for arc in self._out[step]:
-            _, head, from_end, side, least, tail_open, head_open, condition, _ = arc
-            moment = end if from_end else begin
-            if side == START and condition == ALWAYS and not (tail_open or head_open):
-                least += moment
-            elif len(self.options[head]) == 1 and condition in (ALWAYS, self.options[head][0]):
-                least = self._least_start(arc, moment, self.options[head][0])
-            else:
-                least = self._push_options(arc, moment, moved)
-            if least > start[head]:
-                start[head] = least
-                moved.append(head)
-        return moved
+        return _propagate(steps, self._settle, most_visits)
 
     def pull(self, steps: Sequence[int], latest: IntArray) -> IntArray:
         """The greatest starts up to `latest` that keep all arcs into `steps`; none below `start`.
@@ -144,6 +116,37 @@ class Network:
         moment = self.fitted(tail, tail_start)
         moment = self.end_of(tail, moment) if arc.from_end else moment
         return self.fitted(head, self._least_start(arc, moment, head))
+
+    def _settle(self, step: int) -> list[int] | None:
+        """Time one step and push its arcs. Returns the steps that must move; None if it cannot."""
+        start, options = self.start, self.options[step]
+        if len(options) != 1:
+            begin, end = self._times_of_any(options, start[step])
+        elif (calendar := self._calendar[options[0]]) is None:
+            begin, end = start[step], start[step] + self._duration[options[0]]
+        else:
+            begin = calendar.earliest_start(start[step], self._duration[options[0]])
+            end = calendar.after_work(begin, self._duration[options[0]])
+        start[step], self.end[step] = begin, end
+        return self._push_arcs(step) if begin < NEVER else None
+
+    def _push_arcs(self, step: int) -> list[int]:
+        """From the step's present start and end. Returns the steps that must move."""
+        start, begin, end = self.start, self.start[step], self.end[step]
+        moved: list[int] = []
+        for arc in self._out[step]:
+            _, head, from_end, side, least, tail_open, head_open, condition, _ = arc
+            moment = end if from_end else begin
+            if side == START and condition == ALWAYS and not (tail_open or head_open):
+                least += moment
+            elif len(self.options[head]) == 1 and condition in (ALWAYS, self.options[head][0]):
+                least = self._least_start(arc, moment, self.options[head][0])
+            else:
+                least = self._push_options(arc, moment, moved)
+            if least > start[head]:
+                start[head] = least
+                moved.append(head)
+        return moved
 
     def _least_start(self, arc: Arc, moment: int, option: int) -> int:
         """Of an option of the arc's head, if the tail starts or ends at this moment."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from blockshop.instances.arrays import IntArray
 from blockshop.instances.features import require_supported
-from blockshop.instances.inner import Construct
+from blockshop.instances.inner import Construct, step_at
 from blockshop.instances.instance import Instance
 from blockshop.schedules.checker import find_faults
 from blockshop.schedules.network import Network
@@ -43,7 +43,11 @@ def latest(schedule: Schedule, not_after: IntArray) -> Schedule:
     No step moves earlier, or past its entry in `not_after`. The shop's latest times are left to
     the caller.
     """
-    start = Timing(schedule, schedule.start).pull(schedule.time_order.tolist(), not_after)
+    require_supported(schedule.instance, SUPPORTED, "the timing of a schedule")
+    lags, options = lags_of(schedule), list(zip(schedule.option.tolist()))
+    lags = lags[(not_after > schedule.start)[step_at(lags.source)]]  # the others cannot pull
+    network = Network(schedule.instance.inner, options, lags, schedule.start)
+    start = network.pull(schedule.time_order.tolist(), not_after)
     return Schedule(schedule.instance, schedule.option, start)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from blockshop.instances.arrays import NEVER
 from blockshop.instances.features import require_supported
 from blockshop.instances.inner import ALWAYS, END, START, Construct, InnerModel, side_of, step_at
 from blockshop.instances.instance import Instance
@@ -80,20 +81,21 @@ class _Appender(Network):
             # The shop's order decides among steps of length 0 at one instant, so part them.
             setup = max(setup, int(inner.has_setups and not self._duration[option]))
             since = max(self._free[machine], setup_from)
-            start = self.fitted(option, max(ready, self.after_work(option, since, setup)))
+            since = self.after_work(option, since, setup)
+            start = self.fitted(option, max(ready, since, self._least[option]))
             choices.append((self.end_of(option, start), start, option, setup))
-        end, self.start[step], option, setup = min(choices)
+        self.end[step], self.start[step], option, setup = min(choices)
+        if self.start[step] >= NEVER:
+            return False
         self.options[step], machine = (option,), self._machine[option]
-        self._free[machine], self._row[machine] = end, int(table.row[option])
+        self._free[machine], self._row[machine] = self.end[step], int(table.row[option])
         # A job that comes back to a machine which it has blocked needs its set-up after that.
         for freed in self._own_holds[machine] if setup else ():
             if step_at(freed) < step:
                 self.add(Arc(step_at(freed), step, side_of(freed) == END, START, head_open=setup))
                 self._must_push = True
         self._own_holds[machine].append(self._freed[option])
-        if (moved := self.settle(step)) is None:
-            return False
-        self._must_push |= min(moved, default=step) < step
+        self._must_push |= min(self._push_arcs(step), default=step) < step
         return True
 
     def _available(self, pool: int, amount: int) -> int:

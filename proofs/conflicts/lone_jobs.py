@@ -29,6 +29,8 @@ def lone_times(inner: InnerModel) -> Earliest:
             np.flatnonzero(inner.latest_start < NEVER) if inner.has_calendars else options.step[:0],
         ]
     )
+    if not len(held_back):
+        return times
     network = Network(inner, usable_options(inner), lags, times.start)
     for job in np.unique(inner.job_of[held_back]).tolist():
         steps = range(inner.first_step[job], inner.first_step[job + 1])
