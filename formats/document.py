@@ -51,9 +51,7 @@ def require_format(document: object, newest: int) -> None:
 def instance_from_document(document: Any, name: str) -> Instance:
     require_format(document, FORMAT)
     _require_known(document, _SHOP_KEYS)
-    with located("time"):
-        scale = _scale(field(document, "time", dict, {}))
-    shop = Builder(field(document, "name", str, name), scale)
+    shop = Builder(field(document, "name", str, name), scale_of(document))
     for number, resource in enumerate(field(document, "resources", list, []), 1):
         with located(f"resource {number}"):
             _require_known(resource, "name capacity")
@@ -148,6 +146,20 @@ def _scale(record: Mapping[str, Any]) -> TimeScale:
     ticks = whole_number("number of ticks", record.get("ticks", 1), least=1)
     unit = field(record, "unit", str, "")
     return TimeScale(ticks, parse_unit(unit) if unit else None, moment)
+
+
+def scale_of(document: object) -> TimeScale:
+    with located("time"):
+        return _scale(field(document, "time", dict, {}))
+
+
+def numbers_steps(document: object) -> bool:
+    """Whether a step's number may differ from its place in its job."""
+    steps = (step for job in field(document, "jobs", list) for step in field(job, "steps", list))
+    machines = field(document, "machines", list, [])
+    return any(field(each, "buffer", bool, False) for each in machines) or any(
+        field(each, "number", _Number, 0) for each in steps
+    )
 
 
 def format_version(instance: Instance) -> int:

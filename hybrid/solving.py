@@ -20,6 +20,8 @@ from blockshop.schedules.objectives import Objective
 from blockshop.schedules.results import Result
 from blockshop.schedules.schedule import Schedule
 
+_QUICK_SECONDS_PER_STEP = 5e-5  # about what `quick_schedule` takes in a plant
+
 
 @clock.for_run()
 def solve_request(request: SolveRequest, monitor: Monitor) -> Result:
@@ -32,7 +34,10 @@ def solve_request(request: SolveRequest, monitor: Monitor) -> Result:
     incumbent = Incumbent(objective, lower_bound(instance, objective), began, goal)
     for start in request.starts:
         incumbent.offer(start)
-    if not method.published and (quick := quick_schedule(instance, goal)):
+    # Replanning has spent time on a start already, so it gets a second only if that fits.
+    is_repaired = bool(request.starts) and goal.reference is not None
+    is_spared = is_repaired and seconds < instance.num_steps * _QUICK_SECONDS_PER_STEP
+    if not method.published and not is_spared and (quick := quick_schedule(instance, goal)):
         incumbent.offer(quick)
 
     def task(worker: Worker) -> None:

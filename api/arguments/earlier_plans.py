@@ -10,6 +10,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from blockshop.arguments.schedules import Source, claims_of, open_plan
+from blockshop.formats.document import numbers_steps, scale_of
+from blockshop.formats.plans.json_reader import ResultFile
 from blockshop.formats.tables.settings import Settings
 from blockshop.instances import limits
 from blockshop.instances.errors import InputError, InputWarning, located
@@ -46,9 +48,9 @@ def read_earlier_plan(source: Source, shop: Instance, point: int | None) -> Alig
         raise InputError(
             f"the plan is a front of {len(others) + 1} schedules; say which with --point"
         )
-    operations, then = claim.operations, claim.solved_shop()
-    if then:
-        operations = renumbered(operations, then, shop)
+    operations, scale = claim.operations, _scale_if_enough(source, shop)
+    if scale is None and (then := claim.solved_shop()):
+        operations, scale = renumbered(operations, then, shop), then.scale
     operations = [*operations, *(each._replace(step=GONE) for each in claim.unmatched)]
     operations = with_todays_machines(operations, shop)
     if not {each.job for each in operations} & set(shop.jobs):
@@ -57,7 +59,7 @@ def read_earlier_plan(source: Source, shop: Instance, point: int | None) -> Alig
             InputWarning,
             stacklevel=3,
         )
-    scale = then.scale if then else _recorded_scale(source)
+    scale = scale or _recorded_scale(source)
     shop = with_clock_of(shop, scale)
     priorities = []
     for name in claim.priorities:
@@ -77,6 +79,18 @@ def warn_if_before(shop: Instance, made_at: float) -> None:
             InputWarning,
             stacklevel=3,
         )
+
+
+def _scale_if_enough(source: Source, shop: Instance) -> TimeScale | None:
+    """The scale of the shop in a result file, unless steps must be renumbered.
+
+    Only renumbering needs all of that shop, which takes as long to build as today's.
+    """
+    if not isinstance(source, ResultFile) or shop.own_number.any() or shop.is_buffer.any():
+        return None
+    with located(source.path):
+        carried = source.document.get("instance")
+        return None if carried is None or numbers_steps(carried) else scale_of(carried)
 
 
 def _recorded_scale(source: Source) -> TimeScale:

@@ -34,6 +34,7 @@ from blockshop.schedules.schedule import Operation, Schedule
 _FEWER_MOVES_METHOD = "mixed-reinsertion"
 _FEWER_MOVES_SHARE = 0.15  # of the time limit
 _DOUBTFUL_SHARE = 0.6  # of the time left, for a shop that may have no schedule and has a fallback
+_SECONDS_FOR_ALL_STARTS = 1.0  # so that a small shop is repaired at any time limit
 _UNFROZEN = "no plan was found that keeps the frozen work's machines and order, so it may move"
 
 
@@ -103,7 +104,10 @@ class _Replanning:
         loading = clock.loading(self._began, self._began + self._request.effort.seconds)
         starts: list[Schedule] = []
         try:
-            starts.extend(first_schedules(shop, goal, self._plan, loading))
+            for start in first_schedules(shop, goal, self._plan, loading):
+                starts.append(start)
+                if self._seconds > max(self._request.effort.seconds, _SECONDS_FOR_ALL_STARTS):
+                    break
         except KeyboardInterrupt:
             if not starts:
                 raise
