@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from blockshop.bench.running import benchmark
     from blockshop.bench.summary import Benchmark
     from blockshop.formats.inspection import Inspection
-    from blockshop.formats.reading import inspect, read
+    from blockshop.formats.reading import find_mapping, inspect, read, write_mapping
     from blockshop.formats.writing import write
     from blockshop.functions.check import check
     from blockshop.functions.compare import compare
@@ -63,6 +63,7 @@ __all__ = [
     "check",
     "compare",
     "critical_path",
+    "find_mapping",
     "inspect",
     "load",
     "mixed_flow_shop",
@@ -82,6 +83,7 @@ __all__ = [
     "what_if",
     "with_due_dates",
     "write",
+    "write_mapping",
 ]
 
 # Names load on first use, so that `blockshop --help` does not wait for NumPy.
@@ -106,7 +108,7 @@ _HOMES = {
         "with_due_dates",
     ),
     "instances.instance": ("Instance",),
-    "formats.reading": ("inspect", "read"),
+    "formats.reading": ("find_mapping", "inspect", "read", "write_mapping"),
     "formats.inspection": ("Inspection",),
     "formats.writing": ("write",),
     "reports.plots": ("plot_front", "plot_gantt", "plot_progress"),

@@ -1,7 +1,7 @@
 """Telling a file's format from its content."""
 
 import re
-from itertools import chain, islice
+from itertools import chain
 
 from blockshop.formats.tables.grid import Row, Sheet
 from blockshop.formats.tables.names import text_of
@@ -40,28 +40,20 @@ def listed_numbers(text: str) -> str | None:
     return re.sub("[,;]", " ", "\n".join(lines)) + "\n"
 
 
-def bare_numbers(sheets: list[Sheet]) -> tuple[str | None, list[Sheet]]:
-    """Sheets of whole numbers without a header, as the text of a benchmark file.
-
-    Returns that text or None, and the sheets, whose rows can still be read from the top.
-    """
-    bodies, rewound = [], []
-    for sheet in sheets:
-        top = list(islice(sheet.rows, 1))
-        if top and _is_numbers(top[0]):
-            top += sheet.rows
-            bodies.append(top)
-        if top:
-            rewound.append(sheet._replace(rows=chain(top, sheet.rows)))
-    if len(bodies) < len(rewound) or not all(_is_numbers(row) for body in bodies for row in body):
-        return None, rewound
-    if all(_counts_columns(body[0]) for body in bodies):
-        return None, rewound
+def bare_numbers(sheets: list[Sheet]) -> str | None:
+    """Sheets of whole numbers without a header, as the text of a benchmark file."""
+    filled = [sheet for sheet in sheets if not sheet.is_hidden and sheet.rows.top(1)]
+    tops = [sheet.rows.top(1)[0] for sheet in filled]
+    if not all(map(_is_numbers, tops)) or all(map(_counts_columns, tops)):
+        return None
+    bodies = [sheet.rows.top() for sheet in filled]
+    if not all(map(_is_numbers, chain(*bodies))):
+        return None
     lines: list[str] = []
     for number, cells in chain(*bodies):
         lines += [""] * (number - 1 - len(lines))
         lines.append(" ".join(map(text_of, cells)))
-    return "\n".join(lines) + "\n", rewound
+    return "\n".join(lines) + "\n"
 
 
 def _is_numbers(row: Row) -> bool:

@@ -1,7 +1,8 @@
 """How a file was understood, laid out for a reader."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +24,8 @@ class Inspection:
         unused: The headings of the other columns.
         left_out: The rows that are not part of the shop, by the reason.
         notes: What else was decided on the way.
+        doubts: The warnings that reading gave.
+        mapping: For tables, how they were read, as `find_mapping` returns it.
     """
 
     instance: Instance
@@ -31,6 +34,8 @@ class Inspection:
     unused: list[str]
     left_out: dict[str, list[str]]
     notes: list[str]
+    doubts: list[str] = field(default_factory=list)
+    mapping: dict[str, Any] | None = None
 
     @property
     def loads(self) -> dict[str, float]:

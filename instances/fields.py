@@ -14,6 +14,8 @@ from blockshop.instances.setups import Changeovers, ChangeoverTable, changeover_
 from blockshop.instances.time_scale import TimeScale
 
 MACHINE_RULE = -1  # in `own_rule`: the option follows its machine's rule
+# What a table says in words, by its heading and then by a step's job and number
+Texts = dict[str, dict[tuple[str, int], str]]
 
 # For the modules that copy a shop: the arrays of plain values by what they count, and the arrays
 # of times, in which -1 and NEVER stand for none.
@@ -78,6 +80,7 @@ class ShopFields:
     overridden: frozenset[str] = frozenset()  # the arguments that `with_rules` was given
     # The fixed steps whose machine a reader had to pick among identical ones.
     guessed_machines: frozenset[int] = frozenset()
+    texts: Texts = field(default_factory=dict)  # only for the work lists
 
     def __post_init__(self) -> None:
         steps, machines = self.num_steps, self.num_machines

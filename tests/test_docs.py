@@ -2,8 +2,8 @@
 
 A page runs from top to bottom in a fresh folder that holds instances/examples. Of a `sh` block, the
 `blockshop` lines run and must succeed, unless they end in a comment such as `# status 1`. `python`
-blocks share their variables. A `csv` or `json` block after a line that names `file.csv` and ends
-in a colon is written to that file. Other blocks are only shown.
+blocks share their variables. A `csv`, `json` or `toml` block after a line that names `file.csv`
+and ends in a colon is written to that file. Other blocks are only shown.
 """
 
 import re
@@ -23,7 +23,7 @@ MOST_SECONDS = 0.3
 MOST_ITERATIONS = 200
 
 BLOCK = re.compile(
-    r"(?:`([\w-]+\.(?:csv|json))`[^`\n]*:\n+)?^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL
+    r"(?:`([\w-]+\.(?:csv|json|toml))`[^`\n]*:\n+)?^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL
 )
 LINK = re.compile(r"\]\((?!\w+:)([^)#]*)#?([^)]*)\)")
 HEADING = re.compile(r"^#+ (.*)", re.MULTILINE)
@@ -79,7 +79,7 @@ def test_the_examples_run(cli, page):
         elif language == "python":
             lines_above = "\n" * text.count("\n", 0, block.start(3))
             exec(compile(lines_above + code, page, "exec"), variables)
-        elif file and language in ("csv", "json"):
+        elif file and language in ("csv", "json", "toml"):
             Path(file).write_text(code, encoding="utf-8")
 
 

@@ -66,6 +66,11 @@ class ShopOptions:
     instance: Annotated[
         str | None, option("The shop's name or number in a file with several.", metavar="NAME")
     ] = None
+    mapping: Annotated[
+        Path | None,
+        option("What each sheet and column means; inspect can write one.", metavar="FILE"),
+    ] = None
+    strict: Annotated[bool, option("Refuse a file that would give a warning.", "--strict")] = False
 
     @property
     def sets_rules(self) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 from blockshop.formats.other_json.jobs import from_jobs
 from blockshop.formats.other_json.keys import Record, describe_steps
 from blockshop.formats.other_json.matrices import from_matrices, times_key
-from blockshop.formats.tables.grid import Cell, Row, Sheet
+from blockshop.formats.tables.grid import Cell, Row, Rows, Sheet
 from blockshop.formats.tables.header import heading_key
 from blockshop.formats.tables.sources.cells import as_cell, require_size
 from blockshop.instances import limits
@@ -58,7 +58,7 @@ def as_sheet(document: Any, place: str, layout: str | None) -> tuple[Sheet, list
     require_size("the file", len(found), len(found) * len(titles))
     rows: list[Row] = [(-1, [*titles])]
     rows += enumerate(([_cell(record.get(title)) for title in titles] for record in found), 1)
-    sheet = Sheet(place, iter(rows), file=place, row_word="operation")
+    sheet = Sheet(place, Rows(rows), file=place, row_word="operation")
     return sheet, [key for key in containers if key not in (*used, "metadata")]
 
 

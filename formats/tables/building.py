@@ -1,14 +1,20 @@
 """Adding a table's jobs to a builder, with identical machines and buffer places written out."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
 from blockshop.formats.account import some
+from blockshop.formats.tables.mapping.model import TEXT
+from blockshop.formats.tables.names import text_of
 from blockshop.formats.tables.plant.fixed import Fixed, fixed_machines
 from blockshop.formats.tables.plant.machines import Machines
 from blockshop.formats.tables.routes import Job
 from blockshop.formats.tables.values import Values
 from blockshop.instances.builder import Builder
 from blockshop.instances.errors import InputError
+from blockshop.instances.fields import Texts
 from blockshop.instances.job_builder import JobBuilder
 from blockshop.instances.rules import Rule
 
@@ -23,21 +29,25 @@ class JobAdder:
         self._shop, self._values, self._machines = shop, values, machines
         self._table, self._columns = values.table, values.columns
         self._is_classic = _OF_STEPS.isdisjoint(values.columns) and not machines.has_buffers
-        self._is_plain = self._is_classic and "blocking" not in values.columns
+        self._is_plain = self._is_classic and "blocking" not in values.columns and machines.is_plain
+        names = filter(None, set(values.columns["machine"])) if machines.is_plain else ()
+        self._single = {name for name in names if machines.units(name) == [name]}
         self._assigned: dict[int, Fixed] = {}
         self.guessed: list[tuple[str, int]] = []  # the job and place of steps on a guessed machine
+        self._jobs: dict[str, Job] = {}
         self._row = 0  # for the builder's errors
         self._warned: set[str] = set()
 
     def add_all(self, jobs: dict[str, Job]) -> None:
         """Check every job, and add them until the builder refuses one."""
-        checked = [
-            (name, self._values.of_job(name, job), job, [*map(self._choices, job.steps.values())])
-            for name, job in jobs.items()
-        ]
+        own = [(name, self._values.of_job(name, job), job) for name, job in jobs.items()]
+        if self._table.column("branch"):
+            own = [chain for each in own for chain in self._chains(*each)]
+        checked = [(*each, [*map(self._choices, each[2].steps.values())]) for each in own]
         self._table.raise_faults()
         self._assigned = fixed_machines(self._values, [step for *_, own in checked for step in own])
         self._table.raise_faults()
+        self._jobs = {name: job for name, _, job in own}
         for name, arguments, job, choices in checked:
             self._row = next(iter(job.steps.values()))[0]
             try:
@@ -46,9 +56,42 @@ class JobAdder:
                 self._table.fault(self._row, None, str(error))
                 return
 
+    def texts(self) -> Texts:
+        """The plain text beside the steps, and the product of each order."""
+        table = self._table
+        columns = [c for c in table.header.others if c.map.role in (TEXT, "job")]
+        jobs = self._jobs.items() if columns else ()
+        steps = [(name, number) for name, job in jobs for number in job.steps]
+        rows = [own[0] for _, job in jobs for own in job.steps.values()]
+        texts = {}
+        for column in columns:
+            cells = table.cells(column)
+            shown = {cell: text_of(cell) for cell in table.distinct(column)}
+            own = map(shown.__getitem__, map(cells.__getitem__, rows))
+            texts[column.map.heading] = dict(zip(steps, own, strict=True))
+        return texts
+
+    def _chains(
+        self, name: str, arguments: dict[str, int], job: Job
+    ) -> Iterator[tuple[str, dict[str, int], Job]]:
+        """A job and its branches. These share its release, and do not count in any sum."""
+        branches, chains = self._table.cells(self._table.column("branch")), defaultdict(list)
+        for rows in job.steps.values():
+            chains[str(branches[rows[0]]) or name].append(rows)
+        shared = {"release": arguments.get("release", 0), "weight": 0}
+        for chain, steps in chains.items():
+            yield (
+                chain,
+                arguments if chain == name else shared,
+                Job(job.own, dict(enumerate(steps, 1))),
+            )
+
     def _choices(self, rows: list[int]) -> dict[str, int]:
         """The row that gives each machine that can run the step."""
-        table = self._table
+        table, first = self._table, rows[0]
+        name = self._columns["machine"][first]
+        if len(rows) == 1 and name in self._single and self._columns["duration"][first] is not None:
+            return {name: first}
         choices: dict[str, int] = {}
         for row in rows:
             name = self._columns["machine"][row]
@@ -64,7 +107,22 @@ class JobAdder:
                         f"{table.row_label(choices[unit])} already gives {name!r} for this step; "
                         "a second visit needs its own step, and a repeated order its own name",
                     )
-        return choices
+        return choices if self._machines.is_plain else self._usable(choices)
+
+    def _usable(self, choices: dict[str, int]) -> dict[str, int]:
+        """With the machines' alternatives, and without those that are down."""
+        machines = self._machines
+        spare = {other: row for unit, row in choices.items() for other in machines.spares(unit)}
+        usable = {
+            u: row for u, row in (choices | spare | choices).items() if u not in machines.down
+        }
+        if choices and not usable:
+            cause = f"the step can only run on {some(choices)}, which is out of service"
+            remedy = "to plan it for later, give the period on a sheet Downtime instead"
+            self._table.fault(
+                min(choices.values()), self._table.column("machine"), f"{cause}; {remedy}"
+            )
+        return usable
 
     def _add_steps(
         self, builder: JobBuilder, job: Job, choices: list[dict[str, int]], own: dict[str, int]
@@ -78,6 +136,10 @@ class JobAdder:
                 builder.add_step(next(iter(by_unit)), durations[rows[0]])
                 continue
             times = {unit: durations[row] for unit, row in by_unit.items()}
+            if efficiency := self._machines.efficiency:
+                times = {
+                    unit: round(t / efficiency.get(unit, Fraction(1))) for unit, t in times.items()
+                }
             step: dict[str, Any] = {"blocking": self._rules(by_unit)}
             if number != place:
                 step["number"] = number

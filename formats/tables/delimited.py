@@ -5,9 +5,9 @@ import io
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import cast
+from typing import Any
 
-from blockshop.formats.tables.grid import Row, Sheet
+from blockshop.formats.tables.grid import Row, Rows, Sheet
 from blockshop.instances import limits
 from blockshop.instances.errors import InputError
 
@@ -25,21 +25,21 @@ def delimited_sheets(text: str, path: Path) -> list[Sheet]:
     delimiters = declared[1] if declared and declared[1] not in '" \r' else _DELIMITERS
     present = [mark for mark in delimiters if mark in text] or [","]
     return [
-        Sheet(str(path), _rows(text, mark, path), delimiter=mark, file=str(path))
+        Sheet(str(path), Rows(_rows(text, mark, path)), delimiter=mark, file=str(path))
         for mark in present
     ]
 
 
 def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
     # Strict, because a quote that never closes would swallow all the rows after it.
-    reader = csv.reader(
+    reader: Any = csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
     )
     line = 1
     try:
         for cells in reader:
-            if "".join(cells).strip() and not _is_comment(cells):
-                yield cast(Row, (line, cells))
+            if (len(cells) > 1 and cells[0].strip()) or not _is_empty(cells):
+                yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(
@@ -48,5 +48,6 @@ def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
         ) from None
 
 
-def _is_comment(cells: list[str]) -> bool:
-    return len(cells) == 1 and cells[0].startswith(("# ", "```"))
+def _is_empty(cells: list[str]) -> bool:
+    """A comment counts as empty too."""
+    return not "".join(cells).strip() or (len(cells) == 1 and cells[0].startswith(("# ", "```")))

@@ -1,88 +1,50 @@
-"""Finding a shop's table among titles, notes and totals."""
+"""Rows that are no part of a table: its units, totals and notes."""
 
 import re
 from collections.abc import Sequence
-from enum import IntEnum
 
-from blockshop.formats.tables.grid import Sheet
 from blockshop.formats.tables.header import Column, Header, unit_in
 from blockshop.formats.tables.names import text_of
+from blockshop.formats.tables.plant.kinds import KINDS
 from blockshop.formats.tables.roles import (
     JOB_HEADINGS,
     MACHINE_HEADINGS,
     REQUIRED,
     STEP_HEADINGS,
-    ShopVocabulary,
 )
-from blockshop.formats.tables.table import Candidate, Table, find_headers, load_rows
+from blockshop.formats.tables.table import Table
 
 __all__ = [
     "JOB_HEADINGS",
     "MACHINE_HEADINGS",
     "STEP_HEADINGS",
-    "Fit",
-    "drop_totals",
     "drop_totals_and_notes",
-    "find_candidates",
-    "load_tidily",
-    "take_row_of_units",
+    "tidy",
 ]
 
 _TOTAL = re.compile(r"(grand ?|sub-?)?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 _MOST_FOOTNOTES = 20
 
 
-class Fit(IntEnum):
-    """How much of a shop's header a row is."""
-
-    NONE = 0
-    MATRIX = 1  # the job or the machine, beside other columns
-    PARTIAL = 2
-    STEPS = 3  # job, machine and duration
-
-
-def find_candidates(sheets: list[Sheet], vocabulary: ShopVocabulary) -> list[Candidate]:
-    """The likeliest header of each sheet. The first number of its score is a `Fit`."""
-
-    def score(header: Header) -> tuple[int, ...]:
-        columns = header.columns
-        if all(role in header.fields for role in REQUIRED):
-            return Fit.STEPS, len(columns)
-        certain = vocabulary.certain(header).fields
-        found = [role for role in REQUIRED if role in certain]
-        if len(found) == 2 or (found and "step" in certain):
-            return Fit.PARTIAL, len(columns)
-        if found in (["job"], ["machine"]) and len(columns) > 1:
-            return Fit.MATRIX, len(columns)
-        # Then the first full row is the header, or the row to quote in an error.
-        return Fit.NONE, max((column.position for column in columns), default=0)
-
-    best: dict[str | None, Candidate] = {}
-    for candidate in find_headers(sheets, vocabulary, score):  # a text has one for each delimiter
-        if candidate.score > best.setdefault(candidate.sheet.name, candidate).score:
-            best[candidate.sheet.name] = candidate
-    return list(best.values())
-
-
-def load_tidily(candidate: Candidate, vocabulary: ShopVocabulary) -> Table:
-    """The candidate's table, without its row of units, its totals and its notes."""
-    table = load_rows(candidate)
-    if candidate.score[0] == Fit.STEPS:
-        used = list(table.header.fields.values())
-    else:
-        table.header = vocabulary.certain(table.header)
-        used = [Column(0, ""), *table.header.columns]
+def tidy(table: Table) -> None:
+    """Drop the rows that are no part of the table, going by its sheet's role."""
     fields, others = table.header
-    take_row_of_units(table, [fields["duration"]] if "duration" in fields else others)
-    drop_totals_and_notes(table, used)
-    return table
+    if table.map.role in KINDS:
+        if "time" in fields and "to" in fields:
+            _take_row_of_units(table, [fields["time"]])
+        _drop_totals(table)
+    else:
+        _take_row_of_units(table, table.header.all("duration") or others)
+        is_plain = all(role in fields for role in REQUIRED) and table.map.layout in (None, "steps")
+        used = [*fields.values()] if is_plain else [Column(0, ""), *table.header.columns]
+        drop_totals_and_notes(table, used)
 
 
-def take_row_of_units(table: Table, timed: Sequence[Column]) -> None:
+def _take_row_of_units(table: Table, timed: Sequence[Column]) -> None:
     """A row without numbers right under the header gives units, or describes the columns."""
     fields, others = table.header
     texts = dict(enumerate(map(text_of, table.rows[0]))) if table.rows else {}
-    if not texts or any(text[:1].isdigit() for text in texts.values()):
+    if not texts or not table.map.header or any(text[:1].isdigit() for text in texts.values()):
         return
 
     def with_unit(column: Column) -> Column:
@@ -104,10 +66,14 @@ def take_row_of_units(table: Table, timed: Sequence[Column]) -> None:
 def drop_totals_and_notes(table: Table, used: Sequence[Column]) -> None:
     """Only a row that names no machine can be either, so a job may be called 'Total'."""
     machines = table.cells(table.header.fields.get("machine"))
-    unnamed = {cell for cell in set(machines) if _TOTAL.fullmatch(text_of(cell) or "total")}
+    unnamed = {
+        cell
+        for cell in table.distinct(table.column("machine"))
+        if _TOTAL.fullmatch(text_of(cell) or "total")
+    }
     positions = {column.position for column in used}
     totals, notes = [], []
-    for row in (row for row, cell in enumerate(machines) if cell in unnamed):
+    for row in (row for row, cell in enumerate(machines if unnamed else ()) if cell in unnamed):
         cells = table.rows[row]
         if (
             0 in positions
@@ -129,7 +95,7 @@ def drop_totals_and_notes(table: Table, used: Sequence[Column]) -> None:
     table.drop(totals + notes)
 
 
-def drop_totals(table: Table) -> None:
+def _drop_totals(table: Table) -> None:
     """Drop the rows that start with 'Total'."""
     firsts = (next(filter(None, map(text_of, cells)), "") for cells in table.rows)
     table.drop([row for row, text in enumerate(firsts) if _TOTAL.fullmatch(text)])

@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import cache, cached_property
 from typing import NamedTuple
 
 from blockshop.formats.tables.grid import Cell
+from blockshop.formats.tables.mapping.model import ColumnMap
 from blockshop.formats.tables.names import text_of
 from blockshop.instances.time_scale import UNIT_WORDS
 
@@ -14,6 +15,15 @@ _REMARK = re.compile(r"\s*[(\[\uff08]([^()\[\]\uff08]*)[)\]\uff09]$")
 _LAST_WORD = re.compile(r"[\s_/,]+(?:in[\s_]+)?([a-z]+)\.?$", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_FOREIGN_UNITS = {
+    word: unit
+    for unit, words in {
+        "seconds": "sek sekunden secondes segundos secondi 秒",
+        "minutes": "minuten minutos minuti minuty мин 分 分钟",
+        "hours": "hur stunden heures horas ore uren godz ч 小时",
+    }.items()
+    for word in words.split()
+}
 _SUFFIXES = ("", "id", "no", "nr", "number", "name", "code")
 
 
@@ -23,6 +33,12 @@ class Column(NamedTuple):
     position: int
     title: str  # without its unit
     unit: str | None = None
+    spec: ColumnMap | None = None
+
+    @property
+    def map(self) -> ColumnMap:
+        """What the mapping says of the column. It says nothing of one that a layout adds."""
+        return self.spec or ColumnMap(self.title)
 
 
 class Header(NamedTuple):
@@ -35,6 +51,10 @@ class Header(NamedTuple):
     def columns(self) -> list[Column]:
         """All that have a heading, from left to right."""
         return sorted([*self.fields.values(), *self.others])
+
+    def all(self, role: str) -> list[Column]:
+        """The columns of a role that several may have. They are filed as 'role' and 'role#2'."""
+        return [column for key, column in self.fields.items() if key.partition("#")[0] == role]
 
 
 def heading_key(title: str) -> str:
@@ -57,7 +77,7 @@ class Vocabulary:
 
     def __init__(self, headings: Mapping[str, str], timed: Collection[str] = ()) -> None:
         """The headings of the `timed` fields may end in a unit."""
-        self.fields, self._timed = tuple(headings), timed
+        self.fields, self.timed = tuple(headings), timed
         self._headings = tuple(headings.items())
 
     @cached_property
@@ -90,18 +110,20 @@ class Vocabulary:
 
     def column(self, position: int, title: str) -> Column:
         """A heading, with its unit split off."""
-        if len(title) > 200:
-            return Column(position, title[:200])
-        # 'Duration [H]' and 'Mixer (h)' name a unit, but 'Mixer (H)' and 'Machine H' do not.
-        for ending in (_REMARK.search(title), _LAST_WORD.search(title)):
-            if ending and (unit := unit_in(ending[1])):
-                rest = title[: ending.start()]
-                if self._is_time(rest) or (ending.re is _REMARK and not ending[1].isupper()):
-                    return Column(position, rest, unit)
-        return Column(position, title, unit_in(title) if self._is_time(title) else None)
+        return split_unit(position, title, lambda rest: self.field(rest) in self.timed)
 
-    def _is_time(self, title: str) -> bool:
-        return self.field(title) in self._timed
+
+def split_unit(position: int, title: str, is_time: Callable[[str], bool]) -> Column:
+    """A heading without its unit. `is_time` tells whether what is left is that of a time."""
+    if len(title) > 200:
+        return Column(position, title[:200])
+    # 'Duration [H]' and 'Mixer (h)' name a unit, but 'Mixer (H)' and 'Machine H' do not.
+    for ending in (_REMARK.search(title), _LAST_WORD.search(title)):
+        if ending and (unit := unit_in(ending[1])):
+            rest = title[: ending.start()]
+            if is_time(rest) or (ending.re is _REMARK and not ending[1].isupper()):
+                return Column(position, rest, unit)
+    return Column(position, title, unit_in(title) if is_time(title) else None)
 
 
 @cache
@@ -122,4 +144,5 @@ def _meanings(headings: tuple[tuple[str, str], ...]) -> dict[str, tuple[int, str
 def unit_in(text: str) -> str | None:
     """The unit that a text such as '[min]' or 'in hours' names."""
     plain = unicodedata.normalize("NFKC", text).lower()
-    return UNIT_WORDS.get(plain.strip("()[]. ").removeprefix("in "))
+    word = plain.strip("()[]. ").removeprefix("in ")
+    return UNIT_WORDS.get(word) or _FOREIGN_UNITS.get(word)

@@ -16,7 +16,55 @@ _FORMULA = re.compile(r"'*[\s=+\-@]")
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOTHING = frozenset(("-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null"))
 _MOST_COMPARED, _MOST_HINTS = 5000, 40
-_ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?)")
+# Each language of Excel and LibreOffice has its own words: #REF!, #WERT!, #¡VALOR!, #NV, Err:502.
+_ERROR = re.compile(
+    r"#(?:[¡¿]?[^\W\d_][^\W\d]*(?:/0)?[!?]|N/[AD]|N\.A\.|NV|N/B|I/T|SAKNAS|YOK|\u041d/\u0414|#{2,})"
+    r"|(?:Err|Fehler|Error|Errore) ?: ?\d{3}"
+)
+_YES_OR_NO = {
+    **dict.fromkeys(
+        [
+            "yes",
+            "y",
+            "x",
+            "true",
+            "1",
+            "ja",
+            "j",
+            "wahr",
+            "oui",
+            "vrai",
+            "si",
+            "sí",
+            "sì",
+            "sim",
+            "tak",
+            "да",
+            "是",
+            "✓",
+            "✔",
+        ],
+        True,
+    ),
+    **dict.fromkeys(
+        [
+            "no",
+            "n",
+            "false",
+            "0",
+            "nein",
+            "falsch",
+            "non",
+            "faux",
+            "não",
+            "nee",
+            "nie",
+            "нет",
+            "否",
+        ],
+        False,
+    ),
+}
 
 
 def text_of(cell: Cell) -> str:
@@ -48,6 +96,11 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and (not text_of(cell) or says_nothing(cell))
 
 
+def yes_or_no(cell: Cell) -> bool | None:
+    """What a cell such as 'yes', 'x' or 'FALSE' says; None if it is neither."""
+    return _YES_OR_NO.get(text_of(cell).lower())
+
+
 def parse_name(cell: Cell) -> str:
     """The name of a job, machine or family."""
     name = _checked(text_of(cell))
@@ -55,7 +108,7 @@ def parse_name(cell: Cell) -> str:
 
 
 def _checked(text: str) -> str:
-    if not text.startswith("#"):
+    if not text.startswith(("#", "Err", "Fehler")):
         return text
     if text == UNCALCULATED:
         raise InputError(

@@ -18,6 +18,7 @@ _PER_PIECE = re.compile(
     rf"\b(?:per|pro|je) (?:(?P<count>\d{{1,9}})(?: {_PIECE})?|{_PIECE})\b|\beach\b"
     r"|\b(?:unit|piece) (?:run |processing |process |cycle )?(?:time|duration)\b|\bstuckzeit\b"
 )
+_PER_BATCH = re.compile(r"\b(?:per|pro|je) (?:batch|load|charge)\b|\bbatch (?:time|duration)\b")
 _RATE = re.compile(rf"\b(?:{_PIECE}|rate|output|speed|qty|quantity) (?:per|pro) ({_UNIT})\b")
 
 
@@ -27,6 +28,14 @@ class Basis(NamedTuple):
     pieces: int  # for how many pieces a time is
     is_rate: bool  # the numbers are pieces per `unit`, and not times
     unit: str | None
+
+
+def is_per_batch(title: str) -> bool:
+    """Whether the heading is like 'Minutes per batch'."""
+    text = " ".join(heading_words(title.replace("/", " per ")))
+    return bool(
+        _PER_BATCH.search(text) and _TIME_WORD.search(text) and not _OTHER_TIME.search(text)
+    )
 
 
 @lru_cache(maxsize=4096)

@@ -12,7 +12,8 @@ from typing import NamedTuple, TypeVar
 from blockshop.formats.account import Account
 from blockshop.formats.tables.grid import Cell, Sheet, column_letters
 from blockshop.formats.tables.header import Column, Header
-from blockshop.formats.tables.names import parse_name, text_of
+from blockshop.formats.tables.mapping.model import ColumnMap, SheetMap
+from blockshop.formats.tables.names import loose, parse_name, text_of
 from blockshop.instances.errors import InputError, InputWarning
 
 T = TypeVar("T")
@@ -43,6 +44,7 @@ class Records(ABC):
         """With `beside`, the two share their faults and their account."""
         self.sheet, self.header = sheet, header
         self._cells: dict[Column, list[Cell]] = {}
+        self._distinct: dict[Column | None, list[Cell]] = {None: [""]}
         self._names: dict[Column | None, list[str | None]] = {}
         self.account: Account = Account() if beside is None else beside.account
         self._faults: dict[tuple[str, int, int], str] = {} if beside is None else beside._faults
@@ -61,6 +63,12 @@ class Records(ABC):
             self._cells[column] = self._collect(column)
         return self._cells[column]
 
+    def distinct(self, column: Column | None) -> list[Cell]:
+        """The column's cells without repeats. The caller must not change the list."""
+        if column not in self._distinct:
+            self._distinct[column] = [*dict.fromkeys(self.cells(column))]
+        return self._distinct[column]
+
     @abstractmethod
     def place(self, row: int, column: Column | None = None) -> Place:
         """Where the cell stands in the file."""
@@ -78,8 +86,25 @@ class Records(ABC):
     def meanings(self, column: Column | None, parser: Callable[[Cell], T | None]) -> dict[Cell, T]:
         """The value of each distinct cell that has one, in the order of the rows."""
         return self.interpret(
-            column, self.cells(column), lambda cell: parser(cell) if text_of(cell) else None
+            column,
+            self.cells(column),
+            lambda cell: parser(cell) if text_of(cell) else None,
+            self.distinct(column),
         )
+
+    def meant(self, column: Column | None, meanings: Iterable[str]) -> list[str | None]:
+        """What each row's cell means by the mapping. Each of the `meanings` stands for itself."""
+        known = {loose(meaning): meaning for meaning in meanings}
+        for meaning, texts in column.map.values.items() if column else ():
+            known |= dict.fromkeys(map(loose, texts), meaning)
+        by_cell = {cell: known.get(loose(text_of(cell))) for cell in self.distinct(column)}
+        return [*map(by_cell.get, self.cells(column))] if column else [None] * len(self)
+
+    def headed(self, heading: str) -> Column | None:
+        """The column that a mapping calls so, or else the one with this role."""
+        key = loose(heading)
+        columns = [*self.header.fields.values(), *self.header.others]
+        return next((c for c in columns if loose(c.map.heading) == key), self.column(heading))
 
     def names(self, column: Column | None) -> list[str | None]:
         """Each row's cell as a name. The caller must not change the list."""
@@ -92,15 +117,19 @@ class Records(ABC):
 
     def texts(self, column: Column | None) -> list[str]:
         """The column's distinct texts, in the order of the rows and without the empty one."""
-        return list(filter(None, dict.fromkeys(map(text_of, dict.fromkeys(self.cells(column))))))
+        return list(filter(None, dict.fromkeys(map(text_of, self.distinct(column)))))
 
     def interpret(
-        self, column: Column | None, keys: Sequence[Key], parser: Callable[[Key], T | None]
+        self,
+        column: Column | None,
+        keys: Sequence[Key],
+        parser: Callable[[Key], T | None],
+        distinct: Iterable[Key] | None = None,
     ) -> dict[Key, T]:
         """The value of each distinct key that has one. `keys` has an entry for each row."""
         values: dict[Key, T] = {}
         causes: dict[Key, str] = {}
-        for key in dict.fromkeys(keys):
+        for key in dict.fromkeys(keys) if distinct is None else distinct:
             try:
                 if (value := parser(key)) is not None:
                     values[key] = value
@@ -124,7 +153,8 @@ class Records(ABC):
 
     def warn(self, row: int, column: Column | None, cause: str) -> None:
         """Warn of a cell, or of the whole row if `column` is None."""
-        warn(f"{self.place(row, column)}: {cause}")
+        place = self.place(row, column)
+        warn(f"{place}: {cause}", place.column and place.column.spec)
 
     def leave_out(self, reason: str, rows: Iterable[int], column: Column | None = None) -> None:
         """Record in the account that these rows are not read."""
@@ -160,12 +190,14 @@ class Derived(NamedTuple):
     place: Callable[[int], Place]  # of a row of the view
     title: str = ""
     unit: str | None = None
+    spec: ColumnMap | None = None
 
 
 class View(Records):
     """The `rows` of `base` (all by default, and any may repeat), with new columns by role.
 
-    A new column replaces the one that had its role. The columns in `without` are used up.
+    A new column replaces the one that had its role. The columns in `without` are used up, and
+    those that are `carried` are new ones without a role.
     """
 
     def __init__(
@@ -174,6 +206,7 @@ class View(Records):
         rows: Sequence[int] | None = None,
         added: Mapping[str, Derived] | None = None,
         without: Iterable[Column] = (),
+        carried: Iterable[Derived] = (),
     ) -> None:
         gone = set(without)
         fields = {role: c for role, c in base.header.fields.items() if c not in gone}
@@ -183,9 +216,13 @@ class View(Records):
         self._lowest: int = base._lowest if isinstance(base, View) else 0
         for role, derived in (added or {}).items():
             self._lowest -= 1
-            fields[role] = Column(self._lowest, derived.title, derived.unit)
+            fields[role] = Column(self._lowest, *derived[2:])
             self._added[fields[role]] = derived
         others = [column for column in base.header.others if column not in gone]
+        for derived in carried:
+            self._lowest -= 1
+            others.append(Column(self._lowest, *derived[2:]))
+            self._added[others[-1]] = derived
         super().__init__(base.sheet, Header(fields, others), base)
 
     def __len__(self) -> int:
@@ -195,6 +232,10 @@ class View(Records):
         if column in self._added:
             return self._added[column].cells
         return self._taken(self._base.cells(column))
+
+    def distinct(self, column: Column | None) -> list[Cell]:
+        is_same = self._rows is None and column not in self._added
+        return self._base.distinct(column) if is_same else super().distinct(column)
 
     def _collect_names(self, column: Column | None) -> list[str | None]:
         if column in self._base._names:
@@ -217,8 +258,7 @@ def rewritten(
     return Derived(
         cells,
         lambda row: table.place(row if rows is None else rows[row], column),
-        column.title if column else "",
-        column.unit if column else None,
+        *(column[1:] if column else ()),
     )
 
 
@@ -228,11 +268,12 @@ def picked(table: Records, column: Column, rows: Sequence[int | None]) -> Derive
     return Derived(
         ["" if row is None else cells[row] for row in rows],
         lambda row: table.place(rows[row] or 0, column),
-        column.title,
-        column.unit,
+        *column[1:],
     )
 
 
-def warn(message: str) -> None:
-    """Give the user an `InputWarning`."""
+def warn(message: str, about: ColumnMap | SheetMap | None = None) -> None:
+    """Give the user an `InputWarning`, and note it as a doubt on a part of the mapping."""
+    if about:
+        about.doubts.append(message)
     warnings.warn(message, InputWarning, stacklevel=3)

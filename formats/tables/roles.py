@@ -3,18 +3,20 @@
 import re
 from collections.abc import Mapping
 
+from blockshop.formats.shell import join_words
 from blockshop.formats.tables.header import (
     Column,
     Header,
     Vocabulary,
     heading_key,
     heading_words,
+    split_unit,
     unit_in,
     without_remark,
 )
-from blockshop.formats.tables.piece_times import piece_basis
-
-IGNORE = "ignore"
+from blockshop.formats.tables.mapping.model import IGNORE
+from blockshop.formats.tables.piece_times import is_per_batch, piece_basis
+from blockshop.instances.time_scale import SECONDS_PER_UNIT
 
 JOB_HEADINGS = (
     "job,jobs,job/machine,work order,production order,order,batch,lot,heat,wo,part,item,product,"
@@ -41,6 +43,10 @@ COUNT_HEADINGS = (
     "number of machines,no of machines,nr of machines,num machines,n machines,# of machines,"
     "machine count,machines available,available machines,parallel machines,identical machines,"
     "parallel units,machine quantity,machine qty,number of stations,no of stations,anzahl maschinen"
+)
+EFFICIENCY_HEADINGS = (
+    "efficiency,time efficiency,machine efficiency,efficiency factor,efficiency percent,"
+    "efficiency pct,speed factor,leistungsgrad,zeitgrad,efficacité,eficiencia,efficienza"
 )
 RULE_HEADINGS = "blocking,blocking rule,blocking type,rule"
 
@@ -71,16 +77,44 @@ _CERTAIN = {
 # These count only in a table that has a column of machines. Elsewhere they may name a machine.
 _LIKELY = {
     "step": "step order,operation order,oper,opn,oper seq,operation seq,routing step,process step,"
-    "vorgang,operación,operazione,fase",
+    "oper act,phase,vorgang,operación,operazione,fase",
     "machine": "machines,resources,eligible machines,possible machines,allowed machines,"
     "candidate machines,alternative machines,machine options,machine group,machine type,"
     "work centers,workstations,work ctr,wc,workplace,work cell,mach,arbeitsplatz,"
-    "poste de charge,centro de trabajo",
+    "poste de charge,poste,centro de trabajo",
     "duration": "durations,times,processing times,processing,run hours,run minutes,machine time,"
     "machining time,op time,task time,work time,total time,total duration,total hours,"
     "total minutes,time required,required time,bearbeitungszeit,zeit,temps,tiempo,tempo",
-    "status": "progress",
-    "quantity": "no of pieces,no of parts,number of parts",
+    "status": "progress,routing status",
+    "quantity": "no of pieces,no of parts,number of parts,input quantity,operation qty,"
+    "auftragsmenge,losgröße,qté",
+    "quantity done": "quantity done,qty done,quantity completed,qty completed,completed quantity,"
+    "completed qty,produced quantity,produced qty,quantity produced,qty produced,finished quantity,"
+    "finished qty,qty complete,quantity complete,confirmed quantity,confirmed qty,manufactured qty,"
+    "done qty,pieces done,gutmenge",
+    "quantity left": "quantity left,qty left,remaining quantity,remaining qty,quantity remaining,"
+    "qty remaining,open quantity,open qty,qty open,outstanding quantity,outstanding qty,restmenge",
+    "fixed time": "fixed time,fixed duration,fixed run time,fixed minutes,fixed hours,"
+    "constant time",
+    "time per piece": "time per piece",
+    "time per batch": "time per batch",
+    "rate": "pieces per time",
+    "time basis": "time basis,basis,time type,run basis,rate basis,duration basis,time per,per",
+    "base quantity": "base quantity,base qty,basismenge,per quantity,per qty",
+    "batch size": "pieces per batch,units per batch,qty per batch,quantity per batch,batch qty,"
+    "batch quantity,batch capacity,chargengröße",
+    "largest lot": "largest lot,max lot size,maximum lot size,max lot,max lot qty,split size,"
+    "split quantity,split qty",
+    "scrap": "scrap,scrap rate,scrap factor,scrap percent,scrap pct,scrap allowance,ausschuss",
+    "yield": "yield,yield rate,yield percent,yield pct,ausbeute",
+    "efficiency": EFFICIENCY_HEADINGS,
+    "alternative machine": "alternative machine",
+    "route": "route of machines",
+    "done": "done,is done,complete,is complete,completed,is completed,finished,is finished,closed,"
+    "is closed,shipped,delivered,erledigt,fertig,abgeschlossen,terminé,terminado,completado",
+    "cancelled": "cancelled,canceled,is cancelled,is canceled,deleted,is deleted,void,voided,"
+    "obsolete,inactive,skipped,storniert,annulé,cancelado",
+    "instance": "instance,problem,scenario,dataset",
     "setup": "setup,setup time,setup duration,setup hours,setup minutes,setup hrs,setup mins,"
     "changeover,changeover time,rüstzeit",
     "min wait": "min wait,minimum wait,least wait,wait min,min wait time,min lag,min delay,"
@@ -107,10 +141,34 @@ _HEADINGS = {
 ROLES = tuple(_HEADINGS)
 REQUIRED = ("job", "machine", "duration")
 JOB_ROLES = ("release", "due", "weight", "latest end", "quantity", "job status", "family", "after")
-TIMED = (
-    *("duration", "setup", "min wait", "max wait"),
-    *("release", "due", "latest end", "fixed start"),
+# The times that add up to a step's duration, besides its "fixed time".
+TIME_ROLES = ("duration", "time per piece", "time per batch", "rate")
+LENGTHS = (*TIME_ROLES, "fixed time", "setup", "min wait", "max wait")
+TIMED = (*LENGTHS, "release", "due", "latest end", "fixed start")
+SHARES = ("scrap", "yield", "efficiency")
+LOT_ROLES = ("quantity done", "quantity left", "base quantity", "largest lot", "scrap", "yield")
+# Several columns may have one of these roles. Their times add up.
+REPEATABLE = (
+    "duration",
+    "fixed time",
+    "setup",
+    "min wait",
+    "needs",
+    "alternative machine",
+    "route",
+    "time",
 )
+# A mapping lists the cells that have each of these meanings.
+MEANINGS = {
+    **dict.fromkeys(("status", "job status"), ("done", "cancelled", "open")),
+    "time basis": ("piece", "batch", "lot"),
+    "unit": tuple(SECONDS_PER_UNIT),
+    "service": ("up", "down"),
+}
+LIST_MARKS = ("|", ";", ",", "/")
+# In these layouts, a heading over times is the name of a machine or a job.
+MACHINE_HEADED = ("job-rows", "machine-rows", "choices", "routes", "two-sheets", "positions")
+STEP_LAYOUTS = ("steps", "one-step", "pairs", *MACHINE_HEADED)
 
 CERTAIN = Vocabulary(_CERTAIN, TIMED)
 _PRODUCT = Vocabulary({"product": PRODUCT_HEADINGS})
@@ -120,11 +178,14 @@ _LAST_WORD = re.compile(r"[\s_]([A-Za-z]{3,})$")
 _OF_WORK = frozenset(
     heading_words(
         "op operation process proc processing machine run running work production manufacturing "
-        "execution service task step job planned expected standard std"
+        "execution service task step manual job planned expected standard std"
     )
 )
 _OF_LOT = frozenset(
-    heading_words("order job lot batch part production required req total plan to make build of")
+    heading_words(
+        "order job lot batch part production required req total plan to make build of "
+        "manufacture produce ordered planned target scheduled work wo"
+    )
 )
 _LOW_RANK = 10_000
 
@@ -153,7 +214,11 @@ class ShopVocabulary(Vocabulary):
         plain = super().meaning(_QUALIFIER.sub("", heading_key(without_remark(title))))
         if plain and plain[1] in ("duration", "setup"):
             return _LOW_RANK + plain[0], plain[1]
-        role = "duration" if piece_basis(title) else _by_words(heading_words(without_remark(title)))
+        role = (
+            "duration"
+            if piece_basis(title) or is_per_batch(title)
+            else _by_words(heading_words(without_remark(title)))
+        )
         return (2 * _LOW_RANK, role) if role else None
 
     def column(self, position: int, title: str) -> Column:
@@ -161,25 +226,44 @@ class ShopVocabulary(Vocabulary):
         column = super().column(position, title)
         if self._chosen and self.chosen_role(title) and not self.chosen_role(column.title):
             column = column._replace(title=title)  # it was chosen with its unit
-        if column.unit or self.field(column.title) not in TIMED:
-            return column
-        if _MINUTES_AND_SECONDS.search(title):
-            return column._replace(unit="minutes")
-        basis, word = piece_basis(title), _LAST_WORD.search(title)
-        return column._replace(unit=basis.unit if basis else word and unit_in(word[1]))
+        return _with_unit(column, title) if self.field(column.title) in TIMED else column
 
     def assign(self, columns: list[Column]) -> Header:
         """Columns that the user ignores are left out."""
-        return super().assign([c for c in columns if self.chosen_role(c.title) != IGNORE])
+        fields, others = super().assign([c for c in columns if self.chosen_role(c.title) != IGNORE])
+        if "duration" not in fields:
+            role = next((role for role in (*TIME_ROLES, "fixed time") if role in fields), None)
+            fields = {"duration" if key == role else key: c for key, c in fields.items()}
+        return Header(fields, others)
 
     def certain(self, header: Header) -> Header:
         """The header without the roles whose headings could also name a machine."""
         fields = {
             role: column
             for role, column in header.fields.items()
-            if role in (CERTAIN.field(column.title), self.chosen_role(column.title))
+            if role == CERTAIN.field(column.title) or self.chosen_role(column.title)
         }
         return Header(fields, [c for c in header.columns if c not in fields.values()])
+
+
+KNOWN = ShopVocabulary({})
+
+
+def timed_column(position: int, title: str) -> Column:
+    """A column that holds times, with the unit that its heading names."""
+    column = _with_unit(KNOWN.column(position, title), title)
+    return column._replace(unit=column.unit or split_unit(position, title, lambda _: True).unit)
+
+
+def _with_unit(column: Column, title: str) -> Column:
+    if column.unit:
+        return column
+    if _MINUTES_AND_SECONDS.search(title):
+        return column._replace(unit="minutes")
+    if is_per_batch(title):
+        return column._replace(unit=next(filter(None, map(unit_in, heading_words(title))), None))
+    basis, word = piece_basis(title), _LAST_WORD.search(title)
+    return column._replace(unit=basis.unit if basis else word and unit_in(word[1]))
 
 
 def _by_words(words: list[str]) -> str | None:
@@ -190,6 +274,11 @@ def _by_words(words: list[str]) -> str | None:
         return "duration"
     rest = set(words) - {"qty", "quantity"}
     return "quantity" if len(rest) < len(words) and _OF_LOT.issuperset(rest) else None
+
+
+def column_option(role: str, heading: str = "HEADING") -> str:
+    """The option that gives a column its role, as a message spells it."""
+    return f"--column {join_words(f'{role}={heading}')}"
 
 
 def names_product(title: str) -> bool:

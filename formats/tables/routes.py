@@ -1,14 +1,16 @@
 """From a table of steps in any order to each job's route."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from blockshop.formats.tables.grid import Cell
 from blockshop.formats.tables.lists import split_names
 from blockshop.formats.tables.names import NameIndex, is_blank, parse_name
+from blockshop.formats.tables.numbers import NumberReader
 from blockshop.formats.tables.records import Records, View, rewritten
-from blockshop.formats.tables.roles import ShopVocabulary
 from blockshop.formats.tables.settings import Settings
-from blockshop.formats.tables.steps.doubts import warn_of_joined_jobs, warn_of_repeats
+from blockshop.formats.tables.steps.doubts import warn_of_repeats
+from blockshop.formats.tables.steps.lots import progress, split_lots
 from blockshop.formats.tables.steps.machine_lists import split_machine_lists
 from blockshop.formats.tables.steps.numbering import find_routes
 from blockshop.formats.tables.steps.predecessors import follow_links
@@ -35,15 +37,15 @@ class Routes(NamedTuple):
 
 
 def read_routes(
-    table: Records, settings: Settings, vocabulary: ShopVocabulary, known_machines: set[str]
+    table: Records, settings: Settings, reader: NumberReader, known_machines: set[str]
 ) -> Routes:
-    """Order the steps, leave out those that are closed, and split lists of machines."""
+    """Split lots, order the steps, leave out those that are closed, and split lists of machines."""
     _require_size(table)
-    routes = find_routes(table, vocabulary)
+    table, parts = split_lots(table, reader)
+    routes = find_routes(table)
     with located(table.sheet.place):
         limits.require_at_most(sum(map(len, routes.values())), limits.MAX_STEPS, "steps")
-    linked = follow_links(table, routes, vocabulary)
-    warn_of_joined_jobs(table, routes, vocabulary)
+    linked, branches = follow_links(table, routes)
     if not table.column("step"):
         warn_of_repeats(table, routes)
     numbers: list[Cell] = [""] * len(table)
@@ -55,22 +57,25 @@ def read_routes(
     if linked:
         links: list[Cell] = [_LINKED.join(linked.get(row, ())) for row in range(len(table))]
         added["links"] = rewritten(table, None, links)
+    if branches:
+        table.account.note("a branch that runs beside the rest of its job is a job of its own")
+        names: list[Cell] = [branches.get(row, "") for row in range(len(table))]
+        added["branch"] = rewritten(table, None, names)
     numbered = View(table, None, added)
-    table = split_machine_lists(
-        leave_out_closed(numbered, settings), settings.layout, known_machines
-    )
+    table = leave_out_closed(numbered, settings, progress(numbered, reader))
+    table = split_machine_lists(table, known_machines)
     if table is numbered and "" not in numbers:
         jobs = {name: Job([], dict(enumerate(route, 1))) for name, route in routes.items()}
     else:
         jobs = _group(table)
     has_links = table.column("after") or table.column("links")
-    return Routes(table, jobs, _after(table, NameIndex(routes), jobs) if has_links else None)
+    return Routes(table, jobs, _after(table, routes, parts, jobs) if has_links else None)
 
 
 def _require_size(table: Records) -> None:
     """Refuse a shop that is plainly too large before its cells are read."""
     names = table.cells(table.column("job"))
-    jobs = set(names) - {""}
+    jobs = set(table.distinct(table.column("job"))) - {""}
     with located(table.sheet.place):
         limits.require_at_most(len(jobs), limits.MAX_JOBS, "jobs")
         if len(table) > limits.MAX_STEPS:
@@ -95,18 +100,23 @@ def _group(table: Records) -> dict[str, Job]:
     return jobs
 
 
-def _after(table: Records, known: NameIndex, jobs: dict[str, Job]) -> list[list[str] | None]:
+def _after(
+    table: Records, names: Iterable[str], parts: dict[str, list[str]], jobs: dict[str, Job]
+) -> list[list[str] | None]:
     """The jobs that each row waits for. One that is done or cancelled holds nothing up."""
+    known, remaining = NameIndex([*names, *parts]), {*jobs, *table.texts(table.column("branch"))}
 
     def named(cell: Cell) -> list[str]:
         text = parse_name(cell)
         names = [text] if known.find(text) else [] if is_blank(cell) else split_names(text)
         for name in (name for name in names if not known.find(name)):
             raise InputError(f"no job is called {name!r}{known.hint(name)}")
-        return [found for name in names if (found := known.find(name))]
+        found = filter(None, map(known.find, names))
+        return [lot for job in found for lot in parts.get(job, [job])]
 
     links = (str(cell).split(_LINKED) for cell in table.cells(table.column("links")))
     pairs = zip(table.parse(table.column("after"), named), links, strict=True)
     return [
-        [job for job in (*(own or ()), *linked) if job in jobs] or None for own, linked in pairs
+        [job for job in (*(own or ()), *linked) if job in remaining] or None
+        for own, linked in pairs
     ]

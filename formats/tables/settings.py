@@ -6,8 +6,9 @@ from datetime import date, datetime, time
 from typing import TypeAlias
 
 from blockshop.formats.tables.dates import DATE_ORDERS, parse_date
+from blockshop.formats.tables.mapping.model import IGNORE
 from blockshop.formats.tables.numbers import DECIMAL_MARKS
-from blockshop.formats.tables.roles import IGNORE, ROLES
+from blockshop.formats.tables.roles import ROLES
 from blockshop.instances.errors import InputError, located, unknown
 from blockshop.instances.time_scale import parse_origin, parse_unit
 

@@ -3,29 +3,43 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
+from math import lcm
 from typing import Any
 
-from blockshop.formats.account import Account
+from blockshop.formats.account import Account, some
+from blockshop.formats.collection import choose
 from blockshop.formats.tables.building import JobAdder
-from blockshop.formats.tables.choosing import choose_steps
 from blockshop.formats.tables.grid import Cell, Sheet
-from blockshop.formats.tables.header import Column
-from blockshop.formats.tables.names import NameIndex, parse_name, says_nothing
-from blockshop.formats.tables.numbers import NumberReader, number_reader
-from blockshop.formats.tables.plant.machines import listed_names, rule_in
+from blockshop.formats.tables.joins import continue_jobs, join_sheets
+from blockshop.formats.tables.layouts.steps import PLAIN, unfold_steps
+from blockshop.formats.tables.layouts.unfolding import StepTable
+from blockshop.formats.tables.mapping.matching import Matched, match_sheets
+from blockshop.formats.tables.mapping.model import UNDECIDED, FileMap
+from blockshop.formats.tables.names import parse_name, says_nothing, text_of
+from blockshop.formats.tables.numbers import (
+    DECIMAL_MARKS,
+    NumberReader,
+    decimal_mark_shown,
+    number_reader,
+)
+from blockshop.formats.tables.plant.machines import listed_names, rule_in, with_stages
 from blockshop.formats.tables.plant.plant import Plant
-from blockshop.formats.tables.plant.sheets import find_plant_sheets
-from blockshop.formats.tables.records import Records
-from blockshop.formats.tables.roles import ROLES, ShopVocabulary
-from blockshop.formats.tables.routes import Routes, read_routes
+from blockshop.formats.tables.plant.settings_sheet import with_settings
+from blockshop.formats.tables.records import Derived, Records, View
+from blockshop.formats.tables.roles import LOT_ROLES, ROLES, TIMED
+from blockshop.formats.tables.routes import read_routes
 from blockshop.formats.tables.settings import Settings
-from blockshop.formats.tables.steps.doubts import report_unused, warn_of_look_alikes
-from blockshop.formats.tables.steps.durations import duration_column, unit_column
-from blockshop.formats.tables.times import Kind, TimeColumn, Times
+from blockshop.formats.tables.steps.doubts import warn_of_look_alikes
+from blockshop.formats.tables.steps.durations import duration_columns
+from blockshop.formats.tables.table import Table
+from blockshop.formats.tables.times import Kind, Ticks, TimeColumn, Times
+from blockshop.formats.tables.unused import Unused
 from blockshop.formats.tables.values import Values
 from blockshop.instances import limits
 from blockshop.instances.builder import Builder
 from blockshop.instances.errors import InputError, located
+from blockshop.instances.fields import Texts
 from blockshop.instances.instance import Instance
 from blockshop.instances.validation import whole_number
 
@@ -39,44 +53,51 @@ _TIMES: dict[str, tuple[Kind, str]] = {
     "latest end": ("moment", "latest end"),
     "fixed start": ("moment", "fixed start"),
 }
+_NUMERIC = frozenset(
+    (*TIMED, *LOT_ROLES, "quantity", "batch size", "efficiency", "time", "from", "to")
+)
+_ONLY_MACHINE = "Machine"
 
 
 def read_shop(
-    sheets: list[Sheet], source: object, name: str, settings: Settings
+    sheets: list[Sheet], mapping: FileMap, source: object, name: str, settings: Settings
 ) -> tuple[Instance, Account]:
-    """The shop called `name` that the sheets hold. Messages call them `source`."""
-    vocabulary = ShopVocabulary(settings.columns)
-    plant_tables, others, settings = find_plant_sheets(sheets, settings)
-    steps, has_routings = choose_steps(others, source, settings, vocabulary)
+    """The shop called `name` that the sheets hold by the mapping. Messages call them `source`.
+
+    The mapping gains what the cells show: which columns are plain text, and how numbers and dates
+    are written.
+    """
+    found = match_sheets(sheets, mapping, source)
+    for splittings, own in found.headless["settings"]:
+        settings = with_settings(splittings, own, settings)
+    steps = _steps(found.tables, source, settings)
     settings = replace(settings, unit=settings.unit or steps.unit)
-    routes = read_routes(
-        steps.records, settings, vocabulary, listed_names(plant_tables["machines"])
-    )
+    numbers = _number_reader(found, steps.records.sheet.delimiter, settings, mapping)
+    routes = read_routes(steps.records, settings, numbers, listed_names(found.tables["machines"]))
     table = routes.table
-    plant = Plant(table, steps.machines, plant_tables, settings)
+    plant = Plant(table, steps.machines, found.tables, settings, numbers)
 
-    units = unit_column(table, vocabulary)
-    numbers = _number_reader(table, plant.times, settings)
-    times = {"duration": duration_column(table, units, numbers, settings.per_piece, has_routings)}
+    times = {"duration": duration_columns(table, numbers)}
     for role, (kind, what) in _TIMES.items():
-        if column := table.column(role):
-            times[role] = TimeColumn(table, column, kind, what)
-    if "setup" in times and not times["setup"].column.unit:
-        times["setup"].units = times["duration"].units
-    scaled = Times([*times.values(), *plant.times], numbers, settings, plant.exact_times())
+        times[role] = [TimeColumn(table, c, kind, what) for c in table.header.all(role)]
+    for each in (each for each in times["setup"] if not each.column.unit):
+        each.units = times["duration"][0].units
+    parts = lcm(*(share.numerator for share in plant.machines.efficiency.values()))
+    everything = [*chain(*times.values()), *plant.times]
+    scaled = Times(everything, numbers, settings, plant.exact_times(), parts)
     plant.require_unit(scaled)
+    if scaled.date_order:
+        mapping.options.setdefault("date_order", scaled.date_order)
 
-    family = _family_column(routes, plant)
-    columns: dict[str, Sequence[Any]] = {role: each.ticks for role, each in times.items()}
+    columns: dict[str, Sequence[Any]] = {role: _total(own) for role, own in times.items() if own}
     columns |= {role: table.names(table.column(role)) for role in ("machine", "fixed machine")}
     columns["blocking"] = table.parse(table.column("blocking"), rule_in)
     columns["weight"] = table.parse(table.column("weight"), partial(_weight, numbers))
-    columns["family"] = table.parse(family, _family)
+    columns["family"] = table.parse(table.column("family") if plant.families() else None, _family)
     columns["after"] = routes.after or ()
     columns["needs"] = [needs or None for needs in plant.resources.needs or ()]
 
-    _record_roles(table, units, family)
-    report_unused(table, vocabulary, [*filter(None, (units, family)), *plant.resources.columns])
+    _report(found, steps.records, plant)
     shop = Builder(name, scaled.scale)
     jobs = table.names(table.column("job"))
     families = (own or job for own, job in zip(columns["family"], jobs, strict=True))
@@ -91,24 +112,78 @@ def read_shop(
             0, table.column("duration"), "all durations are 0; were formulas not calculated?"
         )
     with located(table.sheet.place):
-        return _with_guesses(shop.build(), adder.guessed), table.account
+        return _with_extras(shop.build(), adder.guessed, adder.texts()), table.account
 
 
-def _with_guesses(shop: Instance, steps: list[tuple[str, int]]) -> Instance:
-    """Mark the fixed steps whose machine was picked here, for an earlier plan to correct."""
-    if not steps:
+def _steps(tables: dict[str, list[Table]], source: object, settings: Settings) -> StepTable:
+    """The steps with a job, a machine and a duration, and all that is joined to them."""
+    if len(tables["steps"]) != 1 or len(tables["routes"]) > 1:
+        cause = "one sheet must have the role 'steps', and at most one the role 'routes'"
+        raise InputError(f"{source}: in the mapping, {cause}")
+    sheet = tables["steps"][0]
+    steps = unfold_steps(sheet, next(iter(tables["routes"]), None))
+    table = steps.records
+    if not len(table):
+        table.raise_faults()
+        raise InputError(f"{sheet.header_place()}: no row gives a step")
+    table.account.layout, table.account.is_plain = (
+        steps.layout,
+        steps.layout == PLAIN and table.account.is_plain,
+    )
+    table = continue_jobs(_one_instance(table, settings.instance))
+    table = join_sheets(table, tables["orders"], tables["details"])
+    if not table.column("duration") and table.column("fixed time"):
+        table.header.fields["duration"] = table.header.fields.pop("fixed time")
+    for role in (role for role in ("job", "duration") if not table.column(role)):
+        raise InputError(f"{sheet.header_place()}: no column has the role {role!r}")
+    if not table.column("machine"):
+        table.account.note("no column names a machine, so all steps run on one")
+        table = View(table, None, {"machine": Derived([_ONLY_MACHINE] * len(table), table.place)})
+    return steps._replace(records=with_stages(table, tables["machines"]))
+
+
+def _one_instance(table: Records, wanted: str | None) -> Records:
+    """The rows of one of the shops that a column 'instance' names."""
+    column = table.column("instance")
+    names = table.texts(column)
+    with located(table.sheet.place):
+        index = choose(names or ["1"], wanted)
+    if not names:
+        return table
+    table.account.note(f"the instance {names[index]!r}")
+    cells = table.cells(column)
+    return View(table, [row for row, cell in enumerate(cells) if text_of(cell) == names[index]])
+
+
+def _total(columns: list[TimeColumn]) -> Ticks:
+    """The sum in each row; None where all cells are empty."""
+    if len(columns) == 1:
+        return columns[0].ticks
+    rows = zip(*(column.ticks for column in columns), strict=True)
+    return [None if row.count(None) == len(row) else sum(filter(None, row)) for row in rows]
+
+
+def _with_extras(shop: Instance, steps: list[tuple[str, int]], texts: Texts) -> Instance:
+    """Add the texts, and mark the fixed `steps` whose machine was picked here."""
+    if not (steps or texts):
         return shop
     first = dict(zip(shop.jobs, shop.first_step.tolist(), strict=False))
-    return replace(shop, guessed_machines=frozenset(first[job] + place for job, place in steps))
+    guessed = frozenset(first[job] + place for job, place in steps)
+    return replace(shop, guessed_machines=guessed, texts=texts)
 
 
-def _number_reader(table: Records, others: list[TimeColumn], settings: Settings) -> NumberReader:
-    roles = ("duration", "quantity", *_TIMES)
-    cells = {
-        cell for role in roles if table.column(role) for cell in table.cells(table.column(role))
-    }
-    cells |= {cell for each in others for cell in each.table.cells(each.column)}
-    return number_reader(cells, settings.decimal_mark, table.sheet.delimiter)
+def _number_reader(
+    found: Matched, delimiter: str | None, settings: Settings, mapping: FileMap
+) -> NumberReader:
+    cells: set[Cell] = set()
+    for table in chain(*found.tables.values()):
+        is_clock = table.map.role == "shifts"  # 6.30 is no decimal there
+        for column in (c for c in table.header.columns if c.map.role in _NUMERIC and not is_clock):
+            cells.update(table.distinct(column))
+    shown = decimal_mark_shown(cells)
+    for word in (word for word, mark in DECIMAL_MARKS.items() if shown == {mark}):
+        mapping.options.setdefault("decimal", word)
+    return number_reader(cells, settings.decimal_mark, delimiter)
 
 
 def _weight(numbers: NumberReader, cell: Cell) -> int | None:
@@ -124,30 +199,20 @@ def _family(cell: Cell) -> str | None:
     return None if says_nothing(cell) else parse_name(cell)
 
 
-def _family_column(routes: Routes, plant: Plant) -> Column | None:
-    """Without a column 'family', the one whose names the changeovers use, such as the product."""
-    table, listed = routes.table, NameIndex(plant.families())
-    if not listed.names or table.column("family"):
-        return table.column("family") if listed.names else None
-
-    def matches(column: Column) -> int:
-        return sum(bool(listed.find(text)) for text in table.texts(column) if not text.isdigit())
-
-    best = max([table.header.fields["job"], *table.header.others], key=matches)
-    return None if best == table.column("job") else best
-
-
-def _record_roles(table: Records, units: Column | None, family: Column | None) -> None:
-    account = table.account
-    played = {**table.header.fields, "unit": units, "family": family}
-    if units and played.get("quantity") == units:
-        played["quantity"] = None
-    for column in table.header.fields.values():
-        if column.title and column not in played.values():
-            account.unused.append(column.title)
-    titles = {role: column.title for role, column in played.items() if column and column.title}
-    account.roles = {
-        r: titles[r] for r in ROLES if r in titles and titles[r] not in account.unused
-    } | account.roles
+def _report(found: Matched, steps: Records, plant: Plant) -> None:
+    """Record the role of each column, and report all that has none."""
+    account, main = steps.account, found.tables["steps"][0]
+    names = chain(*(steps.names(steps.column(role)) for role in ("job", "machine")))
+    unused = Unused(chain(names, plant.machines.all()))
+    for table in chain(*found.tables.values()):
+        unused.report_columns(table, is_main=table is main)
+    for splittings, own in found.headless[UNDECIDED]:
+        unused.report_sheet(splittings, own)
+    if spare := [str(own.name) for _, own in found.headless[UNDECIDED] if own.name != "Help"]:
+        account.note(f"sheets not used: {some(spare)}")
+    columns = [c for c in steps.header.fields.values() if c.title and c.map.role in ROLES]
+    for column in sorted(columns, key=lambda column: ROLES.index(column.map.role)):
+        role = column.map.role
+        account.roles[role] = ", ".join(filter(None, (account.roles.get(role), column.title)))
     is_own = all(title.lower() == role for role, title in account.roles.items())
-    account.is_plain &= is_own and not table.header.others and not account.unused
+    account.is_plain &= is_own and not account.unused

@@ -1,11 +1,11 @@
 """A sheet's own rows: finding the header among them, and loading those below it."""
 
 from collections.abc import Callable, Iterable
-from itertools import chain, islice
 from typing import NamedTuple
 
-from blockshop.formats.tables.grid import Cell, Row, Sheet, column_letters
+from blockshop.formats.tables.grid import Body, Cell, Row, Sheet, column_letters
 from blockshop.formats.tables.header import Column, Header, Vocabulary, heading_key
+from blockshop.formats.tables.mapping.model import SheetMap
 from blockshop.formats.tables.names import text_of
 from blockshop.formats.tables.records import Place, Records
 from blockshop.instances import limits
@@ -17,21 +17,27 @@ _MOST_TITLE_ROWS = 50
 class Table(Records):
     """The rows under a header, as the file has them."""
 
-    def __init__(self, sheet: Sheet, heading_row: Row, header: Header) -> None:
+    def __init__(self, sheet: Sheet, heading_row: Row, header: Header, body: Body) -> None:
         super().__init__(sheet, header)
         self.header_row, self.headings = heading_row
-        self.numbers: list[int] = []  # of the rows, as the user sees them
-        self.rows: list[list[Cell]] = []
+        self.map = SheetMap()
+        self._hold(body)
+
+    def _hold(self, body: Body) -> None:
+        self._body, self._cells, self._names = body, {}, {}
+        self.numbers, self.rows, self.width = body.numbers, body.rows, body.width
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def _collect(self, column: Column) -> list[Cell]:
-        at = column.position
-        return [row[at] if at < len(row) else "" for row in self.rows]
+        return self._body.column(column.position)
+
+    def distinct(self, column: Column | None) -> list[Cell]:
+        return self._body.distinct(column.position) if column else [""]
 
     def place(self, row: int, column: Column | None = None) -> Place:
-        return Place(self.sheet, self.numbers[row], column)
+        return Place(self.sheet, self.numbers[row] if self.numbers else self.header_row, column)
 
     def header_place(self, column: Column | None = None) -> Place:
         """Where the header, or one heading, stands in the file."""
@@ -40,9 +46,8 @@ class Table(Records):
     def drop(self, rows: Iterable[int]) -> None:
         """Remove rows. No view may have been made of the table yet."""
         if dropped := set(rows):
-            self._cells, self._names = {}, {}
-            self.numbers = [n for row, n in enumerate(self.numbers) if row not in dropped]
-            self.rows = [cells for row, cells in enumerate(self.rows) if row not in dropped]
+            kept = [row for row in range(len(self)) if row not in dropped]
+            self._hold(Body([self.numbers[k] for k in kept], [self.rows[k] for k in kept]))
 
 
 class Candidate(NamedTuple):
@@ -52,7 +57,7 @@ class Candidate(NamedTuple):
     sheet: Sheet
     header: Header
     row: Row
-    below: list[Row]
+    skipped: int  # the rows above the first of the table
 
     @property
     def place(self) -> str:
@@ -60,25 +65,29 @@ class Candidate(NamedTuple):
         return f"{self.sheet.place}, {self.sheet.row_label(self.row[0])}"
 
 
-def find_headers(
-    sheets: list[Sheet], vocabulary: Vocabulary, score: Callable[[Header], tuple[int, ...]]
-) -> list[Candidate]:
-    """A candidate for each sheet that has rows, in the order of the sheets."""
-    candidates, failures = [], []
+def top_rows(sheets: list[Sheet]) -> tuple[list[tuple[Sheet, list[Row]]], list[InputError]]:
+    """The rows among which each sheet's header must be, and the errors of texts that have none."""
+    tops, failures = [], []
     for sheet in sheets:
         try:
-            top = list(islice(sheet.rows, _MOST_TITLE_ROWS))
+            tops.append((sheet, sheet.rows.top(_MOST_TITLE_ROWS)))
         except InputError as error:
             if not sheet.delimiter:
                 raise
             failures.append(error)  # quotes look misplaced under the wrong delimiter
-            continue
+    return [(sheet, top) for sheet, top in tops if top], failures
+
+
+def find_headers(
+    sheets: list[Sheet], vocabulary: Vocabulary, score: Callable[[Header], tuple[int, ...]]
+) -> list[Candidate]:
+    """A candidate for each sheet that has rows, in the order of the sheets."""
+    candidates = []
+    tops, failures = top_rows(sheets)
+    for sheet, top in tops:
         headers = [vocabulary.read(cells) for _, cells in top]
-        if headers:
-            at = headers.index(max(headers, key=score))
-            candidates.append(
-                Candidate(score(headers[at]), sheet, headers[at], top[at], top[at + 1 :])
-            )
+        at = headers.index(max(headers, key=score))
+        candidates.append(Candidate(score(headers[at]), sheet, headers[at], top[at], at + 1))
     if failures and not any(len(candidate.header.fields) > 1 for candidate in candidates):
         raise failures[0]
     return candidates
@@ -90,19 +99,18 @@ def load_table(candidate: Candidate) -> Table:
     return load_rows(candidate)
 
 
-def load_rows(candidate: Candidate) -> Table:
+def load_rows(candidate: Candidate, is_ragged: bool = False) -> Table:
     """Read the rest of the candidate's sheet, whatever its headings."""
-    _, sheet, header, (_, headings), below = candidate
-    table = Table(sheet, candidate.row, header)
-    for number, cells in chain(below, sheet.rows):
-        if cells != headings:  # printed reports repeat the header on every page
-            table.numbers.append(number)
-            table.rows.append(cells)
-        if len(table.rows) > limits.MAX_ROWS:
-            raise InputError(
-                f"{sheet.place}: the table is over the limit of {limits.MAX_ROWS:,} rows"
-            )
-    for row, cells in enumerate(table.rows if sheet.delimiter == "," else ()):
+    _, sheet, header, (_, headings), skipped = candidate
+    if skipped not in sheet.rows.bodies:
+        if len(rows := sheet.rows.top(skipped + limits.MAX_ROWS + 1)[skipped:]) > limits.MAX_ROWS:
+            cause = f"the table is over the limit of {limits.MAX_ROWS:,} rows"
+            raise InputError(f"{sheet.place}: {cause}")
+        rows = [row for row in rows if row[1] != headings]  # reports repeat it on every page
+        sheet.rows.bodies[skipped] = Body([row[0] for row in rows], [row[1] for row in rows])
+    table = Table(sheet, candidate.row, header, sheet.rows.bodies[skipped])
+    may_overflow = sheet.delimiter == "," and not is_ragged and table.width > len(headings)
+    for row, cells in enumerate(table.rows if may_overflow else ()):
         if len(cells) > len(headings) and any(map(text_of, cells[len(headings) :])):
             cause = "there are more cells than headings; put quotes around a cell with a comma"
             table.fault(row, None, cause)

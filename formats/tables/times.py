@@ -60,7 +60,8 @@ class TimeColumn:
 class Times:
     """Reads all time columns together, because one cell may settle how to read another.
 
-    The first column holds the durations. The scale is also fine enough for the `exact` spans.
+    The first column holds the durations. The scale is also fine enough for the `exact` spans,
+    and each tick is split into `parts`, so that durations can be divided by efficiencies.
     """
 
     def __init__(
@@ -69,19 +70,24 @@ class Times:
         numbers: NumberReader,
         settings: Settings,
         exact: Iterable[Span] = (),
+        parts: int = 1,
     ) -> None:
         self._numbers, self._origin = numbers, settings.origin
         self._unit = settings.unit or columns[0].column.unit
         moments = [each for each in columns if each.kind != "length"]
-        dates = {cell for each in moments for cell in each.table.cells(each.column)}
-        self._order = settings.date_order or date_order_shown(dates)
+        dates = {cell for each in moments for cell in each.table.distinct(each.column)}
+        self.date_order = settings.date_order or date_order_shown(dates)
         self._entries = {each: _entries(each) for each in columns}
         self._spans = {each: self._read(each) for each in columns}
         if self._origin:
             for each in moments:
                 self._warn_of_doubtful_dates(each, self._origin)
         unit = self._unit or self._unit_of_cells()
-        self.scale = TimeScale(self._ticks_per(unit, exact), unit, self._origin if unit else None)
+        ticks = self._ticks_per(unit, exact)
+        ticks = (
+            ticks * parts if ticks * parts <= _ROUNDED or parts == 1 else math.lcm(ticks, _ROUNDED)
+        )
+        self.scale = TimeScale(ticks, unit, self._origin if unit else None)
         for each in columns:
             each.ticks = self._ticks(each)
 
@@ -108,8 +114,10 @@ class Times:
 
     def _clocks_in_minutes(self, times: TimeColumn) -> set[Cell]:
         """The cells such as 45:00 that are minutes and seconds, as their heading says."""
-        entries = dict.fromkeys(self._entries[times])
-        cells = [cell for cell, unit, _ in entries if unit == "minutes"]
+        own = times.table.distinct(times.column)
+        if not any(is_short_clock(cell) or isinstance(cell, timedelta) for cell in own):
+            return set()
+        cells = [cell for cell, unit, _ in dict.fromkeys(self._entries[times]) if unit == "minutes"]
         texts = {c: text_of(c).partition(":") for c in cells if is_short_clock(c)}
         is_sure = all(seconds == "00" for *_, seconds in texts.values()) or any(
             len(minutes) > 1 and minutes[0] != "0" for minutes, *_ in texts.values()
@@ -157,7 +165,7 @@ class Times:
                     f"{text_of(cell)!r} is a date; give the date of time 0 with --origin, "
                     "and the unit of the durations with --unit"
                 )
-            moment = parse_date(cell, self._order)
+            moment = parse_date(cell, self.date_order)
         elif origin and (clock := time_of_day(cell)) is not None:
             moment = datetime.combine(origin, time()) + clock
         else:

@@ -15,7 +15,7 @@ class Values:
         self.columns = {
             role: values
             for role, values in columns.items()
-            if role in ("machine", "duration") or any(value is not None for value in values)
+            if role in ("machine", "duration") or values.count(None) < len(values)
         }
         self._noted: set[str] = set()
 

@@ -2,10 +2,9 @@
 
 import io
 import zipfile
-from collections.abc import Callable
 from pathlib import Path
 
-from blockshop.formats.tables.grid import Sheet
+from blockshop.formats.tables.grid import Rows, Sheet
 from blockshop.formats.tables.sources.cells import Worksheet, unpacking
 from blockshop.formats.tables.sources.ods import ods_sheets
 from blockshop.formats.tables.sources.xls import xls_sheets
@@ -23,22 +22,17 @@ def is_workbook(data: bytes) -> bool:
 
 
 def workbook_sheets(
-    data: bytes, path: Path, name: str | None = None, also: Callable[[str], bool] | None = None
+    data: bytes, path: Path, name: str | None = None, *, with_hidden: bool = False
 ) -> list[Sheet]:
-    """The visible sheets, and hidden ones that have this `name` or one that `also` accepts."""
+    """The sheets. One must have this `name`, and does not count as hidden."""
     with unpacking(path):
         worksheets = _worksheets(data, path)
-    sheets = [
-        Sheet(f"{path}, sheet {each.name!r}", each.rows(), name=each.name, file=str(path))
-        for each in worksheets
-    ]
+    sheets = []
+    for each in worksheets:
+        sheet = Sheet(f"{path}, sheet {each.name!r}", Rows(each.rows()), each.name, file=str(path))
+        sheets.append(sheet._replace(is_hidden=not (each.is_visible or sheet.is_called(name))))
     require_sheet(sheets, name, path)
-    pairs = zip(sheets, worksheets, strict=True)
-    return [
-        sheet
-        for sheet, each in pairs
-        if each.is_visible or sheet.is_called(name) or (also and also(each.name))
-    ]
+    return [sheet for sheet in sheets if with_hidden or not sheet.is_hidden]
 
 
 def require_sheet(sheets: list[Sheet], name: str | None, source: object) -> None:

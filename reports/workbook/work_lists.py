@@ -1,6 +1,7 @@
 """The sheet that is handed out at the machines: a page for each, with its steps in order."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import accumulate
 
 from blockshop.formats.plans.table import Value, in_unit, moment, point_heading, schedules_of
@@ -61,6 +62,12 @@ def _columns(timeline: Timeline) -> _Columns:
     columns["goes to"] = lambda k: _destination(timeline, k)
     if Feature.FIXED_STEPS in instance.features:
         columns["status"] = lambda k: _status(timeline, k)
+
+    def text(texts: dict[tuple[str, int], str], step: int) -> str | None:
+        return texts.get((schedule.operations[step].job, numbers[step])) or None
+
+    for heading, texts in instance.texts.items():
+        columns[f"{heading} (text)" if heading in columns else heading] = partial(text, texts)
     return columns
 
 

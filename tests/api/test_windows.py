@@ -74,8 +74,8 @@ def test_words_are_quoted_for_cmd(word, quoted):
 
 def test_suggested_commands_are_quoted_for_cmd(cli):
     assert 'blockshop solve "my shop.csv" --output' in cli("template", "my shop.csv").out
-    Path("odd.csv").write_text("x y,Where,Span\nA,Saw,3\nA,Mill,4\nB,Mill,5\nB,Saw,6\n")
-    assert '--column "job=x y"' in cli("inspect", "odd.csv").err
+    Path("odd.csv").write_text("work order,order no,machine,time\nW1,A,X,1\nW2,A,Y,2")
+    assert '--column "job=order no"' in cli("inspect", "odd.csv").err
 
 
 def test_the_cache_tries_its_folder_without_tempfile(tmp_path, monkeypatch):

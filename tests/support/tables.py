@@ -1,10 +1,12 @@
 """Tables as files, and shops as plain values that are easy to compare."""
 
 import csv
+import warnings
 
 from openpyxl import Workbook
 
-from blockshop import read
+from blockshop import InputWarning, find_mapping, inspect, read, write_mapping
+from blockshop.formats.document import instance_to_document
 
 
 def write_workbook(path, merges=(), **sheets):
@@ -21,11 +23,24 @@ def write_workbook(path, merges=(), **sheets):
     return path
 
 
+def read_both_ways(path, **options):
+    """The shop, after a check that the mapping which is written for it gives the same."""
+    found = inspect(path, **options)
+    if found.mapping and "mapping" not in options:
+        written = path.with_name("written.toml")
+        write_mapping(find_mapping(path, **options), written)
+        rest = {key: options[key] for key in ("origin", "blocking") if key in options}
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            again = read(path, mapping=written, **rest)
+        assert instance_to_document(again) == instance_to_document(found.instance)
+    return found.instance
+
+
 def read_content(folder, content, name="shop.csv", **options):
     """Read text or bytes as a file of that name."""
     path = folder / name
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read(path, **options)
+    return read_both_ways(path, **options)
 
 
 def routes(shop):
@@ -55,4 +70,4 @@ def rows_of(text):
 def read_sheets(folder, sheets, **options):
     """Read a workbook that has a sheet for each of these comma-separated texts."""
     rows = {name: rows_of(text) for name, text in sheets.items()}
-    return read(write_workbook(folder / "shop.xlsx", **rows), **options)
+    return read_both_ways(write_workbook(folder / "shop.xlsx", **rows), **options)

@@ -1,7 +1,7 @@
 """The filled cells of a matrix, each of which becomes a row of a view."""
 
 from collections.abc import Callable, Collection, Sequence
-from itertools import product
+from itertools import chain, product
 
 from blockshop.formats.tables.grid import Cell
 from blockshop.formats.tables.header import Column
@@ -28,7 +28,9 @@ class FilledCells:
     ) -> None:
         self._table, self._columns = table, columns
         self._cells = cells = [table.cells(column) for column in columns]
-        self._empty = empty = {cell for own in cells for cell in set(own) if is_empty(cell)}
+        self._empty = empty = {
+            cell for cell in {*chain(*map(table.distinct, columns))} if is_empty(cell)
+        }
         indexes = range(len(columns))
         if by_column:
             found = [(row, k) for k, row in product(indexes, rows) if cells[k][row] not in empty]
@@ -44,7 +46,11 @@ class FilledCells:
         """The cells as durations, with the units of their headings."""
         cells, empty = self._cells, self._empty
         values = (cells[k][row] for row, k in zip(self.rows, self._indexes, strict=True))
-        durations = Derived(["" if cell in empty else cell for cell in values], self._place)
+        durations = Derived(
+            ["" if cell in empty else cell for cell in values],
+            self._place,
+            spec=self._columns[0].spec,
+        )
         units = [column.unit for column in self._columns]
         if len(set(units)) == 1:
             return {"duration": durations._replace(unit=units[0])}

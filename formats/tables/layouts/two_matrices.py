@@ -2,28 +2,19 @@
 
 import re
 from collections.abc import Iterator
-from itertools import permutations
 from typing import NamedTuple
 
 from blockshop.formats.tables.grid import Cell
 from blockshop.formats.tables.header import Column
-from blockshop.formats.tables.layouts.labels import (
-    in_order_of_numbers,
-    is_all_numbers,
-    label_column,
-    machine_name,
-    may_hold_times,
-    name_steps,
-    names_route,
-    side_shown,
-    small_numbers,
-)
 from blockshop.formats.tables.layouts.unfolding import (
     Entry,
     Source,
     StepTable,
+    machine_name,
+    name_steps,
     no_steps,
     require_one_row_per_job,
+    small_numbers,
     unfold,
     with_jobs,
 )
@@ -34,10 +25,7 @@ from blockshop.formats.tables.sources.cells import require_size
 from blockshop.formats.tables.table import Table
 from blockshop.instances.errors import InputError
 
-_ROUTE_SHEET = re.compile(r"machine|rout|sequence|maschine|reihenfolge", re.IGNORECASE)
-_TIME_SHEET = re.compile(r"time|duration|zeit|dauer", re.IGNORECASE)
-_NUMBERED_MACHINE = re.compile(r"(?:m|mc|machine)[ _-]?(\d+)", re.IGNORECASE)
-_MOST_SHEETS = 12
+NUMBERED_MACHINE = re.compile(r"(?:m|mc|machine)[ _-]?(\d+)", re.IGNORECASE)
 
 
 class Matrix(NamedTuple):
@@ -55,47 +43,30 @@ class Matrix(NamedTuple):
         return [column.title for column in self.columns]
 
 
-def two_matrices(tables: list[Table], layout: str | None) -> tuple[StepTable, list[Table]] | None:
-    """Applies to two matrices of the same jobs, if the name or the cells of one show routes.
-
-    Returns the steps, and the tables that they come from.
-    """
-    if len(tables) == 1 and not _repeats_first_label(tables[0]):
-        return None
-    matrices = [matrix for table in tables[:_MOST_SHEETS] for matrix in _matrices(table)]
-    for times, routes in permutations(matrices, 2):
-        if _belong_together(times, routes):
-            if routes.source is not times.source:
-                routes.table.report_with(times.table)
-            require_one_row_per_job(times.table)
-            require_one_row_per_job(routes.table)
-            steps = unfold(times.table, _entries(times, routes, layout), times.columns)
-            names = times.table.sheet.name, routes.table.sheet.name
-            where = f", on {names[0]!r} and {names[1]!r}" if names[0] != names[1] else ""
-            words = f"a matrix of times and one of routes{where}"
-            return StepTable(steps, words), [times.source, routes.source]
-    return None
-
-
-def _repeats_first_label(table: Table) -> bool:
-    labels = table.cells(table.column("job") or label_column(table))
-    return any(labels.count(label) == 2 for label in labels[:2])
+def two_matrices(table: Table, other: Table | None) -> StepTable:
+    """Without an `other` sheet for the routes, they are above or below the times."""
+    found = matrices(table, table.header.all("duration"))
+    if other is not None and (listed := other.column("route")):
+        found.append(listed_routes(other, listed))
+    elif other is not None and other.column("machine"):
+        found += matrices(other, other.header.all("machine"))
+    if len(found) != 2:
+        cause = "the times need one matrix of routes, on a sheet 'routes' or beneath them"
+        raise InputError(f"{table.header_place()}: {cause}")
+    times, routes = reversed(found) if table.map.routes_first and other is None else found
+    if other is not None:
+        routes.table.report_with(times.table)
+    require_one_row_per_job(times.table)
+    require_one_row_per_job(routes.table)
+    entries = _entries(times, routes, table.map.layout == "positions")
+    where = "" if other is None else f", on {table.sheet.name!r} and {other.sheet.name!r}"
+    words = f"a matrix of times and one of routes{where}"
+    return StepTable(unfold(times.table, entries, times.columns), words)
 
 
-def _matrices(table: Table) -> list[Matrix]:
+def matrices(table: Table, columns: list[Column]) -> list[Matrix]:
     """The table, or its two halves if the second repeats the jobs of the first."""
-    labels = table.column("job") or label_column(table)
-    if labels and labels.title and name_steps([labels.title]):
-        labels = None
-    if listed := _listed_routes(table, labels):
-        return [listed]
-    columns = [c for c in table.header.others if c != labels and may_hold_times(c.title)]
-    columns = [column for column in columns if table.texts(column)]
-    if name_steps([column.title for column in columns]):
-        columns = in_order_of_numbers(columns)
-    if len(columns) < 2 or table.header.fields.keys() & {"step", "duration"}:
-        return []
-    records = with_jobs(table, labels)
+    records = with_jobs(table)
     jobs = records.names(records.column("job"))
     cells = list(zip(*map(table.cells, columns), strict=True))
     first = [row for row, own in enumerate(cells) if any(map(text_of, own))]
@@ -111,79 +82,17 @@ def _matrices(table: Table) -> list[Matrix]:
     ]
 
 
-def _listed_routes(table: Table, labels: Column | None) -> Matrix | None:
-    """A job beside nothing but a cell such as 'Saw > Mill'."""
-    columns = [column for column in table.header.columns if column != labels]
-    if len(columns) != 1 or not names_route(columns[0].title):
-        return None
-    routes = split_routes([*map(text_of, table.cells(columns[0]))], [])
-    if routes is None:
-        return None
-    width, records = max(map(len, routes)), with_jobs(table, labels)
+def listed_routes(table: Table, column: Column) -> Matrix:
+    """The matrix that cells such as 'Saw > Mill' stand for."""
+    texts = [*map(text_of, table.cells(column))]
+    routes = split_routes(texts, []) or [[text] for text in texts]
+    width, records = max(map(len, routes), default=1), with_jobs(table)
     require_size(table.sheet.place, len(routes), len(routes) * width)
     rows: list[tuple[Cell, ...]] = [(*route, *[""] * (width - len(route))) for route in routes]
-    return Matrix(records, columns * width, records.names(records.column("job")), rows, table)
+    return Matrix(records, [column] * width, records.names(records.column("job")), rows, table)
 
 
-def _belong_together(times: Matrix, routes: Matrix) -> bool:
-    shared = set(times.jobs) & set(routes.jobs)
-    if 2 * len(shared) <= len(times.jobs):
-        return False
-    if len(set(times.columns)) == 1 or not all(
-        is_all_numbers(times.table, c) for c in times.columns
-    ):
-        return False
-    if len(set(routes.columns)) == 1:  # the routes were lists
-        return True
-    if not any(is_all_numbers(routes.table, column) for column in routes.columns):
-        return name_steps(routes.titles) or _is_named_routes(routes)
-    if len(times.columns) != len(routes.columns):
-        return False
-    if _is_named_routes(routes) != _is_named_routes(times):
-        return _is_named_routes(routes) and _holds_numbers_of_machines(routes)
-    return len(routes.rows) > 1 and _holds_orders(routes) and not _holds_orders(times)
-
-
-def _is_named_routes(matrix: Matrix) -> bool:
-    name = matrix.table.sheet.name or ""
-    return bool(_ROUTE_SHEET.search(name)) and not _TIME_SHEET.search(name)
-
-
-def _holds_numbers_of_machines(matrix: Matrix) -> bool:
-    return all(small_numbers(row) is not None for row in matrix.rows)
-
-
-def _holds_orders(matrix: Matrix) -> bool:
-    """Whether each row has distinct numbers, none above the count of columns."""
-    return all(
-        (numbers := small_numbers(row))
-        and len(set(numbers)) == len(numbers)
-        and max(numbers) <= len(matrix.columns)
-        for row in matrix.rows
-    )
-
-
-def _are_positions(times: Matrix, routes: Matrix, layout: str | None) -> bool:
-    """Under the names of machines, a number tells when the job goes there."""
-    titles = routes.titles
-    if layout or name_steps(titles) or titles != times.titles:
-        return layout == "positions"
-    if not _holds_numbers_of_machines(routes):
-        return False
-    is_numbered = all(_NUMBERED_MACHINE.fullmatch(title) for title in titles)
-    if not is_numbered and side_shown(titles) < 0:
-        return True
-    if is_numbered and not _holds_orders(routes):
-        return False
-    raise InputError(
-        f"{routes.source.header_place()}: a row may list a job's machines in the order of its "
-        "visits (give --layout two-sheets), or each machine's position in the route "
-        "(give --layout positions)"
-    )
-
-
-def _entries(times: Matrix, routes: Matrix, layout: str | None) -> Iterator[Entry]:
-    are_positions = _are_positions(times, routes, layout)
+def _entries(times: Matrix, routes: Matrix, are_positions: bool) -> Iterator[Entry]:
     is_by_step = are_positions or name_steps(times.titles)
     by_machine = None if is_by_step else _columns_by_machine(times, routes)
     route_rows = {job: row for row, job in enumerate(routes.jobs)}
@@ -240,6 +149,6 @@ def _columns_by_machine(times: Matrix, routes: Matrix) -> dict[str, int] | None:
     found = {name: titles.index(title) for name in names if (title := index.find(name))}
     if found or routes.titles == titles:
         return found or None
-    matches = enumerate(map(_NUMBERED_MACHINE.fullmatch, titles))
+    matches = enumerate(map(NUMBERED_MACHINE.fullmatch, titles))
     numbered = {match[1]: k for k, match in matches if match}  # the routes say 2 for M2
     return numbered if names <= numbered.keys() else None

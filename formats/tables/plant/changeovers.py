@@ -11,8 +11,8 @@ from blockshop.formats.tables.grid import Cell
 from blockshop.formats.tables.header import Column, heading_key, heading_words, unit_in
 from blockshop.formats.tables.names import NameIndex, is_blank, text_of
 from blockshop.formats.tables.numbers import looks_numeric
+from blockshop.formats.tables.plant.kinds import machine_in_name
 from blockshop.formats.tables.plant.machines import Machines
-from blockshop.formats.tables.plant.sheets import machine_in_name
 from blockshop.formats.tables.records import Derived, Records, View
 from blockshop.formats.tables.table import Table
 from blockshop.formats.tables.times import TimeColumn

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from fractions import Fraction
 from functools import partial
 
 from blockshop.formats.account import some
 from blockshop.formats.tables.grid import Cell
-from blockshop.formats.tables.header import Column, heading_key, heading_words
+from blockshop.formats.tables.header import Column, heading_key
 from blockshop.formats.tables.lists import split_names
 from blockshop.formats.tables.names import (
     NameIndex,
@@ -16,9 +17,10 @@ from blockshop.formats.tables.names import (
     text_of,
     value_text,
 )
-from blockshop.formats.tables.numbers import whole
-from blockshop.formats.tables.records import Records
-from blockshop.formats.tables.roles import CERTAIN
+from blockshop.formats.tables.numbers import NumberReader, whole
+from blockshop.formats.tables.records import Records, View, rewritten
+from blockshop.formats.tables.roles import MEANINGS
+from blockshop.formats.tables.steps.lots import shares
 from blockshop.formats.tables.table import Table
 from blockshop.instances import limits
 from blockshop.instances.builder import Builder
@@ -41,13 +43,45 @@ def listed_names(sheets: list[Table]) -> set[str]:
     return {name for table in sheets for name in table.texts(table.column("name"))}
 
 
+def with_stages(steps: Records, sheets: list[Table]) -> Records:
+    """Without a column of steps, a job's rows for machines of one stage are one step."""
+    stages: dict[str, str] = {}
+    for table in (table for table in sheets if table.column("stage") and not steps.column("step")):
+        pairs = zip(*(table.names(table.column(role)) for role in ("name", "stage")), strict=True)
+        stages |= {name: stage for name, stage in pairs if name and stage}
+    if not stages:
+        return steps
+    machines, index = steps.column("machine"), NameIndex(stages)
+    order = {stage: k for k, stage in enumerate(dict.fromkeys(stages.values()))}
+    routes: dict[str | None, dict[object, int]] = defaultdict(dict)
+    numbers: list[Cell] = []
+    for row, (job, name) in enumerate(
+        zip(*map(steps.names, (steps.column("job"), machines)), strict=True)
+    ):
+        stage, route = stages.get(index.find(name or "") or "", row), routes[job]
+        numbers.append(route.setdefault(stage, len(route) + 1) if name else "")
+    if len(numbers) == sum(map(len, routes.values())):
+        return steps
+    steps.account.note("a job's machines of one stage are alternatives")
+    for job, route in routes.items():
+        if (own := [order[stage] for stage in route if stage in order]) != sorted(own):
+            cause = (
+                f"{job!r} takes the stages in the order of its rows, not in that of the machines"
+            )
+            steps.warn(steps.names(steps.column("job")).index(job), machines, cause)
+            break
+    return View(steps, None, {"step": rewritten(steps, machines, numbers)})
+
+
 class Machines:
     """Reads the sheets of machines, and a column of counts beside the steps.
 
     `named` has the names that the steps use, in the order of the shop.
     """
 
-    def __init__(self, steps: Records, named: Iterable[str], sheets: list[Table]) -> None:
+    def __init__(
+        self, steps: Records, named: Iterable[str], sheets: list[Table], numbers: NumberReader
+    ) -> None:
         self._named = NameIndex(named)
         self._counts: dict[str, int] = {}
         self._rules: dict[str, Rule] = {}
@@ -65,8 +99,18 @@ class Machines:
         for group, members in self._members.items():
             if group not in self._listed:
                 self._units[group] = [unit for name in members for unit in self._units[name]]
-        self._in_use = dict.fromkeys(u for name in self._named.names for u in self._units[name])
         self._known = NameIndex([*self._units, *self._owner])
+        self.down: set[str] = set()
+        self.efficiency: dict[str, Fraction] = {}  # where it is not 1
+        self._spares: dict[str, list[str]] = {}
+        for table in sheets:
+            self._read_state(table, numbers)
+        self.is_plain = not (self.down or self.efficiency or self._spares)
+        used = [unit for name in self._named.names for unit in self._units[name]]
+        used += [spare for unit in used for spare in self.spares(unit)]
+        self._in_use = dict.fromkeys(unit for unit in used if unit not in self.down)
+        if self.down:
+            steps.account.note(f"out of service: {some(sorted(self.down))}")
         for table in sheets:
             self._report_differences(steps, table)
 
@@ -78,6 +122,10 @@ class Machines:
     def units(self, name: str) -> list[str]:
         """The machines that a step may use if it names this one."""
         return self._units[name]
+
+    def spares(self, unit: str) -> list[str]:
+        """The machines that may take any step of this one."""
+        return self._spares.get(unit, [])
 
     def rule(self, unit: str) -> Rule | None:
         """The rule that the sheet gives. A machine with a limited buffer blocks."""
@@ -92,7 +140,8 @@ class Machines:
     def add_to(self, shop: Builder, feeding: Iterable[str]) -> None:
         """Add the machines in use. Those `feeding` a next step are followed by their buffers."""
         units = list(self._in_use)
-        buffered = {self._owner.get(u, u) for name in feeding for u in self._units[name]}
+        fed = (each for name in feeding for u in self._units[name] for each in (u, *self.spares(u)))
+        buffered = {self._owner.get(unit, unit) for unit in fed}
         for unit, following in zip(units, [*units[1:], None], strict=False):
             name = self._owner.get(unit, unit)
             shop.add_machine(
@@ -162,18 +211,16 @@ class Machines:
 
     def _read_sheet(self, table: Table) -> None:
         column = table.column
-        groups = column("group") or next(
-            (c for c in table.header.others if CERTAIN.field(c.title) == "machine"), None
-        )
         rows = zip(
             table.names(column("name")),
             table.parse(column("count"), partial(whole, what="count", least=1)),
             table.parse(column("blocking"), rule_in),
             table.parse(column("buffer"), _places),
-            table.names(groups),
+            table.names(column("group")),
+            table.names(column("stage")),
             strict=True,
         )
-        for row, (name, count, rule, places, group) in enumerate(rows):
+        for row, (name, count, rule, places, *groups) in enumerate(rows):
             if not name:
                 table.fault(row, column("name"), "the machine is missing")
                 continue
@@ -187,12 +234,37 @@ class Machines:
             if places and rule not in (None, Rule.RSB):
                 cause = f"a machine with a buffer of {places} blocks when that is full"
                 table.fault(row, column("blocking"), f"{cause}; write rsb, or leave the rule empty")
-            if group:
+            for group in filter(None, dict.fromkeys(groups)):
                 self._members[self._named.find(group) or group].append(name)
-        for other in table.header.others:
-            if "capacity" in heading_words(other.title) and set(table.texts(other)) - {"1"}:
-                cause = "the capacity is not used; if it counts identical machines, call it 'count'"
-                table.warn(0, other, cause)
+
+    def _read_state(self, table: Table, numbers: NumberReader) -> None:
+        """Whether each machine is in service, how fast it is, and which others can stand in."""
+        service = table.column("service")
+        rows = zip(
+            table.names(table.column("name")),
+            table.meant(service, MEANINGS["service"]),
+            shares(table, "efficiency", numbers),
+            table.parse(table.column("alternatives"), self._alternatives),
+            strict=True,
+        )
+        for row, (name, state, efficiency, spares) in enumerate(rows):
+            units = self._units[self._named.find(name) or name] if name else []
+            if state is None and not is_blank(cell := table.cells(service)[row]):
+                cause = f"{text_of(cell)!r} counts as up; in a mapping, list it as up or down"
+                table.warn(row, service, cause)
+            self.down.update(units if state == "down" else ())
+            self.efficiency |= (
+                dict.fromkeys(units, efficiency) if efficiency and efficiency != 1 else {}
+            )
+            self._spares |= dict.fromkeys(units, spares) if spares else {}
+
+    def _alternatives(self, cell: Cell) -> list[str]:
+        text, units = text_of(cell), []
+        for name in [text] if self.is_known(text) else [] if is_blank(cell) else split_names(text):
+            if not (known := self._known.find(name)):
+                raise InputError(f"no machine is called {name!r}{self._known.hint(name)}")
+            units += self._units.get(known, [known])
+        return units
 
     def _report_differences(self, steps: Records, table: Table) -> None:
         """A name that only one side has is harmless, unless it is a slip for one on the other."""
@@ -204,7 +276,7 @@ class Machines:
         idle = [
             (row, n)
             for row, n in enumerate(names)
-            if n and self._in_use.keys().isdisjoint(self._units[n])
+            if n and all(u not in self._in_use and u not in self.down for u in self._units[n])
         ]
         hinted = set()
         for row, name in idle[:_MOST_WARNINGS]:

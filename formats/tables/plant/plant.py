@@ -3,24 +3,21 @@
 from collections.abc import Iterable, Sequence
 
 from blockshop.formats.account import some
-from blockshop.formats.tables.header import heading_words
-from blockshop.formats.tables.numbers import Span
+from blockshop.formats.tables.mapping.model import OTHER_COLUMNS
+from blockshop.formats.tables.numbers import NumberReader, Span
 from blockshop.formats.tables.plant.changeovers import Changeovers, add_changeovers
 from blockshop.formats.tables.plant.downtime import Downtime
+from blockshop.formats.tables.plant.kinds import KINDS
 from blockshop.formats.tables.plant.machines import Machines
 from blockshop.formats.tables.plant.resources import Resources
 from blockshop.formats.tables.plant.shifts import Shifts
-from blockshop.formats.tables.records import Records, warn
+from blockshop.formats.tables.records import Records
 from blockshop.formats.tables.routes import Routes
 from blockshop.formats.tables.settings import Settings
 from blockshop.formats.tables.table import Table
 from blockshop.formats.tables.times import Times
 from blockshop.instances.builder import Builder
 from blockshop.instances.errors import InputError
-
-_MAY_MATTER = frozenset(
-    ("break", "breaks", "lunch", "operators", "needs", "efficiency", "speed", "setup", "repeat")
-)
 
 
 class Plant:
@@ -32,22 +29,29 @@ class Plant:
         machine_order: Sequence[str],
         tables: dict[str, list[Table]],
         settings: Settings,
+        numbers: NumberReader,
     ) -> None:
         self._tables = tables
-        everything = [table for own in tables.values() for table in own]
+        everything = [table for kind in KINDS for table in tables[kind]]
         for table in everything:
+            kind = KINDS[table.map.role]
+            if not kind.fits(table.header.fields) and not (
+                table.map.role == "changeovers" and OTHER_COLUMNS in table.map.columns
+            ):
+                cause = f"a sheet of {table.map.role} needs the headings {kind.headings}"
+                raise InputError(f"{table.header_place()}: {cause}")
             table.report_with(steps)
-            if table not in tables["changeovers"] or "time" in table.header.fields:
-                _report_unused(table)
         if everything:
             steps.account.note(f"the plant from {some(str(t.sheet.name) for t in everything)}")
         named = filter(None, dict.fromkeys([*machine_order, *steps.names(steps.column("machine"))]))
-        self.machines = machines = Machines(steps, named, tables["machines"])
+        self.machines = machines = Machines(steps, named, tables["machines"], numbers)
         self.resources = Resources(steps, tables["resources"], machines)
+        for table in (*tables["shifts"], *tables["downtime"]):
+            self.resources.require_no_calendar(table)
         self._changeovers = [
             Changeovers(table, machines) for table in tables["changeovers"] if len(table)
         ]
-        self._shifts = Shifts(tables["shifts"], machines, settings.origin)
+        self._shifts = Shifts(tables["shifts"], machines, settings)
         self._downtime = [Downtime(t, machines, settings) for t in tables["downtime"]]
         self.times = [each.times for each in self._changeovers]
         self.times += [column for each in self._downtime for column in each.times]
@@ -77,13 +81,6 @@ class Plant:
             each.add_to(shop, times)
         if self._changeovers:
             add_changeovers(shop, self._changeovers, families)
-
-
-def _report_unused(table: Table) -> None:
-    for column in table.header.others:
-        table.account.unused.append(f"{column.title} ({table.sheet.name})")
-        if _MAY_MATTER.intersection(heading_words(column.title)) and table.texts(column):
-            warn(f"{table.header_place(column)}: the column is not used, but may change the plan")
 
 
 def _feeding(routes: Routes) -> set[str]:

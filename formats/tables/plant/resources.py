@@ -4,9 +4,8 @@ import re
 from functools import partial
 
 from blockshop.formats.tables.grid import Cell
-from blockshop.formats.tables.header import Column
 from blockshop.formats.tables.names import NameIndex, is_blank, text_of
-from blockshop.formats.tables.numbers import whole
+from blockshop.formats.tables.numbers import is_number, whole
 from blockshop.formats.tables.plant.machines import Machines
 from blockshop.formats.tables.records import Records
 from blockshop.formats.tables.table import Table
@@ -18,28 +17,43 @@ _AMOUNT_FIRST = re.compile(r"(\d{1,9})(?:\s*[x\u00d7*]\s+|\s*[\u00d7*]|\s+)(.+)"
 _AMOUNT_LAST = re.compile(r"(.+?)(?:\s*[:=(\u00d7*]\s*|\s+x?\s*)(\d{1,9})\)?")
 
 
+def find_resource(resources: NameIndex, name: str) -> str | None:
+    """The resource with this name, in the singular or the plural."""
+    return next(filter(None, map(resources.find, (name, f"{name}s", name.removesuffix("s")))), None)
+
+
 class Resources:
-    """Steps name resources under 'needs', or have a column of amounts for each."""
+    """A column of needs names resources, or has the name of one over amounts."""
 
     def __init__(self, steps: Records, sheets: list[Table], machines: Machines) -> None:
         self._capacities: dict[str, int] = {}
         for table in sheets:
             self._read(table, machines)
         self._index = NameIndex(self._capacities)
-        self.columns: list[Column] = []  # of the steps, that were read
         self.needs: list[dict[str, int]] | None = None  # per row
-        for column in steps.header.columns:
-            if (parsed := self._needs_in(steps, column)) is not None:
-                self.columns.append(column)
-                before: list[dict[str, int]] = self.needs or [{}] * len(steps)
-                self.needs = [old | (new or {}) for old, new in zip(before, parsed, strict=True)]
-        if self._capacities and not any(map(steps.texts, self.columns)):
+        for column in steps.header.all("needs"):
+            parsed = steps.parse(
+                column, partial(self._parse, find_resource(self._index, column.title))
+            )
+            before: list[dict[str, int]] = self.needs or [{}] * len(steps)
+            self.needs = [old | (new or {}) for old, new in zip(before, parsed, strict=True)]
+        if self._capacities and not any(map(steps.texts, steps.header.all("needs"))):
             sheets[0].warn(0, None, "no step needs any of these; name them in a column 'needs'")
 
     def add_to(self, shop: Builder) -> None:
         """Add the resources, unless no step needs any."""
         for name, capacity in self._capacities.items() if any(self.needs or ()) else ():
             shop.add_resource(name, capacity)
+
+    def require_no_calendar(self, table: Table) -> None:
+        """Refuse shifts and downtime of a resource, since a plan would use it all the same."""
+        for row, name in enumerate(table.names(table.column("machine"))):
+            if name and self._index.find(name):
+                cause = f"{name!r} is a resource, and only machines can have working hours"
+                remedy = (
+                    "give those hours to the machines that need it, or skip the row in a mapping"
+                )
+                table.fault(row, table.column("machine"), f"{cause}; {remedy}")
 
     def _read(self, table: Table, machines: Machines) -> None:
         names, capacities = table.column("name"), table.column("capacity")
@@ -56,25 +70,8 @@ class Resources:
                 cause = f"{name!r} is a machine, so this is not used"
                 table.warn(row, capacities, f"{cause}; give its count on a sheet Machines")
 
-    def _needs_in(self, steps: Records, column: Column) -> list[dict[str, int] | None] | None:
-        """What each row needs according to the column; None if it is not about resources."""
-        if column == steps.column("needs"):
-            return steps.parse(column, self._parse)
-        if column not in steps.header.others or not self._capacities:
-            return None
-        texts = [text for text in steps.texts(column) if not is_blank(text)]
-        if (name := self._find(column.title)) and all(text[0].isdigit() for text in texts):
-            return steps.parse(column, partial(self._amount, name))
-        if texts and 2 * sum(bool(self._find(text)) for text in texts) > len(texts):
-            return steps.parse(column, self._parse)
-        return None
-
     def _find(self, name: str) -> str | None:
-        return (
-            self._index.find(name)
-            or self._index.find(f"{name}s")
-            or self._index.find(name.removesuffix("s"))
-        )
+        return find_resource(self._index, name)
 
     def _amount(self, name: str, cell: Cell) -> dict[str, int]:
         amount = whole(cell, "amount") or 0
@@ -84,11 +81,13 @@ class Resources:
             )
         return {name: amount} if amount else {}
 
-    def _parse(self, cell: Cell) -> dict[str, int]:
+    def _parse(self, headed: str | None, cell: Cell) -> dict[str, int]:
         """'Operators', '2 Operators, Crane' or 'Operators: 2'."""
         text = text_of(cell)
         if is_blank(cell) or text == "0":
             return {}
+        if headed and is_number(text):
+            return self._amount(headed, cell)
         if not self._capacities:
             raise InputError(
                 "no sheet Resources gives the capacities; add one, or give --column ignore=HEADING"

@@ -2,37 +2,40 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
 
 from blockshop.formats.tables.dates import parse_date
 from blockshop.formats.tables.grid import Cell, Row, Sheet
 from blockshop.formats.tables.header import heading_key
+from blockshop.formats.tables.mapping.model import SheetMap
 from blockshop.formats.tables.names import text_of
 from blockshop.formats.tables.records import warn
 from blockshop.formats.tables.settings import Settings
+from blockshop.formats.tables.table import top_rows
+from blockshop.formats.tables.unused import kind_of_data
 from blockshop.instances.errors import located
 from blockshop.instances.time_scale import parse_unit
 
 _NAMES = {"origin": "origin", "planstart": "origin", "unit": "unit", "timeunit": "unit"}
-_MOST_ROWS = 100
 
 
-def with_settings(splittings: list[Sheet], settings: Settings) -> Settings:
-    """`splittings` are the ways to read one sheet."""
-    is_filled = is_understood = False
-    for sheet in splittings:
-        rows = list(islice(sheet.rows, _MOST_ROWS))
-        is_filled |= len(rows) > 1
-        for number, name, value in _entries(rows):
-            is_understood = True
+def with_settings(splittings: list[Sheet], own: SheetMap, settings: Settings) -> Settings:
+    """`splittings` are the ways to read one sheet. That with the most settings is the right one."""
+    tops = [(sheet, rows, [*_entries(rows)]) for sheet, rows in top_rows(splittings)[0]]
+    for sheet, rows, entries in sorted(tops, key=lambda top: -len(top[2]))[:1]:
+        for number, name, value in entries:
             if text_of(value) and getattr(settings, name) is None:
                 with located(f"{sheet.place}, {sheet.row_label(number)}"):
                     if name == "unit":
                         settings = replace(settings, unit=parse_unit(text_of(value)))
                     else:
                         settings = replace(settings, origin=parse_date(value, settings.date_order))
-    if is_filled and not is_understood:
-        warn(f"{splittings[0].place} is not used, as it names neither 'origin' nor 'unit'")
+        if len(rows) > 1 and not entries:
+            warn(f"{sheet.place} is not used, as it names neither 'origin' nor 'unit'", own)
+        taken = {(number, value) for number, _, value in entries}
+        for number, cells in rows if entries else ():
+            if spare := [c for c in cells if (number, c) not in taken and kind_of_data(c)]:
+                cause = f"{text_of(spare[0])!r} is not used; the settings are 'origin' and 'unit'"
+                warn(f"{sheet.place}, {sheet.row_label(number)}: {cause}", own)
     return settings
 
 

@@ -4,8 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from fractions import Fraction
+from functools import cache, partial
 from typing import NamedTuple
 
+from blockshop.formats.tables.dates import date_order_shown, parse_date, since
+from blockshop.formats.tables.grid import Cell
+from blockshop.formats.tables.names import is_blank
 from blockshop.formats.tables.numbers import Span
 from blockshop.formats.tables.plant.downtime import closures
 from blockshop.formats.tables.plant.machines import Machines
@@ -16,11 +20,13 @@ from blockshop.formats.tables.plant.weekdays import (
     parse_hour,
     parse_hours,
 )
+from blockshop.formats.tables.settings import Settings
 from blockshop.formats.tables.table import Table
 from blockshop.formats.tables.times import Times
+from blockshop.instances import limits
 from blockshop.instances.builder import Builder
 from blockshop.instances.calendars import Closure
-from blockshop.instances.errors import InputError
+from blockshop.instances.errors import InputError, located
 
 _WEEK = 7 * DAY
 
@@ -28,14 +34,18 @@ _WEEK = 7 * DAY
 class _Shift(NamedTuple):
     table: Table
     row: int
-    spans: list[tuple[int, int]]  # seconds from the origin, within the first week
+    spans: tuple[
+        tuple[int, int], ...
+    ]  # seconds from the origin, within the first week unless dated
     kind: Closure | None
+    is_dated: bool = False
 
 
 class Shifts:
     """A machine is open in its own shifts and in those for all. Without any, it is always open."""
 
-    def __init__(self, sheets: list[Table], machines: Machines, origin: datetime | None) -> None:
+    def __init__(self, sheets: list[Table], machines: Machines, settings: Settings) -> None:
+        origin = settings.origin
         common: list[_Shift] = []
         own: dict[str, list[_Shift]] = defaultdict(list)
         for table in filter(len, sheets):
@@ -44,14 +54,15 @@ class Shifts:
                     f"{table.sheet.place}: shifts need the date and time of time 0; give --origin"
                 )
             named = machines.select(table, table.column("machine"))
-            for shift in _read(table, origin):
+            for shift in _read(table, origin, settings.date_order):
                 units = named[shift.row]
                 common += [shift] * (units is None)
                 for unit in units or ():
                     own[unit].append(shift)
         _warn_of_shifts_without_effect(common, own)
+        periods = cache(lambda shifts: _closed([*common, *shifts]))
         self._closed = {
-            unit: (_repeating(_gaps([*common, *own[unit]])), _kind(own[unit]) or _kind(common))
+            unit: (periods(tuple(own[unit])), _kind(own[unit]) or _kind(common))
             for unit in machines.all()
             if common or own[unit]
         }
@@ -66,14 +77,16 @@ class Shifts:
         for unit, (periods, kind) in self._closed.items():
             for period in periods:
                 begin, end, every = (times.to_ticks(_span(seconds)) for seconds in period)
-                shop.add_closed_period(unit, begin, end, every=every, kind=kind or Closure.PAUSE)
+                shop.add_closed_period(
+                    unit, begin, end, every=every or None, kind=kind or Closure.PAUSE
+                )
 
 
 def _span(seconds: int) -> Span:
     return Span(Fraction(seconds), "seconds")
 
 
-def _read(table: Table, origin: datetime) -> Iterator[_Shift]:
+def _read(table: Table, origin: datetime, order: str | None) -> Iterator[_Shift]:
     fields = table.header.fields
     if "from" in fields and "to" in fields:
         columns = [fields["from"], fields["to"]]
@@ -82,22 +95,63 @@ def _read(table: Table, origin: datetime) -> Iterator[_Shift]:
         columns = [fields["hours"]] * 2
         hours = [each or (None, None) for each in table.parse(columns[0], parse_hours)]
     zero = origin.weekday() * DAY + origin.hour * 3600 + origin.minute * 60 + origin.second
+    order = order or date_order_shown(table.cells(fields.get("date")))
+    dates = table.parse(fields.get("date"), partial(_midnight, origin, order))
     rows = zip(table.parse(fields.get("days"), parse_days), hours, closures(table), strict=True)
     for row, (days, (begin, end), kind) in enumerate(rows):
         if begin is None or end is None:
             table.fault(row, columns[begin is not None], "the time of day is missing")
             continue
         length = (end - begin) % DAY or DAY  # a night shift passes midnight
+        if (date := dates[row]) is not None:
+            yield _Shift(table, row, ((date + begin, date + begin + length),), kind, is_dated=True)
+            continue
         starts = [(day * DAY + begin - zero) % _WEEK for day in days or EVERY_DAY]
         spans = [(start, min(start + length, _WEEK)) for start in starts]
         spans += [(0, start + length - _WEEK) for start in starts if start + length > _WEEK]
-        yield _Shift(table, row, spans, kind)
+        yield _Shift(table, row, tuple(spans), kind)
 
 
-def _gaps(shifts: Iterable[_Shift]) -> list[tuple[int, int]]:
-    """The parts of the first week that no shift covers."""
+def _midnight(origin: datetime, order: str | None, cell: Cell) -> int | None:
+    """The start of a cell's day, in seconds from the origin."""
+    if is_blank(cell):
+        return None
+    day = parse_date(cell, order).replace(hour=0, minute=0, second=0, microsecond=0)
+    return round(since(origin, day).total_seconds())
+
+
+def _closed(shifts: list[_Shift]) -> list[tuple[int, int, int]]:
+    """The closed periods, each with the time after which it returns, or 0.
+
+    The weeks up to the last dated shift are written out, and the weekly shifts repeat from there.
+    """
+    weekly, dated = _spans(shifts), [s.spans[0] for s in shifts if s.is_dated]
+    onset = max([0, *(end for _, end in dated)])
+    if not weekly:
+        first = shifts[0]
+        cause = "all shifts here have a date, so after the last, its seven days are repeated"
+        first.table.warn(first.row, first.table.column("date"), cause)
+        last = [(begin + _WEEK - onset, end + _WEEK - onset) for begin, end in dated]
+        periods = _repeating(_gaps(last))
+    else:
+        onset += -onset % _WEEK
+        with located(shifts[0].table.sheet.place):
+            count = onset // _WEEK * len(weekly)
+            limits.require_at_most(count, limits.MAX_CLOSED_PERIODS, "closed periods")
+        dated += [(b + at, e + at) for at in range(0, onset, _WEEK) for b, e in weekly]
+        periods = _repeating(_gaps(weekly))
+    once = [(begin, end, 0) for begin, end in _gaps(dated, onset)]
+    return once + [(begin + onset, end + onset, every) for begin, end, every in periods]
+
+
+def _spans(shifts: Iterable[_Shift]) -> list[tuple[int, int]]:
+    return [span for shift in shifts if not shift.is_dated for span in shift.spans]
+
+
+def _gaps(spans: list[tuple[int, int]], until: int = _WEEK) -> list[tuple[int, int]]:
+    """The parts of the time from 0 that no span covers."""
     gaps, covered = [], 0
-    for begin, end in [*sorted(span for shift in shifts for span in shift.spans), (_WEEK, _WEEK)]:
+    for begin, end in [*sorted(spans), (until, until)]:
         if begin > covered:
             gaps.append((covered, begin))
         covered = max(covered, end)
@@ -122,7 +176,8 @@ def _kind(shifts: list[_Shift]) -> Closure | None:
 
 def _warn_of_shifts_without_effect(common: list[_Shift], own: dict[str, list[_Shift]]) -> None:
     for unit, shifts in own.items() if common else ():
-        if _gaps([*common, *shifts]) == _gaps(common) != _gaps(shifts):
+        shared, weekly = _spans(common), _spans(shifts)
+        if weekly and _gaps([*shared, *weekly]) == _gaps(shared) != _gaps(weekly):
             shifts[0].table.warn(
                 shifts[0].row,
                 None,

@@ -28,7 +28,7 @@ def parse_days(cell: Cell) -> frozenset[int]:
     """'Mon-Fri', 'Mon, Wed', 'weekends' or '1-5', with Monday as 0."""
     text = value_text(cell)
     if is_date(cell):
-        raise InputError("shifts repeat each week; for a single date, use the sheet Downtime")
+        raise InputError("these shifts repeat each week; a single day goes under 'date'")
     if whole := _SETS.get(text.replace(" ", "")):
         return whole
     days: set[int] = set()

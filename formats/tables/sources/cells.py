@@ -1,5 +1,6 @@
 """What all kinds of workbook share: their values as cells, merged ranges, and size limits."""
 
+import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from blockshop.instances.errors import InputError
 
 SAVE_AS = "save it as .xlsx or .csv"
 EPOCH = datetime(1899, 12, 31)
+_ELAPSED = re.compile(r"\[([ms])\1?\]", re.IGNORECASE)
 
 # By row number: a column, and the last row of a merged range or a text that replaces the cell.
 Merges: TypeAlias = Mapping[int, list[tuple[int, int]]]
@@ -79,6 +81,13 @@ def numbered_rows(
 def _put(cells: list[Cell], column: int, value: Cell) -> None:
     cells += [""] * (column + 1 - len(cells))
     cells[column] = value
+
+
+def elapsed_text(days: float, number_format: str) -> str:
+    """A time under a format such as [mm] or [ss], with its unit; empty for any other format."""
+    match = _ELAPSED.search(number_format)
+    unit, per_day = ("min", 1440) if match and match[1] in "mM" else ("s", 86_400)
+    return f"{days * per_day:.12g} {unit}" if match else ""
 
 
 def as_cell(value: object, epoch: datetime = EPOCH) -> Cell:

@@ -2,11 +2,12 @@
 
 import sys
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from blockshop.formats.tables.grid import Row, Sheet
+from blockshop.formats.tables.grid import Row, Rows, Sheet
 from blockshop.formats.tables.sources.cells import as_cell, require_size
 from blockshop.instances.errors import InputError
 
@@ -21,7 +22,7 @@ def _is_frame(source: object) -> bool:
 def frame_sheets(source: Any) -> list[Sheet]:
     """One frame, or a frame for each sheet's name. Messages count rows by position, from 0."""
     if _is_frame(source):
-        return [Sheet(SOURCE, _rows(source, SOURCE))]
+        return [Sheet(SOURCE, Rows(_rows(source, SOURCE)))]
     if not isinstance(source, Mapping):
         raise InputError(f"a shop is read from a path or a DataFrame, not {type(source).__name__}")
     sheets = []
@@ -29,7 +30,7 @@ def frame_sheets(source: Any) -> list[Sheet]:
         place = f"{SOURCE} {name!r}"
         if not _is_frame(frame):
             raise InputError(f"the sheet {name!r} must be a DataFrame, not {type(frame).__name__}")
-        sheets.append(Sheet(place, _rows(frame, place), name=str(name)))
+        sheets.append(Sheet(place, Rows(_rows(frame, place)), name=str(name)))
     return sheets
 
 
@@ -63,6 +64,8 @@ def _cells(column: Any) -> list[Any]:
 def _plain(value: Any) -> object:
     if type(value) in (str, int, float):
         return value
+    if isinstance(value, Decimal):
+        return int(value) if value.is_finite() and value == value.to_integral() else float(value)
     if isinstance(value, list | tuple | set | np.ndarray):
         return f"[{', '.join(map(str, value))}]"
     if hasattr(value, "to_pydatetime"):

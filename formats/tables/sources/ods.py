@@ -5,7 +5,7 @@ import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import date, datetime, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,10 @@ from blockshop.formats.tables.sources.cells import (
     unpacking,
 )
 
-_LENGTH = re.compile(r"PT(\d{1,9})H(\d\d)M(\d\d(?:\.\d+)?)S")
+_LENGTH = re.compile(
+    r"P(?:(\d{1,6})D)?T(?=\d)(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d+)?)S)?"
+)
+_EPOCH = datetime(1899, 12, 30)
 
 
 class _Survey:
@@ -99,7 +102,10 @@ def _rows(book: Any, index: int, survey: _Survey, path: Path) -> Iterator[Row]:
 
 
 def _value(value: object) -> object:
-    """calamine leaves a time of 24 hours or more as the file has it."""
+    """A time of 24 hours or more comes as the file has it, or as one of the first dates."""
     if isinstance(value, str) and (match := _LENGTH.fullmatch(value)):
-        return timedelta(hours=int(match[1]), minutes=int(match[2]), seconds=float(match[3]))
+        days, hours, minutes, seconds = map(float, match.groups("0"))
+        return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
+    if isinstance(value, date) and value.year in (1899, 1900):
+        return datetime.fromisoformat(value.isoformat()) - _EPOCH
     return value

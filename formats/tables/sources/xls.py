@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from blockshop.formats.tables.grid import Row
-from blockshop.formats.tables.sources.cells import Worksheet, numbered_rows, unpacking
+from blockshop.formats.tables.sources.cells import Worksheet, elapsed_text, numbered_rows, unpacking
 
 
 def xls_sheets(data: bytes, path: Path) -> list[Worksheet]:
@@ -41,8 +41,13 @@ def _value(cell: Any, book: Any) -> object:
         return xlrd.error_text_from_code.get(cell.value, "#N/A")
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return bool(cell.value)
+    if cell.ctype not in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_NUMBER):
+        return cell.value
+    own = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+    number_format = (own and own.format_str) or ""  # East Asian dates have none
+    if text := elapsed_text(cell.value, number_format):
+        return text
     if cell.ctype == xlrd.XL_CELL_DATE:
-        number_format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
         if cell.value < 60 or "[h" in number_format.lower():  # a length of time
             return timedelta(milliseconds=round(cell.value * 86_400_000))
         return xlrd.xldate_as_datetime(cell.value, book.datemode)

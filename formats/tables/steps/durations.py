@@ -1,142 +1,161 @@
-"""What turns a row's number into its duration: a column of units, and a quantity."""
+"""A step's duration: a fixed time and times per piece or per started batch, over an efficiency."""
 
 from fractions import Fraction
-from functools import partial
+from math import ceil
+from typing import cast
 
 from blockshop.formats.tables.grid import Cell
-from blockshop.formats.tables.header import Column, heading_key, heading_words, unit_in
+from blockshop.formats.tables.header import Column, unit_in
 from blockshop.formats.tables.names import is_blank, text_of
 from blockshop.formats.tables.numbers import Exact, NumberReader
-from blockshop.formats.tables.piece_times import Basis, piece_basis
+from blockshop.formats.tables.piece_times import piece_basis
 from blockshop.formats.tables.records import Records
-from blockshop.formats.tables.roles import ShopVocabulary
+from blockshop.formats.tables.roles import LOT_ROLES, MEANINGS, column_option
+from blockshop.formats.tables.steps.lots import amounts, pieces_left, shares
 from blockshop.formats.tables.times import TimeColumn
 from blockshop.instances.errors import InputError
 
-_WHOLE_LOT = frozenset(("total", "lot", "batch", "order", "job"))
-_BASE = frozenset(("basequantity", "baseqty", "basismenge", "perquantity", "perqty"))
-_CODES = {"hur": "hours", "hr": "hours", "sek": "seconds", "tag": "days", "stunden": "hours"}
+_BASIS = {"time per piece": "piece", "rate": "piece", "time per batch": "batch"}
 
 
-def unit_column(table: Records, vocabulary: ShopVocabulary) -> Column | None:
-    """The column whose cells are units of time. One of pieces or metres is passed over."""
-    own = table.column("unit")
-    others = [
-        column
-        for column in table.header.columns
-        if column != table.column("duration")
-        and {"unit", "units", "uom"} & set(heading_words(column.title))
-    ]
-    for column in [own, *others] if own else others:
-        texts = {text.lower() for text in table.texts(column) if not is_blank(text)}
-        is_chosen = vocabulary.chosen_role(column.title) == "unit"
-        if is_chosen or (2 * sum(map(bool, map(_unit, texts))) > len(texts) and texts != {"m"}):
-            return column
-    for column in table.header.others:  # under any heading, if it has nothing but such units
-        texts = {text.lower() for text in table.texts(column)}
-        if all(map(_unit, texts)) and texts & {"min", "sec", "hr", "minutes", "seconds", "hours"}:
-            return column
-    return None
+def unit_of(text: str) -> str | None:
+    """The unit in a cell such as 'MIN', 'hour(s)' or 'min/pc'."""
+    word = text.lower().partition("/")[0].removesuffix("(s)").strip()
+    return "days" if word == "tag" else unit_in(word)
 
 
-def row_units(table: Records, column: Column | None) -> list[str | None] | None:
-    """The unit of each row's times."""
+def row_units(table: Records) -> list[str | None] | None:
+    """The unit of each row's times, if a column gives it."""
+    column = table.column("unit")
+    listed = dict(zip(table.cells(column), table.meant(column, ()), strict=True)) if column else {}
 
     def parse(cell: Cell) -> str | None:
-        if not is_blank(cell) and not _unit(text_of(cell)):
+        unit = listed[cell] or unit_of(text_of(cell))
+        if not unit and not is_blank(cell):
             raise InputError(f"{text_of(cell)!r} is not seconds, minutes, hours or days")
-        return _unit(text_of(cell))
+        return unit
 
     return table.parse(column, parse) if column else None
 
 
-def _unit(text: str) -> str | None:
-    word = text.lower().partition("/")[0].removesuffix("(s)")
-    return unit_in(word) or _CODES.get(word)
-
-
-def duration_column(
-    table: Records,
-    units: Column | None,
-    numbers: NumberReader,
-    per_piece: bool | None,
-    has_routings: bool,
-) -> TimeColumn:
-    """The durations, times the quantity if the user, the heading or a routing says so."""
-    column, quantity = table.header.fields["duration"], table.column("quantity")
-    quantity = None if quantity == units else quantity  # 'Units' may mean either
-    times = TimeColumn(table, column, units=row_units(table, units))
-    basis = piece_basis(column.title) or _basis_of_units(table, units)
-    bases = next((c for c in table.header.others if heading_key(c.title) in _BASE), None)
-    if per_piece is False and not (basis and basis.is_rate):
-        return times
-    if quantity is None:
-        if per_piece or (basis and basis.is_rate):
-            raise InputError(
-                f"{table.sheet.place}: times per piece need a column 'quantity'; "
-                "name it with --column quantity=HEADING"
-            )
-        if basis:
-            cause = "no column gives a quantity, so each job is one piece"
-            table.warn(0, column, f"{cause}; name it with --column quantity=HEADING")
-        return times
-    if not (per_piece or basis or bases):
-        if _is_for_whole_lot(table, column) or set(table.texts(quantity)) <= {"1"}:
-            table.account.unused.append(quantity.title)
-            return times
-        if not has_routings:
-            cause = (
-                f"the quantity is not used, so {column.title or 'each time'!r} is for a whole lot"
-            )
-            table.warn(0, quantity, f"{cause}; settle it with --per-piece or --no-per-piece")
-            table.account.unused.append(quantity.title)
-            return times
-        cause = "a routing's times are taken to be per piece, and multiplied by the quantity"
-        table.warn(0, column, f"{cause}; settle it with --per-piece or --no-per-piece")
-    basis = basis or Basis(1, False, None)
-    lots = _quantities(table, quantity, numbers)
-    sizes = table.parse(bases, partial(_quantity, numbers))
-    times.factors = [
-        lot if (size or basis.pieces) == 1 else Fraction(lot) / (size or basis.pieces)
-        for lot, size in zip(lots, sizes, strict=True)
-    ]
-    times.is_rate = basis.is_rate
-    table.account.roles |= {"base quantity": bases.title} if bases else {}
-    sign = "/" if basis.is_rate else "x"
-    table.account.note(f"duration = {quantity.title} {sign} {column.title or 'time'}")
+def duration_columns(table: Records, numbers: NumberReader) -> list[TimeColumn]:
+    """The times that add up to each row's duration, with what each is multiplied by."""
+    columns, units = (
+        [*table.header.all("duration"), *table.header.all("fixed time")],
+        row_units(table),
+    )
+    lot, terms, times = _Lot(table, numbers), [], []
+    for column in columns:
+        is_main, basis = column == columns[0], _BASIS.get(column.map.role, "lot")
+        bases = (is_main and _row_bases(table, basis)) or [basis] * len(table)
+        own_units = units if is_main or not column.unit else None
+        times.append(TimeColumn(table, column, units=own_units, is_rate=column.map.role == "rate"))
+        times[-1].factors = lot.factors(column, bases)
+        terms.append(_term(column, {*bases}))
+    if lot.is_used or len(columns) > 1 or table.column("efficiency"):
+        formula = " + ".join(terms)
+        formula = f"({formula}) / efficiency" if table.column("efficiency") else formula
+        table.account.note(f"duration = {formula}")
+    for column in filter(
+        None,
+        map(
+            table.column,
+            () if lot.is_used or table.column("time basis") else ("quantity", *LOT_ROLES),
+        ),
+    ):
+        table.warn(0, column, "this is not used, as no column has the role 'time per piece'")
     return times
 
 
-def _basis_of_units(table: Records, units: Column | None) -> Basis | None:
-    """A column of units may say 'min/pc'."""
-    bases = {piece_basis(text) for text in table.texts(units)}
-    if len({basis and basis.pieces for basis in bases}) > 1:
-        table.fault(0, units, "some times are per piece and others not; give all on one basis")
-    return next(filter(None, bases), None)
+def _term(column: Column, bases: set[str]) -> str:
+    title = column.map.heading or "time"
+    if column.map.role == "rate":
+        return f"quantity / {title}"
+    words = [word for b, word in (("piece", "quantity"), ("batch", "batches")) if b in bases]
+    return f"{' or '.join(words + ['1'] * ('lot' in bases))} x {title}" if words else title
 
 
-def _is_for_whole_lot(table: Records, column: Column) -> bool:
-    """The heading says so, or another column has the time per piece."""
-    has_piece_time = any(piece_basis(other.title) for other in table.header.others)
-    return has_piece_time or not _WHOLE_LOT.isdisjoint(heading_words(column.title))
-
-
-def _quantity(numbers: NumberReader, cell: Cell) -> Exact | None:
-    if is_blank(cell):
+def _row_bases(table: Records, default: str) -> list[str] | None:
+    """What each row's time is for, by a column of its own or by units such as 'min/pc'."""
+    if column := table.column("time basis"):
+        meant, cells = table.meant(column, MEANINGS["time basis"]), table.cells(column)
+        for row in (row for row, own in enumerate(meant) if not (own or is_blank(cells[row]))):
+            cause = "is not known to mean piece, batch or lot; say which in a mapping"
+            table.fault(row, column, f"{text_of(cells[row])!r} {cause}")
+        return [basis or default for basis in meant]
+    if not any("/" in text for text in table.texts(table.column("unit"))):
         return None
-    if isinstance(cell, str):
-        cell = text_of(cell).lower().removesuffix("pcs").removesuffix("ea").strip()
-    if (quantity := numbers.number(cell)) < 0:
-        raise InputError(f"the quantity {text_of(cell)} is negative")
-    return quantity
+
+    def basis_of(cell: Cell) -> str:
+        basis = piece_basis(text_of(cell))
+        if basis and (
+            basis.is_rate or basis.pieces != (table.header.fields["duration"].map.pieces or 1)
+        ):
+            raise InputError("the times are for different numbers of pieces; add a 'base quantity'")
+        return "piece" if basis else "batch" if "batch" in text_of(cell).lower() else "lot"
+
+    return [basis or default for basis in table.parse(table.column("unit"), basis_of)]
 
 
-def _quantities(table: Records, column: Column, numbers: NumberReader) -> list[Exact]:
-    """A row without a quantity has the first that its job gives."""
-    given = table.parse(column, partial(_quantity, numbers))
-    jobs, steps = table.names(table.column("job")), table.cells(table.column("step"))
-    first = {job: lot for job, lot in zip(jobs[::-1], given[::-1], strict=True) if lot is not None}
-    lots = [first.get(job) if lot is None else lot for job, lot in zip(jobs, given, strict=True)]
-    for row in (row for row, lot in enumerate(lots) if lot is None and steps[row] != ""):
-        table.fault(row, column, "the quantity is missing")
-    return [lot or 0 for lot in lots]
+class _Lot:
+    """The pieces that each row's step has to start."""
+
+    def __init__(self, table: Records, numbers: NumberReader) -> None:
+        self._table, self._numbers = table, numbers
+        self.is_used = False
+
+    def factors(self, column: Column, bases: list[str]) -> list[Exact] | None:
+        """What each row's cell is multiplied by; None if that is 1 for all."""
+        table, factors = self._table, None
+        if {*bases} != {"lot"}:
+            factors = self._counts(column, bases)
+        if table.column("efficiency"):
+            pairs = zip(factors or [1] * len(table), self._shares("efficiency"), strict=True)
+            factors = [factor / share if share else factor for factor, share in pairs]
+        return factors
+
+    def _shares(self, role: str) -> list[Fraction | None]:
+        return shares(self._table, role, self._numbers)
+
+    def _counts(self, column: Column, bases: list[str]) -> list[Exact]:
+        table, self.is_used = self._table, True
+        quantity = table.column("quantity") or table.column("quantity left")
+        if quantity is None and "batch" not in bases and column.map.role != "rate":
+            cause = "no column gives a quantity, so each job is one piece"
+            table.warn(0, column, f"{cause}; name it with --column quantity=HEADING")
+            return [1] * len(table)
+        if quantity is None or ("batch" in bases and not table.column("batch size")):
+            role = "batch size" if quantity else "quantity"
+            raise InputError(
+                f"{table.sheet.place}: times per {'batch' if 'batch' in bases else 'piece'} need a "
+                f"column {role!r}; name it with {column_option(role)}, or in a mapping"
+            )
+        heading = piece_basis(column.map.heading)
+        usual = column.map.pieces or (heading.pieces if heading else 1)
+        left = pieces_left(table, self._numbers)
+        is_plain = usual == 1 and not any(map(table.column, ("scrap", "yield", "base quantity")))
+        if is_plain and {*bases} == {"piece"} and None not in left:
+            return cast(list[Exact], left)
+        cells, counts = table.cells(column), list[Exact]()
+        rows = zip(
+            bases,
+            left,
+            *map(self._shares, ("scrap", "yield")),
+            *(amounts(table, role, self._numbers) for role in ("base quantity", "batch size")),
+            strict=True,
+        )
+        for row, (basis, pieces, scrap, good, base, batch) in enumerate(rows):
+            if basis != "lot" and not is_blank(cells[row]):
+                if pieces is None:
+                    table.fault(row, quantity, "the quantity is missing")
+                elif basis == "batch" and not batch:
+                    table.fault(row, table.column("batch size"), "the batch size is missing")
+            if pieces and (scrap or good):
+                pieces = Fraction(pieces) * (1 + (scrap or 0)) / (good or 1)
+            if basis == "batch":
+                counts.append(ceil(Fraction(pieces or 0) / (batch or 1)))
+            elif basis == "piece" and (base or usual) != 1:
+                counts.append(Fraction(pieces or 0) / (base or usual))
+            else:
+                counts.append((pieces or 0) if basis == "piece" else 1)
+        return counts

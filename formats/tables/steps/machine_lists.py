@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from blockshop.formats.tables.grid import Cell
-from blockshop.formats.tables.header import Column, heading_words
+from blockshop.formats.tables.header import Column
 from blockshop.formats.tables.lists import split_numbers, unbracketed
 from blockshop.formats.tables.names import text_of
 from blockshop.formats.tables.numbers import looks_numeric
@@ -15,27 +15,24 @@ from blockshop.instances.errors import located
 SINGLE_MACHINE = "single machine"  # the heading of a column whose cells are never lists
 
 _CERTAIN = re.compile(r"\s*\|\s*|\s+(?:or|OR|oder)\s+")
-_DOUBTFUL = [re.compile(mark) for mark in (r"\s*;\s*", r"\s*,\s*", r"\s*/\s*")]
+_DOUBTFUL = {mark: re.compile(rf"\s*{mark}\s*") for mark in ";,/"}
 _NUMBERED = re.compile(r"(?:[A-Za-z]{0,3}\d+\s+)+[A-Za-z]{0,3}\d+")
 _ONE_KIND = re.compile(r"([A-Za-z]{1,7})\d+(?: \1\d+)+")  # M1 M2
 _ENDING = re.compile(r"\d+[A-Za-z]?$|(?<=[\s_-])[A-Za-z]{1,2}$")
 _TOGETHER = re.compile(r"\s*[+&]\s*|\s+and\s+")
-_PLURAL = frozenset(("machines", "options", "centers", "centres", "workstations", "eligible"))
 
 
-def split_machine_lists(table: Records, layout: str | None, known: Collection[str]) -> Records:
-    """Applies to bars, 'or' and brackets in the machine column. `known` names are never split.
+def split_machine_lists(table: Records, known: Collection[str]) -> Records:
+    """Splits at the marks that the mapping gives; '|' includes 'or' and brackets.
 
-    Commas, semicolons and slashes also occur within names. They part a list if the heading is a
-    plural, or if some cell's parts are machines of their own or differ only in their endings.
+    `known` names are never split.
     """
     column = table.header.fields["machine"]
-    texts = [text for text in table.texts(column) if text not in known]
-    if layout == "steps" or column.title == SINGLE_MACHINE:
+    texts, marks = [text for text in table.texts(column) if text not in known], column.map.split
+    if marks == []:
         return table
-    is_plural = layout == "machine-lists" or bool(_PLURAL & set(heading_words(column.title)))
     single = {*texts, *known}
-    lists = machine_lists(texts, single, is_plural)
+    lists = _lists(texts, [_DOUBTFUL[mark] for mark in marks or () if mark in _DOUBTFUL])
     _warn_of_unsplit(table, column, [text for text in texts if text not in lists], single)
     if not lists:
         return table
@@ -45,8 +42,8 @@ def split_machine_lists(table: Records, layout: str | None, known: Collection[st
         limits.require_at_most(sum(map(len, choices)), limits.MAX_OPTIONS, "machine choices")
     rows = [row for row, own in enumerate(choices) for _ in own]
     added = {"machine": rewritten(table, column, [name for own in choices for name in own], rows)}
-    for role in ("duration", "setup"):
-        if times := table.column(role):
+    for role, times in table.header.fields.items():
+        if role.partition("#")[0] in ("duration", "fixed time", "setup"):
             paired = zip(table.cells(times), choices, strict=True)
             spread = [time for cell, own in paired for time in _times(cell, len(own))]
             added[role] = rewritten(table, times, spread, rows)
@@ -54,15 +51,24 @@ def split_machine_lists(table: Records, layout: str | None, known: Collection[st
     return View(table, rows, added)
 
 
-def machine_lists(
-    texts: list[str], single: Collection[str], is_plural: bool = False
-) -> dict[str, list[str]]:
-    """The texts that are lists, with their parts. `single` are the names that stand alone."""
-    marks = [
-        mark
-        for mark in _DOUBTFUL
-        if is_plural or _parts_move(texts, mark) or any(_is_list(t, mark, single) for t in texts)
+def marks_shown(texts: list[str], single: Collection[str]) -> list[str]:
+    """Of comma, semicolon and slash, which also occur within names, those that part lists here.
+
+    Some cell's parts must be among the `single` names, differ only in their endings, or move.
+    """
+    return [
+        sign
+        for sign, mark in _DOUBTFUL.items()
+        if _parts_move(texts, mark) or any(_is_list(text, mark, single) for text in texts)
     ]
+
+
+def machine_lists(texts: list[str], single: Collection[str]) -> dict[str, list[str]]:
+    """The texts that would be read as lists without a mapping, with their parts."""
+    return _lists(texts, [_DOUBTFUL[sign] for sign in marks_shown(texts, single)])
+
+
+def _lists(texts: list[str], marks: list[re.Pattern[str]]) -> dict[str, list[str]]:
     lists = {text: parts for text in texts if (parts := _parts(text, marks)) != [text]}
     return lists if any(len(parts) > 1 for parts in lists.values()) else {}
 
@@ -85,7 +91,7 @@ def _parts_move(texts: list[str], mark: re.Pattern[str]) -> bool:
 def _parts(text: str, marks: list[re.Pattern[str]]) -> list[str]:
     inner = unbracketed(text)
     parts = _CERTAIN.split(inner)
-    for mark in _DOUBTFUL[:2] if inner != text else marks:
+    for mark in (_DOUBTFUL[";"], _DOUBTFUL[","]) if inner != text else marks:
         parts = [piece for part in parts for piece in mark.split(part)]
     if len(parts) == 1 and inner != text:
         parts = inner.split() if _NUMBERED.fullmatch(inner) else re.split(r"(?<=')\s+(?=')", inner)
@@ -110,9 +116,14 @@ def _warn_of_unsplit(
         row = [*map(text_of, table.cells(column))].index(text)
         table.warn(row, column, f"{text!r} is read as the name of one machine; {cause}")
 
-    listed = (text for text in texts if any(len(mark.split(text)) > 1 for mark in _DOUBTFUL))
+    listed = (
+        text for text in texts if any(len(mark.split(text)) > 1 for mark in _DOUBTFUL.values())
+    )
     if text := next(listed, None):
-        warn(text, "if it is a choice of machines, give --layout machine-lists")
+        warn(
+            text,
+            "if it is a choice of machines, give --layout machine-lists, or split in a mapping",
+        )
     bracketed = (text for text in texts if unbracketed(text) != text and " " in text)
     if text := next(bracketed, None):
         warn(text, "if it is a choice of machines, put commas between them")

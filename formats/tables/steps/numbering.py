@@ -7,18 +7,16 @@ from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
-from blockshop.formats.shell import quoted
 from blockshop.formats.tables.grid import Cell
-from blockshop.formats.tables.header import Column, heading_words
 from blockshop.formats.tables.names import says_nothing, text_of, value_text
 from blockshop.formats.tables.records import Records
-from blockshop.formats.tables.roles import ShopVocabulary
 from blockshop.instances.errors import InputError
 
 Route: TypeAlias = list[list[int]]  # the rows of each step
 
-_NUMBERED_STEP = re.compile(r"([a-z .#]*)(-?\d{1,18})(?:[.,](\d{0,9}))?", re.ASCII)
-_NAME_WORDS = frozenset(("description", "desc", "text", "activity", "process"))
+_NUMBERED_STEP = re.compile(
+    r"((?:[a-z][a-z .#_-]*|[ .#]*)?)(-?\d{1,18})(?:[.,](\d{0,9}))?", re.ASCII
+)
 
 
 class _Label(NamedTuple):
@@ -29,22 +27,24 @@ class _Label(NamedTuple):
     decimals: str = ""
 
 
-def find_routes(table: Records, vocabulary: ShopVocabulary) -> dict[str, Route]:
+def find_routes(table: Records) -> dict[str, Route]:
     """Numbered steps run in the order of their numbers, and others in that of the rows."""
     fields = table.header.fields
     labels = table.parse(fields.get("step"), _label)
     rows: dict[str, list[int]] = defaultdict(list)
     machines, durations = table.cells(fields["machine"]), table.cells(fields["duration"])
-    empty = {cell for cell in set(machines) if not text_of(cell)}
+    empty = {cell for cell in table.distinct(fields["machine"]) if not text_of(cell)}
     for row, job in enumerate(table.names(fields["job"])):
         if not job:
             table.fault(row, fields["job"], "the job is missing")
         elif machines[row] not in empty or labels[row] or _is_given(durations[row]):
             rows[job].append(row)
-    routes = {job: _route(table, own, labels) for job, own in rows.items()}
-    if "step" in fields and not vocabulary.chosen_role(fields["step"].title):
-        _require_true_alternatives(table, routes, vocabulary)
-    return routes
+    return {job: _route(table, own, labels) for job, own in rows.items()}
+
+
+def is_step_number(text: str) -> bool:
+    """Whether the text is like 10, 1.5 or OP20."""
+    return bool(_NUMBERED_STEP.fullmatch(text.lower()))
 
 
 def _is_given(cell: Cell) -> bool:
@@ -56,7 +56,7 @@ def _label(cell: Cell) -> _Label | None:
     if says_nothing(cell):
         return None
     if match := _NUMBERED_STEP.fullmatch(text):
-        return _Label(match[1].strip(" .#"), int(match[2]), match[3] or "")
+        return _Label(match[1].strip(" .#_-"), int(match[2]), match[3] or "")
     if not any(map(str.isalpha, text)):
         raise InputError(f"{text!r} is neither a number nor the name of a step")
     return _Label(text, None)
@@ -93,36 +93,3 @@ def _positions(labels: list[_Label]) -> Sequence[tuple[int, int | Decimal]]:
     if decimals == {""} or {"9", "10"} <= decimals:
         return [(label.number or 0, int(label.decimals or 0)) for label in labels]
     return [(label.number or 0, Decimal(f"0.{label.decimals}0")) for label in labels]
-
-
-def _require_true_alternatives(
-    table: Records, routes: dict[str, Route], vocabulary: ShopVocabulary
-) -> None:
-    """Rows with one step number but different operations may as well both have to run."""
-    shared = [rows for route in routes.values() for rows in route if len(rows) > 1]
-    step = table.header.fields["step"]
-    for column in table.header.others if shared else ():
-        is_step = vocabulary.field(column.title) == "step"
-        if not is_step and _NAME_WORDS.isdisjoint(heading_words(column.title)):
-            continue
-        if (rows := _first_that_differs(table, column, shared)) is None:
-            continue
-        report = table.fault if is_step else table.warn
-        report(
-            rows[1],
-            column,
-            f"{table.row_label(rows[0])} has the same {step.title} but another operation. If both "
-            f"must run, give --column {quoted(f'step={column.title}')}; if they are alternatives, "
-            f"--column {quoted(f'step={step.title}')}",
-        )
-        return
-
-
-def _first_that_differs(table: Records, column: Column, steps: Route) -> tuple[int, int] | None:
-    cells = table.cells(column)
-    for first, *others in steps:
-        for row in others:
-            texts = {text_of(cells[first]).casefold(), text_of(cells[row]).casefold()}
-            if len(texts - {""}) > 1:
-                return first, row
-    return None

@@ -30,7 +30,7 @@ FORMS = {
     "quotes": '"' + CLEAN.strip().replace(",", '";"').replace("\n", '"\n"') + '"',
     "titles": "Order,4711\nWeek 9; line 2\n\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n,,,\n \n"),
-    "extra columns": CLEAN.replace("\n", ",x,\n").replace("duration,x", "duration,Customer"),
+    "extra columns": CLEAN.replace("\n", ",Ace,\n").replace("duration,Ace", "duration,Customer"),
     "synonyms": "Order No.,OP,Work Center,Processing_Time\n" + "".join(BODY),
     "best synonym": "product," + HEADER + "".join("Cake," + line for line in BODY),
     "row of units": HEADER + ",,,[min]\n" + "".join(BODY),

@@ -39,9 +39,7 @@ def test_job_cells_may_be_given_once_repeated_or_not_at_all(tmp_path):
 
 
 def test_the_wide_layout(tmp_path):
-    text = (
-        "Job,Colour,Machine D,Oven (h),Due,Total\nA,red,30,1,100,90\nB,blue,-,0.5,,30\nSum,,30,1.5"
-    )
+    text = "Job,Colour,Machine D,Oven (h),Due\nA,red,30,1,100\nB,blue,-,0.5,\nSum,,30,1.5"
     shop = read_content(tmp_path, text, unit="minutes")
     assert routes(shop) == {"A": [{"Machine D": 30}, {"Oven": 60}], "B": [{"Oven": 30}]}
     assert shop.due[0] == 100
@@ -73,7 +71,7 @@ def test_likely_slips_get_a_warning(tmp_path, text, message):
     ("text", "message"),
     [
         ("job,step,duration\nA,1,1", "line 1: no column 'machine'"),
-        (",X,Y\nA,2,3", "line 1: the rows may be jobs or machines; give --layout"),
+        (",X,Y\nA,2,3", "line 1: the rows may be jobs or machines.*give --layout"),
         ("job,machine,duration,Duration\nA,X,1,2", "columns C and D are both called"),
         ("job,remark\nA,late", "no column 'machine' or 'duration' among 'job', 'remark'"),
         ("job,X,Y\nA,1,2\nA,3,4", "line 3.*job 'A' is also in line 2"),

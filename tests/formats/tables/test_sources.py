@@ -1,13 +1,16 @@
 """Older and open workbooks, formulas without results, and data frames."""
 
 import io
+import re
 import zipfile
+from decimal import Decimal
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from openpyxl import load_workbook
 
-from blockshop import InputError, read
+from blockshop import InputError, InputWarning, read
 from support.shops import EXAMPLES
 from support.tables import read_content, routes, write_workbook
 
@@ -50,7 +53,8 @@ def read_ods(folder, *rows, repeat=1, **options):
 
 
 def test_xls():
-    shop = read(XLS, **CLOCK)
+    with pytest.warns(InputWarning, match="'Broken' is not used"):
+        shop = read(XLS, **CLOCK)
     assert (routes(shop), shop.due.tolist()) == (FRAME, [390])
     with pytest.raises(InputError, match=r"'Broken', row 2, column D \(due\).*#REF!"):
         read(XLS, sheet="Broken")
@@ -78,6 +82,73 @@ def test_ods(tmp_path):
 def test_formulas_without_a_value_in_ods(tmp_path, cell, message):
     with pytest.raises(InputError, match=rf"row 2, column D \(due\).*{message}"):
         read_ods(tmp_path, text("A") + text("X") + typed("float", 1) + cell)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [typed("time", "PT36H0M0S"), typed("time", "P1DT12H"), typed("date", "1899-12-31T12:00:00")],
+)
+def test_a_day_and_a_half_in_ods(tmp_path, cell):
+    assert routes(read_ods(tmp_path, text("A") + text("X") + cell)) == {"A": [{"X": 36}]}
+
+
+def read_rewritten(folder, change, cells=("X", 5), number_format="General"):
+    """Read a workbook of one step after a change to the markup of all its parts."""
+    path = write_workbook(folder / "a.xlsx", Shop=[["job", "machine", "minutes"], ["A", *cells]])
+    book = load_workbook(path)
+    book.active["C2"].number_format = number_format
+    book.save(path)
+    data = io.BytesIO()
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(data, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name).decode()))
+    return routes(read_content(folder, data.getvalue(), "shop.xlsx"))["A"]
+
+
+def as_strict(markup):
+    usual = r"schemas\.openxmlformats\.org/(spreadsheetml|officeDocument)/2006"
+    return re.sub(usual, r"purl.oclc.org/ooxml/\1", markup)
+
+
+def with_prefixes(markup):
+    prefixed = re.sub(r"<(/?)(?=\w)", r"<\1x:", markup).replace("xmlns=", "xmlns:x=")
+    return prefixed if "<sheetData" in markup else markup
+
+
+def as_chinese_time(markup):
+    return markup.replace('<xf numFmtId="20"', '<xf numFmtId="32"')
+
+
+@pytest.mark.parametrize(
+    ("change", "cells", "number_format"),
+    [
+        (as_strict, ("X", 720), "General"),
+        (with_prefixes, ("X", 720), "General"),
+        (as_chinese_time, ("X", 1 / 16), "h:mm"),
+        (str, ("X_x000D_\n", 720), "General"),
+        (str, ("X", 0.5), "[mm]"),
+        (str, ("X", 0.5), "[ss]"),
+    ],
+)
+def test_workbooks_as_other_programs_save_them(tmp_path, change, cells, number_format):
+    minutes = 90 if change is as_chinese_time else 720
+    assert read_rewritten(tmp_path, change, cells, number_format) == [{"X": minutes}]
+
+
+def test_a_formula_without_a_result_under_a_prefix(tmp_path):
+    with pytest.raises(InputError, match="the formula has no saved result"):
+        read_rewritten(tmp_path, with_prefixes, ("X", "=1+2"))
+
+
+@pytest.mark.parametrize("cell", ["#WERT!", "#NV", "#¡VALOR!", "#NOM?", "#####", "Err:502"])
+def test_errors_in_other_languages_are_no_names(tmp_path, cell):
+    with pytest.raises(InputError, match="spreadsheet error"):
+        read_content(tmp_path, f"job;machine;time\nA;{cell};1")
+
+
+def test_decimals_in_a_frame():
+    frame = pd.DataFrame({"job": "A", "machine": Decimal("7.0"), "time": [Decimal("1.250")]})
+    assert routes(read(frame)) == {"A": [{"7": 1.25}]}
 
 
 def test_repeated_rows_of_ods_keep_to_the_limit(tmp_path):

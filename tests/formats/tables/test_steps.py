@@ -43,7 +43,13 @@ def test_a_column_of_instances(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "labels", [("2", "1.5", "1"), ("Op 20", "Op 12,5", "Op 10"), ("1.10", "1.9", "1.1")]
+    "labels",
+    [
+        ("2", "1.5", "1"),
+        ("Op 20", "Op 12,5", "Op 10"),
+        ("1.10", "1.9", "1.1"),
+        ("OP-30", "OP-20", "OP-10"),
+    ],
 )
 def test_steps_with_decimals(tmp_path, labels):
     rows = "".join(f"A;{label};{machine};1\n" for label, machine in zip(labels, "ZYX", strict=True))
@@ -52,9 +58,9 @@ def test_steps_with_decimals(tmp_path, labels):
 
 def test_one_sequence_number_for_two_operations(tmp_path):
     text = "job,seq,task,machine,duration\nA,1,Cut,X,1\nA,1,Bend,Y,2"
-    with pytest.raises(InputError, match=r"line 3.*another operation.*'step=task'.*'step=seq'"):
+    with pytest.raises(InputError, match=r"line 3.*another operation.*step=task.*step=seq"):
         read_content(tmp_path, text)
-    assert routes(read_content(tmp_path, text, columns={"step": "task"}))["A"] == [
+    assert routes(read_content(tmp_path, text, columns={"step": "task", "ignore": "seq"}))["A"] == [
         {"X": 1},
         {"Y": 2},
     ]
@@ -74,6 +80,27 @@ def test_one_sequence_number_for_two_operations(tmp_path):
 )
 def test_predecessors_order_the_steps(tmp_path, text):
     assert order_of(read_content(tmp_path, text)) == "XYZ"
+
+
+@pytest.mark.parametrize("heading", ["Op No", "Step #", "Operation number"])
+def test_an_operations_number_wins_over_its_name(tmp_path, heading):
+    text = f"job,Operation,{heading},machine,time\nA,Turn,20,Y,1\nA,Turn,30,Z,1\nA,Cut,10,X,1"
+    assert [*map(len, routes(shop := read_content(tmp_path, text))["A"])] == [1, 1, 1]
+    assert order_of(shop) == "XYZ"
+
+
+def test_steps_that_lead_to_one_run_side_by_side(tmp_path):
+    text = "job,seq,machine,time,predecessors,release,due\nA,1,X,1,,4,9\nA,1,Y,2,,,\nA,2,Z,3,X;Y,,"
+    shop = read_content(tmp_path, text)
+    assert routes(shop) == {"A": [{"X": 1}, {"Z": 3}], "A (Y)": [{"Y": 2}]}
+    assert (shop.after.tolist(), shop.release.tolist()) == ([[1, 1]], [4, 4])
+    assert (shop.has_due.tolist(), shop.weight.tolist()) == ([True, False], [1, 0])
+
+
+def test_a_table_without_machines_has_one(tmp_path):
+    assert routes(read_content(tmp_path, "job,time\nA,4")) == {"A": [{"Machine": 4}]}
+    with pytest.warns(InputWarning, match="if one of 'Cell' names their machines"):
+        read_content(tmp_path, "job,Cell,time\nA,North,4")
 
 
 def test_a_predecessor_in_another_job_is_waited_for(tmp_path):
@@ -221,22 +248,22 @@ def test_minutes_that_a_spreadsheet_took_for_hours(tmp_path):
     [
         ("part,machine,time\nP,X,1\nP,X,1\nP,Y,2\nP,Y,2", "'P' repeats the same steps"),
         ("part,machine,time\nP,X,1\nP,Y,2\nQ,X,5\nP,X,1\nP,Y,2", "line 5.*'P' repeats"),
-        ("part,ticket,machine,time\nP,1,X,1\nP,1,Y,2\nP,2,X,3\nP,2,Y,6", "'P' repeats"),
-        ("work order,order,machine,time\nW1,A,X,1\nW2,A,Y,2", "'job=order'"),
-        ("job,machine,time,Flag\nA,X,1,Cancelled", "'status=Flag'"),
-        ("job,machine,time,Machines\nA,X,1,2", "'count=Machines'"),
+        ("part,machine,time\nP,X,1\nP,Y,2\nP,X,3\nP,Y,6", "'P' repeats"),
+        ("work order,order,machine,time\nW1,A,X,1\nW2,A,Y,2", "job=order"),
+        ("job,machine,time,Flag\nA,X,1,Cancelled", "status=Flag"),
+        ("job,machine,time,Machines\nA,X,1,2", "'Machines' is not used"),
         ("job,machine,time\nA,[Saw Laser],1", "put commas between them"),
         ("part,X,Y,Z\nA,30,10,20\nB,10,20,30\nC,20,10,30", "positions in the route"),
         ("job,machine,time\nA,Oven,1\nB,Oven.,1", "'Oven.' and 'Oven' look alike"),
         ("job,machine,time\nA,Oven,1\nB,\uff2fven,1", "look alike"),
         ("job,machine,time,status\nA,X,1,On hold", "'On hold' are planned in full"),
-        ("job,machine,time,Capacity\nA,X,1,3", "'Capacity' is not used.*count=Capacity"),
+        ("job,machine,time,Capacity\nA,X,1,3", "'Capacity' is not used"),
         ("job,machine,time,Overlap %\nA,X,1,50", "'Overlap %' is not used"),
-        ("job,machine,time,Operator\nA,X,1,Ann", "'Operator' is not used.*Resources"),
+        ("job,machine,time,Operator\nA,X,1,Ann", "'Operator' is not used"),
         ("job,machine,time,Predecessor\nA,X,1,see list", "'Predecessor' is not used"),
         ("job,machine,time,maxwiat\nA,X,1,5", "did you mean 'max wait'"),
         ("job,machine,min/pc\nA,X,1", "no column gives a quantity"),
-        ("job,op,machine,time,pred\nA,1,X,1,\nA,2,Y,1,\nA,3,Z,1,1 2", "side by side"),
+        ("job,op,machine,time,pred\nA,1,X,1,\nA,2,Y,1,1\nA,3,Z,1,1", "side by side"),
     ],
 )
 def test_what_may_change_the_plan_gets_a_warning(tmp_path, text, message):

@@ -104,6 +104,32 @@ def test_the_lines_of_one_order_are_jobs(tmp_path):
     assert read_sheets(tmp_path, sheets).jobs == ("S1 Gear", "S1 Pin", "S2")
 
 
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"Ops": "Job,Op,Minutes\nA,2,5\nA,1,4", "Can": "Job,Op,Machine\nA,1,X\nA,1,Y\nA,2,Z"},
+        {"Ops": "Job,Task,Time\nA,Cut,4\nA,Hob,5", "Machines": "Task,Machine\nCut,X\nCut,Y\nHob,Z"},
+        {"Ops": "Job,Key\nA,k1\nA,k2", "Modes": "Key,Resource,Time\nk1,X,4\nk1,Y,4\nk2,Z,5"},
+        {
+            "Orders": "Order,Item,Qty\nS1,Gear,2",
+            "Routing": "Item,Seq,Process\nGear,2,Hob\nGear,1,Cut",
+            "Skills": "Process,Machine,Min/pc\nCut,X,2\nCut,Y,2\nHob,Z,2.5",
+        },
+    ],
+)
+def test_machines_from_a_table_per_operation(tmp_path, sheets):
+    assert steps(tmp_path, sheets) == [[{"X": 4, "Y": 4}, {"Z": 5}]]
+
+
+def test_the_status_of_one_step_closes_only_that_step(tmp_path):
+    sheets = {
+        "Orders": "Order,Item,Qty\nA,Gear,1",
+        "R": ROUTINGS,
+        "Log": "Order,Op,Status\nA,010,done",
+    }
+    assert steps(tmp_path, sheets) == [[{"Mill": 3}]]
+
+
 def test_several_sheets_of_orders(tmp_path):
     sheets = {"May": "Order,Item,Qty\nA,Pin,2", "June": "Order,Item,Qty\nB,Pin,4", "R": ROUTINGS}
     with pytest.raises(InputError, match="orders on 'May' and 'June'; choose with --sheet"):

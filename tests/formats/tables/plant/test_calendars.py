@@ -1,5 +1,6 @@
 """Shifts and downtime, as the hours in which a machine is closed."""
 
+import warnings
 from datetime import datetime, time, timedelta
 
 import pytest
@@ -89,6 +90,22 @@ def test_a_machines_own_shifts_add_to_those_for_all(tmp_path):
         plant(tmp_path, Shifts="machine,from,to\n,6,22\nOven,8,12")
 
 
+def test_a_shift_with_a_date_is_worked_once(tmp_path):
+    shop = plant(tmp_path, Shifts="machine,days,date,from,to\n,Mon,,6,14\nSaw,Sat,2027-03-27,8,12")
+    assert closed(shop, 0, 400) == [(0, 6), (14, 128), (132, 174), (182, 342), (350, 400)]
+    assert closed(shop, 1, 200) == [(0, 6), (14, 174), (182, 200)]
+
+
+def test_a_roster_of_dates_repeats_its_last_week(tmp_path):
+    with pytest.warns(InputWarning, match="its seven days are repeated"):
+        shop = plant(tmp_path, Shifts="date,from,to\n2027-03-22,6,14\n2027-03-30,8,12")
+    assert closed(shop, 0, 400) == [(0, 6), (14, 200), (204, 368), (372, 400)]
+
+
+def test_a_sheet_of_holidays_under_a_longer_name(tmp_path):
+    assert closed(plant(tmp_path, **{"Holiday List": "Date,Name\n2027-03-23,Feast"})) == [(24, 48)]
+
+
 def test_cells_of_times_and_dates(tmp_path):
     sheets = {
         "Steps": rows_of(STEPS),
@@ -148,13 +165,14 @@ def test_a_date_as_an_end_is_the_start_of_that_day(tmp_path):
         ({"Shifts": "name,people\nEarly,4"}, "needs the headings days, from and to"),
         ({"Shifts": "machine,from,to\nOvn,6,14"}, "did you mean 'Oven'"),
         ({"Shifts": "from,to,kind\n6,14,stop\n14,22,empty"}, "row 3.*another kind"),
+        ({"Shifts": "machine,from,to\nAnn,6,14", "Resources": "name,count\nAnn,1"}, "a resource"),
         ({"Downtime": "from,to\n9,5"}, "does not end after it begins"),
         ({"Downtime": "from,to,kind\n1,5,stopp"}, "did you mean 'stop'"),
         ({"Downtime": "from,to\n03/04/2027 8:00,03/04/2027 9:00"}, "--date-order"),
     ],
 )
 def test_faults(tmp_path, sheets, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=message), warnings.catch_warnings(action="ignore"):
         plant(tmp_path, **sheets)
 
 

@@ -105,6 +105,31 @@ def test_a_step_may_name_a_group_or_one_of_identical_machines(tmp_path):
     assert routes(shop)["B"] == [{"Band": 30, "Disc": 30}, {"Oven 2": 40}]
 
 
+@pytest.mark.parametrize(
+    ("machines", "expected"),
+    [
+        ("name,group,status\nBand,Saw,running\nDisc,Saw,down", {"Band": 10}),
+        ("name,group,Condition\nBand,Saw,OK\nDisc,Saw,Broken", {"Band": 10}),
+        ("name,group,Active\nBand,Saw,no\nDisc,Saw,yes", {"Disc": 10}),
+        ("name,group,Disabled\nBand,Saw,\nDisc,Saw,x", {"Band": 10}),
+        ("name,group,Efficiency\nBand,Saw,80%\nDisc,Saw,125%", {"Band": 12.5, "Disc": 8}),
+        ("name,Efficiency\nSaw,50", {"Saw": 20}),
+        ("name,Alternatives,Efficiency\nSaw,Disc,1\nDisc,,0.5", {"Saw": 10, "Disc": 20}),
+        ("name,Alternatives,Status\nSaw,Disc,down\nDisc,,", {"Disc": 10}),
+        ("Asset tag,machines\nSaw,2\nOven,1", {"Saw 1": 10, "Saw 2": 10}),
+    ],
+)
+@pytest.mark.parametrize("name", ["Machines", "Asset register"])
+def test_the_state_of_machines(tmp_path, name, machines, expected):
+    assert routes(plant(tmp_path, **{name: machines}))["A"][0] == expected
+
+
+def test_machines_of_one_stage_are_alternatives(tmp_path):
+    steps = "job,machine,minutes\nA,X,1\nA,Z,3\nA,Y,2"
+    shop = plant(tmp_path, steps, Machines="machine,stage\nX,Mould\nY,Mould\nZ,Pack")
+    assert routes(shop)["A"] == [{"X": 1, "Y": 2}, {"Z": 3}]
+
+
 TIMES = {"": {"Red": 5}, "Red": {"Blue": 10}, "Blue": {"Red": 45}}
 
 
@@ -117,6 +142,10 @@ TIMES = {"": {"Red": 5}, "Red": {"Blue": 10}, "Blue": {"Red": 45}}
         {
             "Changeovers Oven": "Minutes to change\nto \\ from,,Red,Blue".replace(",,", ",first,")
             + "\nRed,5,,45\nBlue,,10,"
+        },
+        {
+            "Setups": "machine,from_type,to_type,time\nOven,,Red,5\n"
+            "Oven,Red,Blue,10\nOven,Blue,Red,45"
         },
         {"Changeovers": "machine,from,to,time\nOven,,Red,5\nOven,*,*,10\nOven,any,Red,45"},
     ],
@@ -161,6 +190,7 @@ NEEDS = "job,machine,minutes,needs\nA,Saw,1,{}"
         ("job,machine,minutes,min wait,max wait\nA,X,1,5,2\nA,Y,1,,", {}, "row 2.*longest wait"),
         (STEPS, {"Machines": "name,count\nSaw,1.5"}, r"'Machines', row 2, column B.*whole number"),
         (STEPS, {"Machines": "name,count\nSaw,99999999999"}, "limit"),
+        (STEPS, {"Machines": "name,status\nSaw,down"}, "only run on Saw, which is out of service"),
         (STEPS, {"Machines": "name,rule,buffer\nSaw,rcb,1"}, "write rsb"),
         (STEPS, {"Changeovers": "machine,from,to,time\nOvn,Red,Blue,1"}, "did you mean 'Oven'"),
         (STEPS, {"Changeovers": "from,to,time\nRed,Blue,1\nRed,Blue,2"}, "row 3.*row 2 gives"),
@@ -181,8 +211,8 @@ def test_faults(tmp_path, steps, sheets, message):
     ("sheets", "message"),
     [
         ({"Machines": "name,count\nOvens,2"}, "no step uses 'Ovens'; did you mean 'Oven'"),
-        ({"Shifts": "from,to,Lunch break\n6,14,12-13"}, "Lunch break.*may change the plan"),
-        ({"Machines": "name,capacity\nOven,2"}, "call it 'count'"),
+        ({"Shifts": "from,to,Lunch break\n6,14,12-13"}, "'Lunch break' is not used"),
+        ({"Machines": "name,capacity\nOven,2"}, "'capacity' is not used"),
         ({"Resources": "name,capacity\nCrane,1"}, "no step needs any"),
         ({"Resources": "name,capacity\nOven,2"}, "'Oven' is a machine"),
         ({"Changeovers": "from,to,time\nRed,Blue,1\nRed,Bleu,1"}, "'Bleu'; did you mean 'Blue'"),

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from blockshop.formats.tables.grid import Cell
 from blockshop.formats.tables.header import Column, heading_key, heading_words
-from blockshop.formats.tables.names import is_blank, text_of
+from blockshop.formats.tables.layouts.unfolding import STEP_LABEL
+from blockshop.formats.tables.names import is_blank
 from blockshop.formats.tables.numbers import looks_numeric
 from blockshop.formats.tables.records import Records
 from blockshop.formats.tables.table import Table
@@ -13,10 +13,6 @@ from blockshop.formats.tables.table import Table
 _JOB = re.compile(r"(job|order|batch|lot|part|product|item|auftrag)s? .+|(j|p|[wmps]o|ord) \d.*")
 _MACHINE = re.compile(r"(machine|maschine|maquina|station|workstation|resource) .+")
 _SHORT_MACHINE = re.compile(r"(m|mc|mach|wc|ws) \d+")
-_STEP = re.compile(
-    r"((o|op|opn|operation|step|stage|task|s|seq|pos|position) )?\d+( (st|nd|rd|th))?"
-    r"|(op|operation|step) [a-z]|(first|second|third|fourth|fifth|sixth)( op| operation| step)?"
-)
 _CODE = re.compile(r"[A-Za-z#]{0,4}[ _-]?\d{2,}[\w/-]*")
 _ROUTE_WORDS = frozenset(
     ("route", "routing", "sequence", "machines", "operations", "steps", "path", "flow", "stations")
@@ -24,7 +20,9 @@ _ROUTE_WORDS = frozenset(
 _PROCESS = re.compile(
     r"\b(saw|lathe|mill|drill|cut|weld|paint|grind|press|oven|furnace|mix|pack|assembl|polish|turn"
     r"|wash|dry|dri|coat|bend|punch|laser|cnc|inspect|test|fill|print|bak|sand|deburr|finish|form"
-    r"|mould|mold|cast|roll|stamp|bor|plan|sew|dye|cur|label|reactor|kiln|heat treat)"
+    r"|mould|mold|cast|roll|stamp|bor|plan|sew|dye|cur|label|reactor|kiln|heat treat"
+    r"|tank|vat|ferment|cool|prov|proof|wrap|blend|extrud|hon|lap|etch|rins|plat|blast|shear"
+    r"|fold|bind|glu|stitch|seal)"
     r"(\w?(e|ing|er|ion|y))?\b"
 )
 _NOT_TIMES = re.compile(
@@ -60,18 +58,18 @@ def side_shown(labels: Sequence[str]) -> int:
         return -2
     named = [text for text in texts if not text.isdigit()]
     processes = sum(bool(_PROCESS.search(text)) for text in named)
-    return -(bool(named) and (most(_SHORT_MACHINE, _STEP) or 2 * processes >= len(texts)))
-
-
-def name_steps(titles: Sequence[str]) -> bool:
-    """Whether the headings count steps, as 'Op 1' and 'Op 2' do."""
-    return all(_STEP.fullmatch(" ".join(heading_words(title))) for title in titles)
+    return -(bool(named) and (most(_SHORT_MACHINE, STEP_LABEL) or 2 * processes >= len(texts)))
 
 
 def names_route(title: str) -> bool:
     """Whether the heading is that of a job's whole route."""
     words = heading_words(title)
     return not _ROUTE_WORDS.isdisjoint(words) or words in (["machine", "order"], ["process"])
+
+
+def may_be_machine(title: str) -> bool:
+    """Whether the heading is like a machine's name, or is a short code such as B or T1."""
+    return side_shown([title]) < 0 or bool(re.fullmatch(r"[^\W\d]?\d*|[A-Z]{1,3}[ _-]?\d+", title))
 
 
 def are_codes(labels: Sequence[str]) -> bool:
@@ -102,13 +100,13 @@ def time_columns(table: Records, without: Column | None = None) -> list[Column]:
         for column in table.header.others
         if column != without
         and may_hold_times(column.title)
-        and any(map(looks_numeric, table.cells(column)))
+        and any(map(looks_numeric, table.distinct(column)))
     ]
 
 
 def is_all_numbers(table: Records, column: Column) -> bool:
     """Whether each cell is a number or blank."""
-    return all(is_blank(cell) or looks_numeric(cell) for cell in set(table.cells(column)))
+    return all(is_blank(cell) or looks_numeric(cell) for cell in table.distinct(column))
 
 
 def label_column(table: Table) -> Column | None:
@@ -120,28 +118,9 @@ def label_column(table: Table) -> Column | None:
     return titled[0] if titled else None
 
 
-def small_numbers(cells: Sequence[Cell]) -> list[int] | None:
-    """The filled cells as whole numbers, or None if any is something else."""
-    numbers = [_small_number(cell) for cell in cells if not is_blank(cell)]
-    return None if None in numbers else [number or 0 for number in numbers]
-
-
-def machine_name(cell: Cell) -> Cell:
-    """A machine's number loses the '.0' that pandas gives to a column with gaps."""
-    if is_blank(cell):
-        return ""
-    is_float = isinstance(cell, str) and (cell.endswith(".0") or not cell.isascii())
-    return cell if not is_float or (number := _small_number(cell)) is None else number
-
-
 def in_order_of_numbers(columns: list[Column]) -> list[Column]:
     """Sorted by the numbers in their headings, if each has its own. 'Op 10' may precede 'Op 2'."""
     numbers = [[int(w) for w in heading_words(c.title) if w.isdecimal()][:1] for c in columns]
     if len({tuple(own) for own in numbers} - {()}) < len(columns):
         return columns
     return [column for _, column in sorted(zip(numbers, columns, strict=True))]
-
-
-def _small_number(cell: Cell) -> int | None:
-    text = text_of(cell).removesuffix(".0")
-    return int(text) if text.isdecimal() and len(text) < 7 else None
