@@ -20,6 +20,7 @@ class Reference:
 
     option: IntArray
     start: IntArray
+    price: float = 0  # of each moved step, in ticks of the goal's first objective
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,8 @@ class Goal:
     """The cost is the worst weighted excess of an objective over its bound (Chebyshev).
 
     A cost of at most 0 meets every bound, so bounds serve as epsilon constraints.
-    No schedule may exceed one of the `caps`. Among schedules of equal cost, those closer to the
-    `reference` are preferred.
+    No schedule may exceed one of the `caps`. Each step that has moved from the `reference` adds
+    its price, and among schedules of equal cost, those with fewer moves are preferred.
     """
 
     objectives: tuple[Objective, ...]

@@ -38,8 +38,8 @@ class _InfeasibilityRecord:
 class Incumbent(_InfeasibilityRecord):
     """The best schedule and the best bound so far.
 
-    It refuses schedules that exceed the goal's caps, and breaks ties by the number of steps that
-    have moved from the goal's reference.
+    It refuses schedules that exceed the goal's caps. Steps that have moved from the goal's
+    reference add their price to a schedule's value, and their number breaks ties.
     """
 
     def __init__(
@@ -53,7 +53,7 @@ class Incumbent(_InfeasibilityRecord):
         self.objective = objective
         self.bound = bound
         self.best: Schedule | None = None
-        self._rank = (0, 0)  # the best schedule's value and number of moved steps
+        self._rank = (0.0, 0)  # the best schedule's value with its moves' price, and their number
         self.trace: list[Milestone] = []
         self._began = began
         self._clock = clock.current()  # CP-SAT reports from threads of its own
@@ -65,7 +65,7 @@ class Incumbent(_InfeasibilityRecord):
             return self._conflict_is_final
         if self._goal.reference and self.objective in dict(self._goal.caps):
             return not self._rank[1]  # with its own objective capped, a search is for fewer moves
-        return self.best.scores[self.objective] <= self.bound
+        return self._rank[0] <= self.bound
 
     def front_for(self, goal: Goal) -> IntArray:
         return NO_FRONT
@@ -75,7 +75,7 @@ class Incumbent(_InfeasibilityRecord):
 
     def offer(self, schedule: Schedule) -> bool:
         value, best = schedule.scores[self.objective], self.best
-        if not self._goal.admits(schedule) or (best and value > best.scores[self.objective]):
+        if not self._goal.admits(schedule) or (best and value > self._rank[0]):
             return False
         rank = self._rank_of(schedule)
         with self._lock:
@@ -112,9 +112,12 @@ class Incumbent(_InfeasibilityRecord):
         found = [branch.best for branch in branches if branch.best]
         self.best = min(found, key=self._rank_of, default=self.best)
 
-    def _rank_of(self, schedule: Schedule) -> tuple[int, int]:
-        reference = self._goal.reference
-        return schedule.scores[self.objective], count_moves(schedule, reference) if reference else 0
+    def _rank_of(self, schedule: Schedule) -> tuple[float, int]:
+        value, reference = schedule.scores[self.objective], self._goal.reference
+        if reference is None:
+            return value, 0
+        moves = count_moves(schedule, reference)
+        return value + reference.price * moves if reference.price else value, moves
 
     def _record(self, best: Schedule) -> None:
         seconds = self._clock.now() - self._began
