@@ -1,56 +1,29 @@
 """Reading an instance from a file of any format, a folder or data frames."""
 
-import gc
 import logging
-import os
-import re
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import Any, Literal
 
-from blockshop.formats.account import Account, some
-from blockshop.formats.benchmarks import PARSERS, parse_benchmark
-from blockshop.formats.collection import choose
-from blockshop.formats.detection import bare_numbers, listed_numbers, text_format
-from blockshop.formats.document import instance_from_document
-from blockshop.formats.files import PathLike, decode, parse_json, read_bytes, write_text
+from blockshop.formats.files import PathLike, write_text
 from blockshop.formats.inspection import Inspection
-from blockshop.formats.other_json.documents import as_sheet, is_own_document, members
-from blockshop.formats.tables.delimited import delimited_sheets
-from blockshop.formats.tables.grid import Sheet
-from blockshop.formats.tables.mapping.model import OPTIONS, ColumnMap, FileMap, SheetMap
-from blockshop.formats.tables.records import warn
-from blockshop.formats.tables.settings import ColumnChoices, Settings
-from blockshop.formats.tables.sources import frames
-from blockshop.formats.tables.sources.folders import folder_sheets
-from blockshop.formats.tables.workbooks import is_workbook, require_sheet, workbook_sheets
-from blockshop.instances.errors import InputError, InputWarning, located, unknown
+from blockshop.formats.loading import (
+    FORMATS,
+    ONLY_TABLES,
+    TABLE_SUFFIXES,
+    MappingSource,
+    Reading,
+    Source,
+    name_of,
+)
+from blockshop.formats.tables.settings import ColumnChoices
+from blockshop.instances.errors import InputError
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Blocking
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
+__all__ = ["FORMATS", "TABLE_SUFFIXES", "find_mapping", "inspect", "read", "write_mapping"]
 
-Source: TypeAlias = "PathLike | DataFrame | Mapping[str, DataFrame]"
-MappingSource: TypeAlias = "PathLike | Mapping[str, Any]"
-
-FORMATS = (*PARSERS, "table", "json")
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
-
-_BY_SUFFIX = {".fjs": "fjs", ".json": "json"} | dict.fromkeys(TABLE_SUFFIXES, "table")
-MAPPING_SUFFIX = ".mapping.toml"
-
-_ONLY_TABLES = "only tables have a mapping"
-_GUIDING = {
-    "sheet": "--sheet",
-    "columns": "--column",
-    "layout": "--layout",
-    "per_piece": "--per-piece",
-}
 _LOG = logging.getLogger("blockshop")
 
 
@@ -98,9 +71,9 @@ def read(
             With False, it is guessed in any case.
         strict: Whether to raise an `InputError` in place of any warning.
     """
-    shop, account = _Reading(**locals()).run()
+    shop, account = Reading(**locals()).run()
     if not account.is_plain:
-        _LOG.info("%s: %s", _name_of(path), account.short_form())
+        _LOG.info("%s: %s", name_of(path), account.short_form())
     return shop
 
 
@@ -111,7 +84,7 @@ def inspect(path: Source, **options: Any) -> Inspection:
         path: As for `read`.
         options: The other arguments of `read`.
     """
-    reading = _Reading(path, **options)
+    reading = Reading(path, **options)
     shop, found = reading.run()
     told = found.layout, found.roles, found.unused, found.left_out, found.notes
     return Inspection(shop, *told, reading.doubts, reading.data() if reading.has_tables else None)
@@ -127,7 +100,7 @@ def find_mapping(path: Source, **options: Any) -> dict[str, Any]:
         path: As for `read`.
         options: The other arguments of `read`.
     """
-    reading = _Reading(path, **options)
+    reading = Reading(path, **options)
     try:
         reading.run(is_quiet=True)
     except InputError as error:
@@ -135,7 +108,7 @@ def find_mapping(path: Source, **options: Any) -> dict[str, Any]:
             raise
         reading.doubts.insert(0, str(error))
     if not reading.has_tables:
-        raise InputError(f"{_name_of(path)}: {_ONLY_TABLES}")
+        raise InputError(f"{name_of(path)}: {ONLY_TABLES}")
     return reading.data()
 
 
@@ -149,195 +122,3 @@ def write_mapping(mapping: Mapping[str, Any], path: PathLike) -> None:
     from blockshop.formats.tables.mapping.files import as_toml
 
     write_text(Path(path), as_toml(mapping))
-
-
-def mapping_beside(path: Path) -> Path:
-    """Where the mapping of a file or a folder is looked for."""
-    path = Path(os.path.abspath(path))  # noqa: PTH100 (a link keeps its own name)
-    return path.parent / f"{path.name if os.path.isdir(path) else path.stem}{MAPPING_SUFFIX}"  # noqa: PTH112
-
-
-class _Reading:
-    """One attempt to read a shop. It keeps the mapping and the doubts, also if it fails."""
-
-    def __init__(
-        self,
-        path: Source,
-        format: str | None = None,
-        blocking: Blocking | None = None,
-        swap: bool | None = None,
-        permutation: bool | None = None,
-        mapping: "MappingSource | Literal[False] | None" = None,
-        strict: bool = False,
-        **options: Any,
-    ) -> None:
-        if format is not None and format not in FORMATS:
-            raise unknown("format", format, FORMATS)
-        self._path, self._format, self._is_strict = path, format, strict
-        self._rules: dict[str, Any] = {
-            "blocking": blocking,
-            "swap": swap,
-            "permutation": permutation,
-        }
-        self.doubts: list[str] = []
-        self.has_tables = False
-        self.mapping, self._given = FileMap(), None if mapping is False else mapping
-        if mapping is None and isinstance(path, str | os.PathLike):
-            beside = mapping_beside(Path(path))
-            may_be_table = (format or _BY_SUFFIX.get(Path(path).suffix.lower(), "table")) == "table"
-            self._given = beside if may_be_table and os.path.isfile(beside) else None  # noqa: PTH113
-        if self._given is not None:
-            self.mapping = _loaded(self._given, options)
-        given = {key: value for key, value in options.items() if value is not None}
-        options = self.mapping.options | given
-        # The next export has another origin.
-        self.mapping.options |= {
-            k: str(v) for k, v in given.items() if k in OPTIONS and k != "origin"
-        }
-        self._encoding = options.pop("encoding", None)
-        self._settings = Settings.of(**options)
-
-    def run(self, is_quiet: bool = False) -> tuple[Instance, Account]:
-        """The shop. Its warnings come afterwards, unless the mapping accepts them."""
-        try:
-            with warnings.catch_warnings(record=True) as caught, _without_garbage_collection():
-                warnings.simplefilter("always", InputWarning)
-                shop, account = self._read()
-                with located(_name_of(self._path)):
-                    shop = _with_calendar(shop, self._settings).with_rules(**self._rules)
-        finally:
-            texts = (str(each.message) for each in caught if each.category is InputWarning)
-            self.doubts = [t for t in dict.fromkeys(texts) if not self._is_accepted(t)]
-            for doubt in () if is_quiet or self._is_strict else self.doubts:
-                warn(doubt)
-        if self._is_strict and self.doubts and not is_quiet:
-            title = "--strict refuses what is in doubt; settle it in the file or in a mapping"
-            raise InputError("\n  ".join([title, *self.doubts]))
-        return shop, account
-
-    def _is_accepted(self, doubt: str) -> bool:
-        return any(words in doubt for words in self.mapping.accept)
-
-    def data(self) -> dict[str, Any]:
-        """The mapping as plain data. It has the doubts that are about none of its parts."""
-        from blockshop.formats.tables.mapping.data import to_data
-
-        parts: list[SheetMap | ColumnMap] = [*self.mapping.sheets]
-        parts += [column for sheet in self.mapping.sheets for column in sheet.columns.values()]
-        for part in parts:
-            part.doubts = [d for d in dict.fromkeys(part.doubts) if not self._is_accepted(d)]
-        placed = {doubt for part in parts for doubt in part.doubts}
-        self.mapping.doubts = [doubt for doubt in self.doubts if doubt not in placed]
-        place = re.compile(rf"^{re.escape(str(_name_of(self._path)))}[,:/] ?")
-        for doubts in (self.mapping.doubts, *(part.doubts for part in parts)):
-            doubts[:] = [place.sub("", doubt) for doubt in doubts]
-        return to_data(self.mapping)
-
-    def _read(self) -> tuple[Instance, Account]:
-        settings, is_mapped = self._settings, self._given is not None
-        if not isinstance(self._path, str | os.PathLike):
-            return self._read_tables(frames.frame_sheets(self._path), frames.SOURCE, "shop")
-        path = Path(self._path)
-        if os.path.isdir(path):  # noqa: PTH112 (it never raises)
-            return self._read_tables(folder_sheets(path, self._encoding), path, path.resolve().name)
-        data = read_bytes(path)
-        # The content decides, since exports often have the wrong suffix.
-        if is_workbook(data):
-            sheets = workbook_sheets(data, path, settings.sheet, with_hidden=True)
-            if not (is_mapped or settings.sheet) and (numbers := bare_numbers(sheets)):
-                return parse_benchmark(numbers, path, None, settings)
-            return self._read_tables(sheets, path, path.stem)
-        text = decode(data, path, self._encoding)
-        if not text.strip():
-            raise InputError(f"{path}: the file is empty")
-        format = self._format or _BY_SUFFIX.get(path.suffix.lower()) or text_format(text)
-        format = format or ("table" if is_mapped else None)
-        if format == "json":
-            return self._read_json(parse_json(text, path), path)
-        if format != "table" and is_mapped:
-            raise InputError(f"{path}: {_ONLY_TABLES}")
-        if format != "table":
-            return parse_benchmark(text, path, format, settings)
-        if not (is_mapped or settings.columns) and (numbers := listed_numbers(text)):
-            return parse_benchmark(numbers, path, None, settings)
-        return self._read_tables(delimited_sheets(text, path), path, path.stem)
-
-    def _read_tables(
-        self, sheets: list[Sheet], source: object, name: str
-    ) -> tuple[Instance, Account]:
-        # Importing all the layouts takes longer than reading a benchmark file.
-        from blockshop.formats.tables.shop import read_shop
-
-        self.has_tables = True
-        require_sheet(sheets, self._settings.sheet, source)
-        if self._given is None:
-            from blockshop.formats.tables.detecting.detect import detect
-
-            detect(sheets, self.mapping, source, self._settings)
-        shop, account = read_shop(sheets, self.mapping, source, name, self._settings)
-        if isinstance(self._given, str | os.PathLike):
-            account.note(f"by the mapping {self._given}")
-        return shop, account
-
-    def _read_json(self, document: Any, path: Path) -> tuple[Instance, Account]:
-        if isinstance(document, dict) and isinstance(document.get("instance"), dict):
-            document = document["instance"]  # a result file carries its shop
-        with located(path):
-            shops = members(document) or {path.stem: document}
-            name, document = [*shops.items()][choose([*shops], self._settings.instance)]
-            is_own = is_own_document(document)
-            found = None if is_own else as_sheet(document, str(path), self._settings.layout)
-            if found is None and self._given is not None:
-                raise InputError(_ONLY_TABLES)
-            if found is None:
-                return instance_from_document(document, name), Account("blockshop's JSON")
-        sheet, unused = found
-        if unused:
-            cause = f"this is not blockshop's own JSON, and these keys are not used: {some(unused)}"
-            warn(f"{path}: {cause}")
-        self._settings = replace(self._settings, layout=None, instance=None)
-        shop, account = self._read_tables([sheet], path, name)
-        account.layout, account.is_plain = "JSON with a machine and a time for each step", False
-        return shop, account
-
-
-def _loaded(source: "MappingSource", options: dict[str, Any]) -> FileMap:
-    from blockshop.formats.tables.mapping.data import from_data
-    from blockshop.formats.tables.mapping.files import load
-
-    is_file = isinstance(source, str | os.PathLike)
-    data = load(Path(source)) if isinstance(source, str | os.PathLike) else source
-    with located(source if is_file else "the mapping"):
-        for key, flag in _GUIDING.items():
-            if options.get(key) not in (None, {}):
-                raise InputError(f"{flag} does not go with a mapping; say it in the mapping")
-        return from_data(data)
-
-
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """A large table makes millions of small objects that all live on. Scanning them is wasted."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-def _name_of(path: Source) -> object:
-    return Path(path) if isinstance(path, str | os.PathLike) else frames.SOURCE
-
-
-def _with_calendar(instance: Instance, settings: Settings) -> Instance:
-    own = instance.scale
-    if own.unit and settings.unit and own.unit != settings.unit:
-        raise InputError(f"the file's times are in {own.unit}, not in {settings.unit}")
-    scale = replace(own, unit=own.unit or settings.unit, origin=settings.origin or own.origin)
-    try:
-        for time in (instance.horizon, instance.due.min(), instance.due.max()):
-            scale.clock_time(time)
-    except OverflowError:
-        raise InputError(f"in {scale.unit}, the times run off the calendar; check --unit") from None
-    return instance if scale == own else replace(instance, scale=scale)

@@ -20,6 +20,7 @@ def inspect(
 ) -> None:
     """Show how a shop's file is understood, without solving it."""
     from blockshop.formats import reading
+    from blockshop.formats.loading import mapping_beside
 
     arguments = shop.arguments()
     if write_mapping:
@@ -29,7 +30,7 @@ def inspect(
             raise InputError(
                 f"{write_mapping}: the file exists; choose another name, or give --force"
             )
-        is_replaced = write_mapping.resolve() == reading.mapping_beside(file).resolve()
+        is_replaced = write_mapping.resolve() == mapping_beside(file).resolve()
         arguments["mapping"] = shop.mapping or (False if is_replaced else None)
         reading.write_mapping(reading.find_mapping(file, **arguments), write_mapping)
         tell(f"Wrote {write_mapping}. Settle its doubts, then read with --mapping {write_mapping}")

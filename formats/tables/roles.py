@@ -77,7 +77,8 @@ _CERTAIN = {
 # These count only in a table that has a column of machines. Elsewhere they may name a machine.
 _LIKELY = {
     "step": "step order,operation order,oper,opn,oper seq,operation seq,routing step,process step,"
-    "oper act,phase,vorgang,operación,operazione,fase",
+    "operation index,op index,step index,oper act,"
+    "vorgang,operación,operazione,fase",
     "machine": "machines,resources,eligible machines,possible machines,allowed machines,"
     "candidate machines,alternative machines,machine options,machine group,machine type,"
     "work centers,workstations,work ctr,wc,workplace,work cell,mach,arbeitsplatz,"

@@ -23,7 +23,7 @@ from blockshop.formats.tables.numbers import (
     decimal_mark_shown,
     number_reader,
 )
-from blockshop.formats.tables.plant.machines import listed_names, rule_in, with_stages
+from blockshop.formats.tables.plant.machines import listed_names, rule_in
 from blockshop.formats.tables.plant.plant import Plant
 from blockshop.formats.tables.plant.settings_sheet import with_settings
 from blockshop.formats.tables.records import Derived, Records, View
@@ -32,6 +32,7 @@ from blockshop.formats.tables.routes import read_routes
 from blockshop.formats.tables.settings import Settings
 from blockshop.formats.tables.steps.doubts import warn_of_look_alikes
 from blockshop.formats.tables.steps.durations import duration_columns
+from blockshop.formats.tables.steps.stages import with_stages
 from blockshop.formats.tables.table import Table
 from blockshop.formats.tables.times import Kind, Ticks, TimeColumn, Times
 from blockshop.formats.tables.unused import Unused

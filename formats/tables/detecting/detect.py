@@ -14,10 +14,15 @@ from blockshop.formats.tables.detecting.jobs import (
     warn_of_joined_jobs,
 )
 from blockshop.formats.tables.detecting.joins import join_rest, with_shared_key
-from blockshop.formats.tables.detecting.plant import named_sheet, settle_plant, unnamed_sheet
+from blockshop.formats.tables.detecting.plant import (
+    doubt_name,
+    named_sheet,
+    settle_plant,
+    unnamed_sheet,
+)
 from blockshop.formats.tables.detecting.statuses import settle_statuses
 from blockshop.formats.tables.detecting.times import settle_times
-from blockshop.formats.tables.grid import Sheet
+from blockshop.formats.tables.grid import Cell, Sheet
 from blockshop.formats.tables.header import heading_key
 from blockshop.formats.tables.layouts.steps import unfold_steps
 from blockshop.formats.tables.mapping.matching import by_name, load_mapped
@@ -88,6 +93,7 @@ def _settle(
         join_rest(main, jobs, joined, [draft for draft in spare if draft.may_add_to_jobs])
         for draft in (draft for draft in spare if draft.map.role == UNDECIDED):
             if found := unnamed_sheet([draft.sheet], draft.vocabulary, machines):
+                doubt_name(found)
                 plant.append(found)
                 draft.map = found.map
         settle_plant([main, *joined], plant, machines)
@@ -95,22 +101,29 @@ def _settle(
         settle_statuses(draft)
     if len(main.table):
         settle_times([main, *joined], settings.per_piece)
-    if (
-        main.column("rate")
-        and not main.column("step")
-        and any(d.map.role == "orders" for d in joined)
-    ):
-        _doubt_route(main, plant)
+    if main.map.layout == "steps" and not main.column("step"):
+        _doubt_route(main, joined, plant)
     listed = {n for d in plant if d.map.role == "machines" for n in d.texts(d.column("name"))}
     if main.map.layout == "steps":
         choose_step(main)
     settle_columns([main, *joined], settings.layout, listed)
 
 
-def _doubt_route(main: Draft, plant: list[Draft]) -> None:
-    """A table of rates often lists the machines that could make a product."""
-    has_stages = any(draft.column("stage") for draft in plant)
-    if not has_stages and len(main.texts(main.column("job"))) < len(main.table):
+def _doubt_route(main: Draft, joined: list[Draft], plant: list[Draft]) -> None:
+    """Without steps, a job's rows may be its route, or the machines that could make it."""
+    stages: dict[Cell, Cell] = {}
+    for draft in (draft for draft in plant if draft.column("stage")):
+        stages.update(
+            zip(*(draft.table.cells(draft.column(r)) for r in ("name", "stage")), strict=True)
+        )
+    if stages and not main.column("rate"):
+        rows = zip(*(main.table.cells(main.column(r)) for r in ("job", "machine")), strict=True)
+        visits = [(job, stages[machine]) for job, machine in rows if stages.get(machine)]
+        if len(set(visits)) < len(visits):
+            cause = "a job's machines of one stage are read as a choice; if it visits each"
+            warn(f"{main.sheet.place}: {cause}, number its steps", main.map)
+    has_rates = main.column("rate") and any(draft.map.role == "orders" for draft in joined)
+    if has_rates and not stages and len(main.texts(main.column("job"))) < len(main.table):
         cause = "a product's machines are read as its route; if they are a choice, a mapping"
         warn(f'{main.sheet.place}: {cause} can say layout = "one-step"', main.map)
 

@@ -51,7 +51,8 @@ def flow_matrix(draft: Draft, layout: str | None) -> Layout | None:
         Layout(name, [(labels, role), *times] if labels else times)
         for name, role in (("job-rows", "job"), ("machine-rows", "machine"))
     )
-    if not layout:
+    is_guess = not layout
+    if is_guess:
         try:
             layout = _orientation(draft, labels, columns)
             if layout == "job-rows":
@@ -68,6 +69,11 @@ def flow_matrix(draft: Draft, layout: str | None) -> Layout | None:
     if labels and spare:
         draft.spec(labels).skip = spare
         draft.doubt(labels, f"the rows {some(spare)} are taken to be no machines, and skipped")
+    if is_guess:
+        rows = (text for text in table.texts(labels) if not (CERTAIN.field(text) or text in spare))
+        _doubt_labels(draft, "machine", [text for text in rows if not may_be_machine(text)])
+        odd = [c.title for c in columns if side_shown([c.title]) <= 0 and not are_codes([c.title])]
+        _doubt_labels(draft, "job", odd if 2 * len(odd) < len(columns) else [])
     return by_machine
 
 
@@ -80,7 +86,7 @@ def choice_matrix(draft: Draft, layout: str | None) -> Layout | None:
     are_machines = side_shown([column.title for column in columns]) < 0
     if not layout and (len(columns) < 2 or not (are_machines or _has_gaps(table, columns))):
         return None  # more likely a row per step, under unknown headings
-    if not layout and are_machines:
+    if not layout:
         _doubt_machines(draft, columns)
     return Layout("choices", [(column, "duration") for column in columns])
 
@@ -164,12 +170,15 @@ def _require_times(draft: Draft, labels: Column | None, columns: list[Column]) -
 
 
 def _doubt_machines(draft: Draft, columns: list[Column]) -> None:
-    if titles := [repr(column.title) for column in columns if not may_be_machine(column.title)]:
-        warn(
-            f"{draft.table.header_place()}: {some(titles)} are read as machines; confirm that with "
-            "--layout, and hide any that is none with --column ignore=HEADING",
-            draft.map,
-        )
+    _doubt_labels(draft, "machine", [c.title for c in columns if not may_be_machine(c.title)])
+
+
+def _doubt_labels(draft: Draft, role: str, labels: list[str]) -> None:
+    if labels:
+        read = f"is read as a {role}" if len(labels) == 1 else f"are read as {role}s"
+        remedy = "if so, confirm it with --layout, and else ignore or skip that in a mapping"
+        place = draft.table.header_place()
+        warn(f"{place}: {some(map(repr, labels))} {read}; {remedy}", draft.map)
 
 
 def _rows_count(table: Table, columns: list[Column], stride: int) -> bool:

@@ -11,9 +11,11 @@ from blockshop.formats.tables.mapping.model import IGNORE, KEY, OTHER_COLUMNS, U
 from blockshop.formats.tables.names import NameIndex, text_of
 from blockshop.formats.tables.plant.kinds import BY_NAME, KINDS
 from blockshop.formats.tables.plant.resources import find_resource
+from blockshop.formats.tables.records import warn
 from blockshop.formats.tables.roles import CERTAIN, KNOWN, ShopVocabulary
 from blockshop.formats.tables.table import find_headers
 
+_FILLERS = frozenset(("list", "table", "plan", "planned", "times", "master", "register", "public"))
 _SIDE = re.compile(
     r"(from|to)(?:job|product|setup|part|item)?(?:type|family|class|group|colou?r|code|id)?"
 )
@@ -64,7 +66,19 @@ def unnamed_sheet(
         map(machines.find, names + draft.texts(draft.column("group")))
     )
     is_called = BY_NAME.get(heading_key(draft.sheet.name or "")) == "machines"
+    is_called |= any(KNOWN.field(column.title) == "machine" for column in draft.all("name"))
     return draft if is_listed and (is_called or not all(map(str.isdigit, names))) else None
+
+
+def doubt_name(draft: Draft) -> None:
+    """A 'Shift report' or a 'Utilisation' need not describe the plant as it will be."""
+    words = [word for word in heading_words(draft.sheet.name or "") if not word.isdigit()]
+    is_called = BY_NAME.get("".join(words)) or all(w in BY_NAME or w in _FILLERS for w in words)
+    if not is_called and {c.role for c in draft.map.columns.values()} - {"name", UNDECIDED, IGNORE}:
+        cause = (
+            f"is read as the plant's {draft.map.role}; confirm that in a mapping, or by its name"
+        )
+        warn(f"{draft.sheet.place} {cause}", draft.map)
 
 
 def _draft(kind: str, splittings: list[Sheet], vocabulary: ShopVocabulary) -> Draft | None:
@@ -79,6 +93,10 @@ def _draft(kind: str, splittings: list[Sheet], vocabulary: ShopVocabulary) -> Dr
     header = draft.table.header
     for role, column in header.fields.items():
         draft.give(column, role)
+    for column in draft.all(UNDECIDED):
+        chosen = vocabulary.chosen_role(column.title)
+        if chosen and chosen in KINDS[kind].vocabulary.fields and not draft.column(chosen):
+            draft.give(column, chosen)
     if kind == "changeovers":
         _settle_changeovers(draft)
     return draft

@@ -80,6 +80,9 @@ def settle_statuses(draft: Draft) -> None:
         is_state = any(_SERVICE.get(heading_key(text)) == "down" for text in draft.texts(column))
         if is_state and not draft.column("service"):
             draft.give(column, "service")
+    for column in draft.all(UNDECIDED, "kind") if draft.map.role in ("shifts", "downtime") else ():
+        if text := next((t for t in draft.texts(column) if closed_as(t)), None):
+            draft.doubt(column, f"the rows with {text!r} count too; a mapping can skip them")
     for column in draft.all("service"):
         key = heading_key(column.title)
         answers = (

@@ -51,7 +51,8 @@ def settle_times(drafts: list[Draft], per_piece: bool | None) -> None:
     unused += [] if has_row_bases or draft.column("time per batch") else ["batch size"]
     for each in drafts:
         for column in each.all(*unused):
-            each.give(column, UNDECIDED)
+            if not each.vocabulary.chosen_role(column.title):
+                each.give(column, UNDECIDED)
         for column in each.all("scrap", "yield", "efficiency"):
             settle_share(each, column)
 
@@ -140,6 +141,9 @@ def _with_variable_time(draft: Draft, quantity: Column | None) -> list[Column]:
         return found
     fixed, other = plain[0], variable[0]
     if draft.vocabulary.chosen_role(other.title):
+        if not draft.vocabulary.chosen_role(fixed.title):
+            cause = f"this is added to the time by {other.title!r}; if it is the total"
+            draft.doubt(fixed, f"{cause}, give {column_option('ignore', fixed.title)}")
         return [fixed, other]
     ratios = _ratios(draft, fixed, other, quantity) if quantity else []
     is_total = "total" in heading_words(fixed.title) or draft.vocabulary.chosen_role(fixed.title)
@@ -202,8 +206,13 @@ def _settle_bases(draft: Draft) -> bool:
             if basis := _basis_of(text):
                 values.setdefault(basis, []).append(text)
         # Under another heading, 'pcs' alone is the unit of the quantity.
-        if not (is_called or texts[0].lower().startswith("per ") or len(values) > 1):
-            continue
+        if not (is_called or texts[0].lower().startswith("per ")):
+            if len(values) < 2:
+                continue
+            cause = "this is taken to say whether each time is per piece, per batch or per lot"
+            draft.doubt(
+                column, f"{cause}; confirm it with {column_option('time basis', column.title)}"
+            )
         if values or draft.vocabulary.chosen_role(column.title) == "time basis":
             draft.give(column, "time basis")
             if "batch" in values and not _batch_sizes([draft]):

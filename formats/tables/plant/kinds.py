@@ -29,7 +29,7 @@ class Kind(NamedTuple):
 KINDS = {
     "machines": Kind(
         "machines,machine,machine list,work centers,work centres,"
-        "workstations,equipment,maschinen,arbeitsplätze,máquinas,macchine",
+        "workstations,assets,asset,equipment,maschinen,arbeitsplätze,máquinas,macchine",
         Vocabulary(
             {
                 "name": f"machine,name,{MACHINE_HEADINGS},line,arbeitsplatz,asset",

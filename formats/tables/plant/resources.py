@@ -53,7 +53,7 @@ class Resources:
                 remedy = (
                     "give those hours to the machines that need it, or skip the row in a mapping"
                 )
-                table.fault(row, table.column("machine"), f"{cause}; {remedy}")
+                raise InputError(f"{table.place(row, table.column('machine'))}: {cause}; {remedy}")
 
     def _read(self, table: Table, machines: Machines) -> None:
         names, capacities = table.column("name"), table.column("capacity")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from blockshop.formats.tables.grid import Cell
-from blockshop.formats.tables.header import Column
+from blockshop.formats.tables.header import Column, without_remark
 from blockshop.formats.tables.lists import split_numbers, unbracketed
 from blockshop.formats.tables.names import text_of
 from blockshop.formats.tables.numbers import looks_numeric
@@ -117,7 +117,9 @@ def _warn_of_unsplit(
         table.warn(row, column, f"{text!r} is read as the name of one machine; {cause}")
 
     listed = (
-        text for text in texts if any(len(mark.split(text)) > 1 for mark in _DOUBTFUL.values())
+        text
+        for text in texts
+        if any(mark.search(without_remark(text)) for mark in _DOUBTFUL.values())
     )
     if text := next(listed, None):
         warn(

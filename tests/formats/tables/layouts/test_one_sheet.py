@@ -52,7 +52,7 @@ def test_a_matrix_may_count_its_machines(tmp_path, text):
 
 def test_codes_along_one_edge_are_taken_for_jobs_aloud(tmp_path):
     with pytest.warns(InputWarning, match=r"the columns have codes.*--layout"):
-        assert steps(tmp_path, ",A-17,A-18\nKeg,4,5\nTun,6,7")[0] == [{"Keg": 4}, {"Tun": 6}]
+        assert steps(tmp_path, ",A-17,A-18\nX,4,5\nY,6,7")[0] == [{"X": 4}, {"Y": 6}]
 
 
 def test_a_matrix_that_could_stand_either_way(tmp_path):
@@ -108,7 +108,7 @@ def test_single_steps_are_not_taken_for_routes(tmp_path):
 def test_machines_may_be_named_like_measures(tmp_path):
     with pytest.warns(InputWarning) as caught:
         shop = read_content(tmp_path, "job,Dye vat,Cut to length,Pan 50 kg,Length\nA,4,5,6,7")
-    assert "'Pan 50 kg' are read as machines" in str(caught[0].message)
+    assert "'Pan 50 kg' is read as a machine" in str(caught[0].message)
     assert "'Length' is not used" in str(caught[1].message)
     assert shop.machines == ("Dye vat", "Cut to length", "Pan 50 kg")
 
@@ -166,6 +166,20 @@ def test_what_looks_like_a_list_of_orders_gets_a_warning(tmp_path):
         steps(tmp_path, "Order,Customer,Rank,Area\nA,Ace,4,5")
     with pytest.warns(InputWarning, match="'Price' is not used"):
         assert steps(tmp_path, "Order,Price,Cut,Weld\nA,99,4,5") == [[{"Cut": 4}, {"Weld": 5}]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Job,Saw,Mill,Promised\nA,4,5,50", "'Promised' is read as a machine"),
+        ("Job,Op,Cost A,Cost B\nA,1,4,\nA,2,,9", "'Cost A', 'Cost B' are read as machines"),
+        ("Machine,J1,J2\nSaw,4,5\nUrgency,1,2", "'Urgency' is read as a machine"),
+        ("Machine,J1,J2,Hourly\nSaw,4,5,50", "'Hourly' is read as a job"),
+    ],
+)
+def test_a_label_that_is_unlike_the_others_gets_a_warning(tmp_path, text, message):
+    with pytest.warns(InputWarning, match=message):
+        steps(tmp_path, text)
 
 
 def test_a_layout_that_does_not_fit_is_refused(tmp_path):

@@ -126,8 +126,14 @@ def test_the_state_of_machines(tmp_path, name, machines, expected):
 
 def test_machines_of_one_stage_are_alternatives(tmp_path):
     steps = "job,machine,minutes\nA,X,1\nA,Z,3\nA,Y,2"
-    shop = plant(tmp_path, steps, Machines="machine,stage\nX,Mould\nY,Mould\nZ,Pack")
+    with pytest.warns(InputWarning, match="read as a choice"):
+        shop = plant(tmp_path, steps, Machines="machine,stage\nX,Mould\nY,Mould\nZ,Pack")
     assert routes(shop)["A"] == [{"X": 1, "Y": 2}, {"Z": 3}]
+
+
+def test_the_option_names_a_column_of_the_plant(tmp_path):
+    sheets = {"Steps": STEPS, "Machines": "name,Capacity\nSaw,2"}
+    assert read_sheets(tmp_path, sheets, columns={"count": "Capacity"}).num_machines == 3
 
 
 TIMES = {"": {"Red": 5}, "Red": {"Blue": 10}, "Blue": {"Red": 45}}
@@ -212,6 +218,8 @@ def test_faults(tmp_path, steps, sheets, message):
     [
         ({"Machines": "name,count\nOvens,2"}, "no step uses 'Ovens'; did you mean 'Oven'"),
         ({"Shifts": "from,to,Lunch break\n6,14,12-13"}, "'Lunch break' is not used"),
+        ({"Last month": "name,efficiency\nOven,50%"}, "is read as the plant's machines"),
+        ({"Downtime": "from,to,State\n1,2,Cancelled"}, "'Cancelled' count too"),
         ({"Machines": "name,capacity\nOven,2"}, "'capacity' is not used"),
         ({"Resources": "name,capacity\nCrane,1"}, "no step needs any"),
         ({"Resources": "name,capacity\nOven,2"}, "'Oven' is a machine"),
