@@ -36,7 +36,7 @@ def is_date(cell: Cell) -> bool:
     """Whether the cell has the shape of a date, valid or not."""
     if not isinstance(cell, str):
         return isinstance(cell, datetime)
-    match = _DATE.fullmatch(text_of(cell).lower())
+    match = not cell.isdigit() and _DATE.fullmatch(text_of(cell).lower())
     if not match:
         return False
     words = [part for part in (match[1], match[3]) if part.isalpha()]

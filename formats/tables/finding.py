@@ -72,15 +72,12 @@ def drop_totals_and_notes(table: Table, used: Sequence[Column]) -> None:
         if _TOTAL.fullmatch(text_of(cell) or "total")
     }
     positions = {column.position for column in used}
+    firsts = table.distinct(Column(0, "")) if unnamed and 0 in positions else ()
+    labels = {cell for cell in firsts if not _TOTAL.fullmatch(text_of(cell) or "total")}
     totals, notes = [], []
     for row in (row for row, cell in enumerate(machines if unnamed else ()) if cell in unnamed):
         cells = table.rows[row]
-        if (
-            0 in positions
-            and len(cells) > 1
-            and text_of(cells[-1])
-            and not _TOTAL.fullmatch(text_of(cells[0]) or "total")
-        ):
+        if cells[0] in labels and len(cells) > 1 and text_of(cells[-1]):
             continue  # the common row of a matrix
         texts = {k: text for k, cell in enumerate(cells) if (text := text_of(cell))}
         if positions.isdisjoint(texts):

@@ -105,6 +105,8 @@ class NumberReader(NamedTuple):
 
     def span(self, cell: Cell) -> Span:
         """90, 1.5, 1:30, 1:30:00, 90 min, 1 h 30 min, 1h30, or a workbook's time cell."""
+        if type(cell) is str and cell.isascii() and cell.isdigit() and len(cell) <= _LONGEST:
+            return Span(int(cell))
         if isinstance(cell, timedelta):
             return span_of(cell)
         if isinstance(cell, datetime):

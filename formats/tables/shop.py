@@ -27,7 +27,7 @@ from blockshop.formats.tables.plant.machines import listed_names, rule_in
 from blockshop.formats.tables.plant.plant import Plant
 from blockshop.formats.tables.plant.settings_sheet import with_settings
 from blockshop.formats.tables.records import Derived, Records, View
-from blockshop.formats.tables.roles import LOT_ROLES, ROLES, TIMED
+from blockshop.formats.tables.roles import LOT_ROLES, ROLES, TIME_ROLES, TIMED
 from blockshop.formats.tables.routes import read_routes
 from blockshop.formats.tables.settings import Settings
 from blockshop.formats.tables.steps.doubts import warn_of_look_alikes
@@ -213,7 +213,7 @@ def _report(found: Matched, steps: Records, plant: Plant) -> None:
         account.note(f"sheets not used: {some(spare)}")
     columns = [c for c in steps.header.fields.values() if c.title and c.map.role in ROLES]
     for column in sorted(columns, key=lambda column: ROLES.index(column.map.role)):
-        role = column.map.role
+        role = "duration" if column.map.role in TIME_ROLES else column.map.role
         account.roles[role] = ", ".join(filter(None, (account.roles.get(role), column.title)))
     is_own = all(title.lower() == role for role, title in account.roles.items())
     account.is_plain &= is_own and not account.unused

@@ -1,6 +1,7 @@
 """Which of a column's values belong to a job, and which to one of its steps."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from blockshop.formats.tables.records import Records
@@ -41,7 +42,7 @@ class Values:
         """The arguments of `add_job`."""
         if self.columns.keys().isdisjoint(("release", "due", "weight", "latest end")):
             return {}
-        rows = [*job.own, *(row for step in job.steps.values() for row in step)]
+        rows = [*chain(job.own, *job.steps.values())]
         found = {
             "release": self._release(job, rows),
             "due": self._due(job),

@@ -185,6 +185,10 @@ def _link(draft: Draft, partners: list[_Key]) -> tuple[Column, _Key] | None:
             )
             if shared and (is_alike or not all(map(str.isdigit, shared))):
                 return key, partner
+    # Orders whose products have no routing are orders all the same, and the reader refuses them.
+    for key in (key for key in keys if names_product(key.title) and _order_column(table, key)):
+        if partners[0].is_job and heading_key(key.title) == heading_key(partners[0].title):
+            return key, partners[0]
     return None
 
 

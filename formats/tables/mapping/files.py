@@ -15,8 +15,9 @@ from blockshop.formats.tables.roles import STEP_LAYOUTS
 from blockshop.instances.errors import InputError
 
 _PREFACE = (
-    "How blockshop reads an export. Settle each DOUBT, and replace each '?'. Any column may also "
-    "be 'text', which is shown in the work lists, or 'ignore'."
+    "How blockshop reads an export. Replace each '?', and check each DOUBT. Where one names an "
+    "option such as --column, change the role here instead. The roles are listed at the end. Any "
+    "column may also be 'text', which is shown in the work lists, or 'ignore'."
 )
 
 

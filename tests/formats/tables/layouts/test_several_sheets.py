@@ -145,6 +145,8 @@ def test_several_sheets_of_orders(tmp_path):
             ROUTINGS,
             r"'Orders', row 3, column B.*no routing; did you mean 'Gear'",
         ),
+        ("A,Nut,1", ROUTINGS, "'Nut' has no routing"),
+        ("", ROUTINGS, "there are no open orders"),
         ("A,Pin,many", ROUTINGS, r"'Orders', row 2, column C \(Qty\): 'many' is not a number"),
         ("A,Pin,1\nB,Pin,1", ROUTINGS.replace("0.5", "?"), r"^[^\n]*'Routings', row 4, column D"),
     ],
