@@ -150,6 +150,8 @@ def _require_distinct_jobs(draft: Draft) -> None:
     column = table.column("job")
     if table.header.fields.keys() & {"step", "machine", "duration"}:
         return
+    if len(table.distinct(column)) == len(table):
+        return
     rows: dict[str, int] = {}
     for row, job in enumerate(table.names(column)):
         if job and rows.setdefault(job, row) != row:

@@ -147,9 +147,10 @@ def _require_times(draft: Draft, labels: Column | None, columns: list[Column]) -
         "Only if they are times on machines, give --layout job-rows",
     )
     unknown_titles = [title for title in titles if not may_be_machine(title)]
-    are_jobs = side_shown(table.texts(labels)) > 0 or not (labels and labels.title)
-    if table.column("job"):
-        are_jobs = not names_product(table.header.fields["job"].title)
+    if job := table.column("job"):
+        are_jobs = not names_product(job.title)
+    else:
+        are_jobs = not (labels and labels.title) or side_shown(table.texts(labels)) > 0
     if side_shown(titles) >= 0 and _is_about_sales(table) and (len(columns) == 1 or not are_jobs):
         cause = (
             "this looks like a list of orders, which needs a routing with machines and durations"
