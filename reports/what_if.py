@@ -22,6 +22,7 @@ def gains_json(answer: WhatIf) -> str:
         "buffers": [_record(each, "machine") for each in answer.buffers],
         "resources": [_record(each, "resource") for each in answer.resources],
         "open_machines": [_record(each, "machine") for each in answer.open_machines],
+        "overtime": [_record(each, "machine") for each in answer.overtime],
         "untried": answer.untried,
         "unsolved": answer.unsolved,
         "method": base.method,
@@ -39,7 +40,7 @@ def write_gains(answer: WhatIf, path: Path) -> None:
             return
         base: list[Value] = [answer.base.objective, answer.base.value]
         header = ["machine", *_FIGURES, "objective", "base_value"]
-        if answer.resources or answer.open_machines:
+        if len(answer.ranking) > len(answer.buffers):
             header.append("kind")
         rows = ([*_record(each, "name").values(), *base, each.kind] for each in answer.ranking)
         write_rows(scratch, header, (row[: len(header)] for row in rows))

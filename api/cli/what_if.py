@@ -19,10 +19,16 @@ _MOST_NAMED = 10
 
 
 def what_if(
+    context: typer.Context,
     file: options.ShopFile,
     shop: ShopOptions,
     effort: options.EffortOptions,
-    objective: options.ObjectiveName = "makespan",
+    objective: Annotated[
+        str,
+        options.option(
+            "As for solve, but only one; by default that of --start, or makespan.", metavar="NAME"
+        ),
+    ] = "makespan",
     method: options.MethodName = "auto",
     option: options.MethodOptions = None,
     start: options.Start = None,
@@ -37,7 +43,7 @@ def what_if(
         ),
     ] = None,
 ) -> None:
-    """Rank what a buffer, one more of a resource, or a machine that stays open would gain.
+    """Rank what a buffer, one more of a resource, overtime or staying open would gain.
 
     The time limit covers all searches together; --iterations is for each.
     """
@@ -51,10 +57,11 @@ def what_if(
             with located(path):
                 raise unknown("kind of output for what-if", path.suffix, _SUFFIXES)
     require_outputs(paths, file, *filter(None, [start]))
+    source = context.get_parameter_source("objective")
     with live_progress() as progress:
         answer = blockshop.what_if(
             instance,
-            objective=objective,
+            objective=objective if source and source.name != "DEFAULT" else None,
             method=method,
             start=start,
             point=point,
@@ -99,7 +106,7 @@ def _say_answer(answer: "WhatIf") -> None:
         + doubt * (base.status != "optimal")
         + f" ({base.method}, {base.seconds:.1f} s in all)"
     )
-    only_buffers = not answer.resources and not answer.open_machines
+    only_buffers = len(answer.ranking) == len(answer.buffers)
     rows = [
         (each.name if only_buffers else each.change, each.value, each.gain, _proof(each))
         for each in answer.ranking

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
-from blockshop.arguments.requests import ObjectiveCount, prepare_request
-from blockshop.arguments.schedules import Source
+from blockshop.arguments.earlier_plans import read_earlier_plan
+from blockshop.arguments.requests import ObjectiveCount, prepare_request, require_instance
+from blockshop.arguments.schedules import Source, opened
 from blockshop.heuristics import clock
 from blockshop.hybrid.runtime.effort import Effort
 from blockshop.hybrid.runtime.progress import Watcher
@@ -16,7 +17,7 @@ _COUNT = ObjectiveCount(range(1, 2), "what-if takes one objective")
 def what_if(
     instance: Instance,
     *,
-    objective: str = "makespan",
+    objective: str | None = "makespan",
     method: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -27,18 +28,24 @@ def what_if(
     options: Mapping[str, object] | None = None,
     progress: Watcher | None = None,
 ) -> WhatIf:
-    """Rank what a buffer, one more unit of a resource, or a machine that stays open would gain.
+    """Rank what a buffer, one more unit of a resource, overtime or staying open would gain.
 
     Ctrl-C returns the changes tried so far.
 
     Args:
         instance: The shop.
-        objective: The one objective in which gains are measured.
+        objective: The one objective in which gains are measured. `None` stands for the first
+            that `start` has minimised, or else the makespan.
         time_limit: Seconds for all searches together.
         iterations: For each search.
         method, workers, seed, start, point, options, progress: As in `solve`.
     """
     effort = Effort.of(time_limit, iterations, workers, seed)
+    if objective is None:
+        require_instance(instance)
+        start = None if start is None else opened(start)
+        own = [] if start is None else read_earlier_plan(start, instance, point).priorities
+        objective = own[0] if own else "makespan"
     request = prepare_request(instance, objective, method, effort, options, start, point, _COUNT)
     with clock.for_run():
         return compare_changes(

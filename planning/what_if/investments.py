@@ -17,6 +17,7 @@ from blockshop.instances.calendars import Calendar, Closure, Period
 from blockshop.instances.features import Feature, features_through
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
+from blockshop.planning.what_if.overtime import OVERTIME_HOURS, overtime_calendar, with_overtime
 
 SUPPORTED = features_through(Feature.FROZEN_ORDER)
 
@@ -25,12 +26,14 @@ class Kind(StrEnum):
     BUFFER = "buffer"
     RESOURCE = "resource"
     OPEN = "open"
+    OVERTIME = "overtime"
 
 
 _PHRASES = {
     Kind.BUFFER: "a buffer after {}",
     Kind.RESOURCE: "one more of {}",
     Kind.OPEN: "{} stays open",
+    Kind.OVERTIME: f"{OVERTIME_HOURS} h of overtime on {{}}",
 }
 
 
@@ -40,14 +43,19 @@ def describe(kind: Kind, name: str) -> str:
 
 @dataclass(frozen=True)
 class Investment:
-    """`indexes` are those of one resource, or of a machine and any that are identical to it."""
+    """`indexes` are those of one resource, or of the machines that change together."""
 
     kind: Kind
     indexes: tuple[int, ...]
     name: str
 
     def applied_to(self, instance: Instance) -> Instance:
-        change = {Kind.BUFFER: with_buffer, Kind.RESOURCE: with_one_more, Kind.OPEN: staying_open}
+        change = {
+            Kind.BUFFER: with_buffer,
+            Kind.RESOURCE: with_one_more,
+            Kind.OPEN: staying_open,
+            Kind.OVERTIME: with_overtime,
+        }
         return reduce(change[self.kind], self.indexes, instance)
 
     def relaxes(self, instance: Instance) -> bool:
@@ -66,6 +74,12 @@ def investments(instance: Instance) -> Iterator[Investment]:
         if any(p.every or p.end > instance.now for p in instance.calendars[machine].periods)
     ]
     yield from _by_group(instance, Kind.OPEN, closing)
+    in_shifts = [k for k in closing if overtime_calendar(instance, k) != instance.calendars[k]]
+    single = [*_by_group(instance, Kind.OVERTIME, in_shifts)]
+    # Overtime on one machine often only moves the wait to the next.
+    if len(single) > 1:
+        yield Investment(Kind.OVERTIME, tuple(in_shifts), "all machines")
+    yield from single
 
 
 def _by_group(instance: Instance, kind: Kind, machines: list[int]) -> Iterator[Investment]:

@@ -23,6 +23,12 @@ def likeliest_first(changes: Sequence[Investment], schedule: Schedule) -> list[I
         Kind.RESOURCE: used / np.maximum(shop.capacity[: len(used)], 1),
         Kind.OPEN: np.bincount(schedule.machine, held, machines),
     }
-    ranked = sorted(changes, key=lambda each: -measures[each.kind][[*each.indexes]].mean())
+    measures[Kind.OVERTIME] = measures[Kind.OPEN]
+
+    def promise(change: Investment) -> float:
+        values = measures[change.kind][[*change.indexes]]
+        return float(values.sum() if change.kind is Kind.OVERTIME else values.mean())
+
+    ranked = sorted(changes, key=promise, reverse=True)
     by_kind = ([each for each in ranked if each.kind is kind] for kind in Kind)
     return [each for turn in zip_longest(*by_kind) for each in turn if each]

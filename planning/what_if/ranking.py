@@ -1,4 +1,4 @@
-"""What would a buffer, one more unit of a resource, or a machine that stays open buy?"""
+"""What would a buffer, one more unit of a resource, overtime, or a machine that stays open buy?"""
 
 import logging
 from collections.abc import Mapping
@@ -75,6 +75,7 @@ def compare_changes(
         buffers=by_kind[Kind.BUFFER],
         resources=by_kind[Kind.RESOURCE],
         open_machines=by_kind[Kind.OPEN],
+        overtime=by_kind[Kind.OVERTIME],
         noise=objective.to_user(instance, noise),
         untried=tuple(
             each.name if each.kind is Kind.BUFFER else describe(each.kind, each.name)

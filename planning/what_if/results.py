@@ -11,7 +11,7 @@ class Gain:
     """What one change to the shop buys, in the objective's unit.
 
     Attributes:
-        name: The machine, the group of identical machines, or the resource.
+        name: The machine, the group of identical machines, "all machines", or the resource.
         value: The objective's value with the change.
         gain: What the search found, or 0 if that may be noise.
         at_least: The least that the gain between the two optima can be. It is below 0 only where
@@ -20,7 +20,7 @@ class Gain:
         status: "proven" when those two agree, "partly proven" when `at_least` is above 0, and
             else "not proven", "within noise" or "none found".
         result: The schedule for the changed shop.
-        kind: "buffer", "resource" or "open".
+        kind: "buffer", "resource", "open" or "overtime".
     """
 
     name: str
@@ -57,6 +57,7 @@ class WhatIf:
         resources: One more unit of each resource.
         open_machines: Each machine that closes staying open.
         unsolved: The changes, in words, with which no schedule was found.
+        overtime: Longer shifts on each machine that has shifts, and on all of them.
     """
 
     base: Result
@@ -67,11 +68,13 @@ class WhatIf:
     resources: tuple[Gain, ...] = ()
     open_machines: tuple[Gain, ...] = ()
     unsolved: tuple[str, ...] = ()
+    overtime: tuple[Gain, ...] = ()
 
     @property
     def ranking(self) -> tuple[Gain, ...]:
         """The changes of all kinds."""
-        return tuple(sorted((*self.buffers, *self.resources, *self.open_machines), key=rank))
+        gains = *self.buffers, *self.resources, *self.open_machines, *self.overtime
+        return tuple(sorted(gains, key=rank))
 
 
 def rank(gain: Gain) -> tuple[float, ...]:

@@ -35,3 +35,12 @@ def test_a_wrong_output_is_refused_before_the_search(cli, shop, tmp_path):
         ran = cli("what-if", shop, "--blocking", "rsb", "-o", output)
         assert (ran.status, ran.out) == (2, "")
         assert cause in ran.err
+
+
+@pytest.mark.parametrize("suffix", [".json", ".xlsx"])
+def test_a_start_is_judged_by_its_own_objective_unless_another_is_named(cli, shop, suffix):
+    plan, common = shop.with_name(f"plan{suffix}"), ("--blocking", "rsb", *EXACT)
+    cli("solve", shop, *common, "--objective", "total-completion,makespan", "-o", plan)
+    for option, objective in (((), "total-completion"), (("--objective", "makespan"), "makespan")):
+        ran = cli("what-if", shop, *common, *option, "--start", plan, "-o", "-")
+        assert json.loads(ran.out)["objective"] == objective
