@@ -1,5 +1,6 @@
 """Where the time of a schedule goes, by machine and by job. All times are in ticks."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +54,24 @@ def machine_loads(timeline: Timeline) -> dict[int, MachineLoad]:
             name, idle = instance.machines[machine], makespan - sum(times)
             loads[machine] = MachineLoad(name, len(steps), busy, blocked, idle, setup, closed)
     return loads
+
+
+def describe_bottleneck(timeline: Timeline) -> tuple[str, str]:
+    """The name of the machines or the resource with the least open time to spare, and its use.
+
+    Set-ups count as use, and blocked time does not. Identical machines count as one.
+    """
+    instance, groups = timeline.instance, defaultdict(list)
+    for machine, load in machine_loads(timeline).items():
+        groups[instance.groups[machine] or load.machine].append(load[1:])
+    uses = []
+    for name, loads in groups.items():
+        shares = MachineLoad(name, *map(sum, zip(*loads, strict=True))).shares
+        setups = f", with {shares['setup']:.0%} for set-ups" * (shares["setup"] > 0)
+        uses.append((shares["busy"] + shares["setup"], name, setups))
+    uses += [(each.share, each.name, "") for each in timeline.resources]
+    share, name, setups = max(uses, key=lambda use: use[0])
+    return name, f"{share:.0%} in use{setups}"
 
 
 def job_summaries(schedule: Schedule) -> list[JobSummary]:

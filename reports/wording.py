@@ -8,11 +8,10 @@ from datetime import datetime
 from blockshop.instances.buffers import buffer_stays, buffers_of
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
+from blockshop.instances.time_words import UNIT_SYMBOLS, length_in_words
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Schedule
-
-UNIT_SYMBOLS = {None: "", "seconds": "s", "minutes": "min", "hours": "h", "days": "d"}
 
 _OBJECTIVES = {
     Objective.MAKESPAN: "makespan",
@@ -53,14 +52,33 @@ def unit_of(instance: Instance, objective: Objective = Objective.MAKESPAN) -> st
 
 
 def amount(instance: Instance, value: float, objective: Objective = Objective.MAKESPAN) -> str:
-    """A duration or an objective's value, given in the user's unit."""
-    rounded = round(value, decimals(instance) + 1)
-    digits = f"{int(rounded) if rounded % 1 == 0 else rounded:,}"
-    return f"{digits} {unit_of(instance, objective)}".rstrip()
+    """An objective's value, given in the user's unit."""
+    unit = None if objective is Objective.TARDY_JOBS else instance.scale.unit
+    return length_in_words(value, unit, decimals(instance) + 1, exact=True)
 
 
 def duration(instance: Instance, ticks: int) -> str:
-    return amount(instance, instance.scale.to_user(ticks))
+    scale = instance.scale
+    return length_in_words(scale.to_user(ticks), scale.unit, decimals(instance) + 1)
+
+
+def moment(instance: Instance, ticks: int, beside: int | None = None) -> str:
+    """Such as "Tue 23 Mar 09:30" or "time 570", without a day or a word that `beside` shows."""
+    if clock := _clock(instance, ticks):
+        words = f"{clock:%a} {clock.day} {clock:%b %H:%M}"
+    else:
+        words = (
+            f"time {length_in_words(instance.scale.to_user(ticks), None, decimals(instance) + 1)}"
+        )
+    shown = "" if beside is None else moment(instance, beside).rpartition(" ")[0] + " "
+    return words.removeprefix(shown)
+
+
+def _clock(instance: Instance, ticks: int) -> datetime | None:
+    try:
+        return instance.scale.clock_time(ticks)
+    except OverflowError:
+        return None
 
 
 def machine(name: str) -> str:
@@ -70,10 +88,7 @@ def machine(name: str) -> str:
 
 def finish_time(schedule: Schedule) -> datetime | None:
     """When the last job ends, unless the shop has no origin or runs off the calendar."""
-    try:
-        return schedule.instance.scale.clock_time(schedule.scores[Objective.MAKESPAN])
-    except OverflowError:
-        return None
+    return _clock(schedule.instance, schedule.scores[Objective.MAKESPAN])
 
 
 def objective_name(instance: Instance, objective: Objective) -> str:

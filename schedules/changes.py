@@ -10,6 +10,7 @@ import numpy as np
 
 from blockshop.instances.arrays import IntArray
 from blockshop.instances.buffers import buffer_stays
+from blockshop.instances.time_words import length_in_words
 from blockshop.schedules.goal import Reference
 from blockshop.schedules.schedule import Operation, Schedule
 
@@ -37,6 +38,8 @@ class Changes:
         cancelled: The jobs that the shop no longer has.
         moved: The earlier plan's operations that changed their machine or their place in its
             queue. An operation that only starts at another time has not moved.
+        added_late: Those of `added` that miss their due date.
+        unit: The shop's unit of time, if it has one.
     """
 
     earlier: tuple[Operation, ...]
@@ -45,6 +48,8 @@ class Changes:
     added: tuple[str, ...]
     cancelled: tuple[str, ...]
     moved: tuple[Operation, ...]
+    added_late: tuple[str, ...] = ()
+    unit: str | None = None
 
     @classmethod
     def between(
@@ -54,7 +59,8 @@ class Changes:
         old_ends: dict[str, float] = {}
         for operation in earlier:
             old_ends[operation.job] = max(operation.end, old_ends.get(operation.job, operation.end))
-        jobs = set(schedule.instance.jobs)
+        shop, jobs = schedule.instance, set(schedule.instance.jobs)
+        late = np.flatnonzero(shop.has_due & (schedule.completion > shop.due)).tolist()
         return cls(
             earlier=tuple(earlier),
             notes=tuple(notes),
@@ -62,6 +68,8 @@ class Changes:
             added=tuple(job for job in schedule.instance.jobs if job not in old_ends),
             cancelled=tuple(job for job in old_ends if job not in jobs),
             moved=_moved_operations(earlier, schedule),
+            added_late=tuple(shop.jobs[job] for job in late if shop.jobs[job] not in old_ends),
+            unit=shop.scale.unit,
         )
 
     @property
@@ -85,8 +93,9 @@ class Changes:
             "New": self.added,
             "Cancelled or gone": self.cancelled,
             "Became late": [each.job for each in self.became_late],
-            "End later": list(map(_with_shift, self.later)),
-            "End earlier": list(map(_with_shift, self.earlier_jobs)),
+            "New and late": self.added_late,
+            "End later": [_with_shift(each, self.unit) for each in self.later],
+            "End earlier": [_with_shift(each, self.unit) for each in self.earlier_jobs],
         }
         lines = [_listed(label, names) for label, names in groups.items() if names]
         if not self.jobs:
@@ -166,8 +175,9 @@ def _job_changes(old_ends: dict[str, float], schedule: Schedule) -> tuple[JobCha
     return tuple(sorted(changes, key=lambda each: each.old_end - each.new_end))
 
 
-def _with_shift(change: JobChange) -> str:
-    return f"{change.job} ({round(change.new_end - change.old_end, 4):+.12g})"
+def _with_shift(change: JobChange, unit: str | None) -> str:
+    shift = change.new_end - change.old_end
+    return f"{change.job} ({'+' * (shift > 0)}{length_in_words(shift, unit, 4)})"
 
 
 def _listed(label: str, names: Sequence[str]) -> str:

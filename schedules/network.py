@@ -197,6 +197,10 @@ class Network:
         allowed = bisect_left(times, True, key=lambda time: self.head_start(arc, time) > head_start)
         return floor + max(allowed - 1, 0)
 
+    @property
+    def arcs_with_stays(self) -> list[Arc]:
+        return [*self.arcs, *self._stays()]
+
     @cached_property
     def _out(self) -> list[list[Arc]]:
         return self._arcs_by(attrgetter("tail"))
@@ -207,7 +211,7 @@ class Network:
 
     def _arcs_by(self, step_of: Callable[[Arc], int]) -> list[list[Arc]]:
         arcs: list[list[Arc]] = [[] for _ in self.start]
-        for arc in (*self.arcs, *self._stays()):
+        for arc in self.arcs_with_stays:
             arcs[step_of(arc)].append(arc)
         return arcs
 

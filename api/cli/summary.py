@@ -5,11 +5,16 @@ from collections import defaultdict
 from blockshop.cli.terminal import number, say, say_table
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
+from blockshop.planning.lateness.reasons import Reasons
+from blockshop.reports.reasons import describe_news, main_causes
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Schedule
 
 _MOST_NAMED_MACHINES = 12
+_MOST_EXPLAINED_STEPS = (
+    3000  # more would hold up the answer; the page and the workbook have no limit
+)
 _WEIGHTED = (Objective.TOTAL_TARDINESS, Objective.TARDY_JOBS, Objective.TOTAL_COMPLETION)
 
 
@@ -69,8 +74,18 @@ def _say_result(result: Result) -> None:
                 f"--objective total-tardiness,{result.objective} does not"
             )
         say(line)
+    _say_reasons(result, late)
     for line in result.changes.summary() if result.changes else ():
         say(line)
+
+
+def _say_reasons(result: Result, late: int) -> None:
+    if result.instance.num_steps <= _MOST_EXPLAINED_STEPS and (late or result.changes):
+        reasons = Reasons(result.schedule, result.changes)
+        if late:
+            say(f"main causes: {main_causes(reasons)}")
+        for line in describe_news(reasons):
+            say(line)
 
 
 def _describe_proof(result: Result) -> str:

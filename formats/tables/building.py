@@ -57,9 +57,10 @@ class JobAdder:
                 return
 
     def texts(self) -> Texts:
-        """The plain text beside the steps, and the product of each order."""
+        """The quantities, the plain text beside the steps, and the product of each order."""
         table = self._table
-        columns = [c for c in table.header.others if c.map.role in (TEXT, "job")]
+        columns = [c for role in ("quantity", "quantity left") if (c := table.column(role))]
+        columns += [c for c in table.header.others if c.map.role in (TEXT, "job")]
         jobs = self._jobs.items() if columns else ()
         steps = [(name, number) for name, job in jobs for number in job.steps]
         rows = [own[0] for _, job in jobs for own in job.steps.values()]

@@ -9,6 +9,7 @@ from blockshop.instances.arrays import IntArray
 from blockshop.instances.buffers import step_numbers
 from blockshop.instances.rules import Rule
 from blockshop.instances.time_scale import SECONDS_PER_UNIT
+from blockshop.planning.lateness.reasons import Reasons
 from blockshop.reports import wording
 from blockshop.reports.analysis import job_summaries, machine_loads
 from blockshop.reports.changes import changed_jobs, changes_of, describe_changes, moved_steps
@@ -16,9 +17,9 @@ from blockshop.reports.closed_time import ClosedTime
 from blockshop.reports.flow import ChartRow, chart_rows
 from blockshop.reports.page.figures import describe_chain, figures
 from blockshop.reports.palette import JOB_COLOURS, RAMP
+from blockshop.reports.reasons import describe_news, explain_late_jobs, main_causes
 from blockshop.reports.steps import changeovers_in_words, needs_in_words
 from blockshop.reports.timeline import Timeline, Usage, shown_period
-from blockshop.reports.waiting import explain_late_jobs
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.graph import critical_chain
 from blockshop.schedules.objectives import Objective
@@ -40,6 +41,7 @@ def page_content(result: Result | Front) -> dict[str, Any]:
     # One period for all plans, so that a front's schedules compare by eye.
     period, rows = shown_period(schedules), chart_rows(instance)
     timelines = [Timeline(schedule, period[1]) for schedule in schedules]
+    reasons = [Reasons(schedule, changes) for schedule in schedules]
     return {
         **search,
         **_plant(timelines[0]),
@@ -55,8 +57,8 @@ def page_content(result: Result | Front) -> dict[str, Any]:
         "rules": [wording.describe_rule(rule) for rule in Rule],
         "jobColours": JOB_COLOURS,
         "ramp": RAMP,
-        "changes": _changes(changes, schedules[0]) if changes else None,
-        "plans": [_plan(timeline, objectives, rows, changes) for timeline in timelines],
+        "changes": _changes(changes, reasons[0]) if changes else None,
+        "plans": [_plan(*each, objectives, rows) for each in zip(timelines, reasons, strict=True)],
     }
 
 
@@ -109,11 +111,12 @@ def _calendar(time: ClosedTime) -> dict[str, Any]:
     return {kind: (each.start.tolist(), each.end.tolist()) for kind, each in time._asdict().items()}
 
 
-def _changes(changes: Changes, schedule: Schedule) -> dict[str, Any]:
-    jobs, ticks = changed_jobs(changes, schedule), schedule.instance.scale.ticks
+def _changes(changes: Changes, reasons: Reasons) -> dict[str, Any]:
+    schedule = reasons.schedule
+    jobs, ticks = changed_jobs(changes, reasons), schedule.instance.scale.ticks
     return {
         "summary": describe_changes(changes, schedule),
-        "notes": changes.notes,
+        "notes": [*describe_news(reasons), *changes.notes],
         "jobs": [job._asdict() for job in jobs],
         "earlierEnds": {job.job: job.before for job in jobs if job.job is not None},
         "moved": [
@@ -125,9 +128,9 @@ def _changes(changes: Changes, schedule: Schedule) -> dict[str, Any]:
 
 def _plan(
     timeline: Timeline,
+    reasons: Reasons,
     objectives: tuple[Objective, ...],
     rows: list[ChartRow],
-    changes: Changes | None,
 ) -> dict[str, Any]:
     schedule, instance = timeline.schedule, timeline.instance
     by_machine, jobs = machine_loads(timeline), job_summaries(schedule)
@@ -153,10 +156,11 @@ def _plan(
         "loads": [load._asdict() | {"shares": load.shares} for load in loads],
         "usages": [_usage(usage) for usage in (*timeline.buffers, *timeline.resources)],
         "jobs": [job._asdict() for job in jobs],
-        "late": [*explain_late_jobs(timeline, changes.added if changes else ()).items()],
+        "late": [*explain_late_jobs(reasons).items()],
+        "causes": main_causes(reasons),
         "critical": critical,
         "criticalNote": describe_chain(instance, chain, len(critical), objectives[0]),
-        "figures": figures(schedule, objectives, loads, jobs),
+        "figures": figures(timeline, objectives, loads, jobs),
     }
 
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from blockshop.instances.instance import Instance
 from blockshop.reports import wording
-from blockshop.reports.analysis import JobSummary, MachineLoad
+from blockshop.reports.analysis import JobSummary, MachineLoad, describe_bottleneck
+from blockshop.reports.timeline import Timeline
 from blockshop.schedules.graph import Chain
 from blockshop.schedules.objectives import Objective
-from blockshop.schedules.schedule import Schedule
 
 
 def describe_chain(instance: Instance, chain: Chain, length: int, objective: Objective) -> str:
@@ -25,13 +25,13 @@ def describe_chain(instance: Instance, chain: Chain, length: int, objective: Obj
 
 
 def figures(
-    schedule: Schedule,
+    timeline: Timeline,
     objectives: Sequence[Objective],
     loads: Sequence[MachineLoad],
     jobs: Sequence[JobSummary],
 ) -> list[tuple[str, str, str]]:
     """A title, a value and a note each."""
-    instance = schedule.instance
+    schedule, instance = timeline.schedule, timeline.instance
     tiles = [
         (
             wording.objective_name(instance, each).capitalize(),
@@ -46,6 +46,7 @@ def figures(
         worst = wording.duration(instance, max(lateness))
         note = f"late by up to {worst}" if late else "every due date is met"
         tiles.append(("Late jobs", f"{late:,} of {len(jobs):,}", note))
+    tiles.append(("Bottleneck", *describe_bottleneck(timeline)))
     states = {"busy": "Machines processing", "blocked": "Machines blocked"}
     if instance.has_setups:
         states["setup"] = "Machines being set up"

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from itertools import islice, zip_longest
 from pathlib import Path
+from textwrap import wrap
 from typing import Any
 
 import xlsxwriter
@@ -15,7 +16,9 @@ from blockshop.formats.tables.names import writable
 from blockshop.reports.palette import COLOURS
 
 _MOST_PAGE_BREAKS = 1000  # Excel refuses a sheet with many more
-_WIDEST = 60
+# Widths are in characters of 11 pt. Text is wrapped until a sheet prints at 8 pt or more.
+_WIDEST, _NARROWEST, _PORTRAIT, _LANDSCAPE = 60, 11, 95, 175
+_LINE_HEIGHT, _TALLEST_ROW = 15, 409  # in points
 _SAMPLE = 2000
 _LAST_ROW_WITH_CHOICES = 9999
 # Spreadsheets count days from `_EPOCH`, but disagree on earlier dates than `_FIRST_DATE`.
@@ -34,11 +37,15 @@ class Highlight(str):
     """A changeover, in the colour that set-ups have on the page."""
 
 
+class ShortDate(datetime):
+    """A moment that is shown with its weekday and without its year."""
+
+
 class Workbook:
     """Its dates show `seconds` or end at the minute."""
 
     def __init__(self, seconds: bool = False) -> None:
-        self._content = io.BytesIO()
+        self._content, self._seconds = io.BytesIO(), seconds
         self._book = xlsxwriter.Workbook(self._content, {"in_memory": True})
         self._book.set_properties({"author": "blockshop"})
         self._styles = {
@@ -63,18 +70,18 @@ class Workbook:
         is. The columns whose headings are in `choices` get a list to pick from.
         """
         sheet = self._book.add_worksheet(title)
-        sample, total_width = rows[:: 1 + len(rows) // _SAMPLE], 0
-        for at, heading in enumerate(header):
-            values = [row[at] for row in sample if row[at] is not None]
+        sample = rows[:: 1 + len(rows) // _SAMPLE]
+        columns = [[row[at] for row in sample if row[at] is not None] for at in range(len(header))]
+        widths = _column_widths(header, columns, filters, self._seconds)
+        for at, (heading, values) in enumerate(zip(header, columns, strict=True)):
             kind = "text" if any(isinstance(value, str) for value in values) else "number"
+            kind = "filter" if filters and kind == "number" else kind
             _write_text(sheet, 0, at, heading, self._styles[f"{kind} heading"])
-            width = min(_WIDEST, max([len(heading) + 2, *map(_width, values)]) + 3)
-            sheet.set_column(at, at, width)
-            total_width += width
+            sheet.set_column(at, at, widths[at])
             if choices and heading in choices:
                 rule = {"validate": "list", "source": choices[heading], "show_error": False}
                 sheet.data_validation(1, at, _LAST_ROW_WITH_CHOICES, at, rule)
-        _set_up_printing(sheet, landscape=total_width > 95)
+        _set_up_printing(sheet, landscape=sum(widths) > _PORTRAIT)
         sheet.set_h_pagebreaks([count + 1 for count in islice(page_breaks, _MOST_PAGE_BREAKS)])
         if locked:
             sheet.protect(options={"format_columns": True})
@@ -82,6 +89,10 @@ class Workbook:
             sheet.autofilter(0, 0, len(rows), len(header) - 1)
         for number, (row, is_shaded) in enumerate(zip_longest(rows, shaded), 1):
             self._write_row(sheet, number, row, "shaded " if is_shaded else "")
+        # LibreOffice does not fit the rows of a locked sheet to their text.
+        for number, row in enumerate([header, *rows]):
+            if (lines := max(map(_count_lines, row, widths))) > 1:
+                sheet.set_row(number, min(lines * _LINE_HEIGHT, _TALLEST_ROW))
 
     def save(self, path: Path) -> None:
         self._book.close()
@@ -103,22 +114,25 @@ class Workbook:
 
 
 def _styles(seconds: bool) -> dict[str, dict[str, object]]:
-    text: dict[str, object] = {"num_format": "@", "align": "left", "indent": 1}
+    cell: dict[str, object] = {"valign": "top"}
+    text = cell | {"num_format": "@", "align": "left", "indent": 1, "text_wrap": True}
     styles: dict[str, dict[str, object]] = {
-        "number": {},
-        "date": {"num_format": "yyyy-mm-dd hh:mm" + ":ss" * seconds},
-        "share": {"num_format": "0.0%"},
+        "number": cell,
+        "date": cell | {"num_format": "yyyy-mm-dd hh:mm" + ":ss" * seconds},
+        "short date": cell | {"num_format": "ddd d mmm hh:mm" + ":ss" * seconds},
+        "share": cell | {"num_format": "0.0%"},
         "text": text,
         "alert": text | {"bold": True, "font_color": "#B2182B"},
         "highlight": text | {"bold": True, "font_color": COLOURS["setup"]},
-        "sentence": text | {"text_wrap": True},
     }
     shade = {"bg_color": COLOURS["grid"]}
     styles |= {f"shaded {name}": style | shade for name, style in styles.items()}
     heading = text | {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F"}
-    # The indent keeps a heading clear of its filter button.
-    right = {"align": "right", "indent": 2}
-    return styles | {"text heading": heading, "number heading": heading | right}
+    return styles | {
+        "text heading": heading,
+        "number heading": heading | {"align": "right", "indent": 0},
+        "filter heading": heading | {"align": "right", "indent": 2},  # clear of its button
+    }
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: object) -> None:
@@ -135,19 +149,44 @@ def _set_up_printing(sheet: Any, landscape: bool) -> None:
     sheet.repeat_rows(0)
     if landscape:
         sheet.set_landscape()
+    sheet.set_margins(left=0.4, right=0.4, top=0.5)
     sheet.fit_to_pages(1, 0)
     sheet.hide_gridlines(0)  # 0 shows them, also in print
     sheet.set_footer("&L&F: &A&R&P / &N")
 
 
-def _width(value: Value) -> int:
-    return min(11, len(f"{value:.6g}")) if isinstance(value, float) else len(str(value))
+def _column_widths(
+    header: Sequence[str], columns: list[list[Value]], filters: bool, seconds: bool
+) -> list[int]:
+    """The widest columns of text are narrowed until the sheet fits a page."""
+    full, least = [], []
+    for heading, values in zip(header, columns, strict=True):
+        fixed = [_width(value, seconds) for value in values if not isinstance(value, str)]
+        texts = [len(value) + 3 for value in values if isinstance(value, str)]
+        title = len(heading) + (5 if filters else 3 if texts else 1)
+        full.append(min(_WIDEST, max([title, *fixed, *texts])))
+        least.append(full[-1] if filters else max(fixed, default=0))
+    for limit in range(_WIDEST, _NARROWEST - 1, -1):
+        widths = [max(low, min(high, limit)) for low, high in zip(least, full, strict=True)]
+        if sum(widths) <= _LANDSCAPE:
+            break
+    return widths
+
+
+def _width(value: Value, seconds: bool) -> int:
+    if isinstance(value, datetime):
+        return 17 + 3 * seconds
+    return 2 + (min(11, len(f"{value:.6g}")) if isinstance(value, float) else len(str(value)))
+
+
+def _count_lines(value: Value, width: int) -> int:
+    room = width - 1
+    return len(wrap(value, room)) if isinstance(value, str) and len(value) > room else 1
 
 
 def _style_of(value: Value) -> str:
     if isinstance(value, str):
-        plain = "sentence" if len(value) > _WIDEST else "text"
-        return {Alert: "alert", Highlight: "highlight"}.get(type(value), plain)
+        return {Alert: "alert", Highlight: "highlight"}.get(type(value), "text")
     if isinstance(value, datetime):
-        return "date"
+        return "short date" if isinstance(value, ShortDate) else "date"
     return "share" if isinstance(value, Share) else "number"

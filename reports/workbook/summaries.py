@@ -3,17 +3,17 @@
 Each function gives a header and rows for one schedule. A sheet without rows is left out.
 """
 
-from collections.abc import Collection
-
 from blockshop.formats.plans.table import Value, in_unit, moment
 from blockshop.instances.arrays import NEVER
 from blockshop.instances.buffers import step_numbers
 from blockshop.instances.calendars import Closure
 from blockshop.instances.features import Feature
+from blockshop.planning.lateness.reasons import Reasons
+from blockshop.reports import wording
 from blockshop.reports.analysis import job_summaries, machine_loads
 from blockshop.reports.changes import changed_jobs, moved_steps
+from blockshop.reports.reasons import explain_late_jobs
 from blockshop.reports.timeline import Timeline
-from blockshop.reports.waiting import explain_late_jobs
 from blockshop.reports.workbook.sheets import Alert, Share
 from blockshop.schedules.changes import Changes
 
@@ -41,12 +41,12 @@ def jobs(timeline: Timeline) -> Contents:
     return header, rows
 
 
-def late_jobs(timeline: Timeline, new_jobs: Collection[str]) -> Contents:
+def late_jobs(timeline: Timeline, reasons: Reasons) -> Contents:
     instance = timeline.instance
     lateness = timeline.schedule.completion - instance.due
-    return ["job", in_unit(instance, "late by"), "why"], [
-        [instance.jobs[job], instance.scale.to_user(lateness[job]), sentence]
-        for job, sentence in explain_late_jobs(timeline, new_jobs).items()
+    return ["job", "late by", "why"], [
+        [instance.jobs[job], wording.duration(instance, lateness[job]), sentence]
+        for job, sentence in explain_late_jobs(reasons).items()
     ]
 
 
@@ -100,15 +100,16 @@ def usage_over_time(timeline: Timeline) -> Contents:
     ]
 
 
-def job_changes(timeline: Timeline, changes: Changes) -> Contents:
+def job_changes(timeline: Timeline, changes: Changes, reasons: Reasons) -> Contents:
     scale = timeline.instance.scale
-    return ["job", "ended", "now ends", "change"], [
+    return ["job", "ended", "now ends", "change", "because of"], [
         [
             job.name,
             *(None if end is None else moment(scale, end) for end in (job.before, job.after)),
             Alert(job.words) if job.became_late else job.words,
+            job.why or None,
         ]
-        for job in changed_jobs(changes, timeline.schedule)
+        for job in changed_jobs(changes, reasons)
     ]
 
 

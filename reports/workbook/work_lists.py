@@ -1,22 +1,25 @@
 """The sheet that is handed out at the machines: a page for each, with its steps in order."""
 
 from collections.abc import Callable
-from functools import partial
+from datetime import datetime
 from itertools import accumulate
 
-from blockshop.formats.plans.table import Value, in_unit, moment, point_heading, schedules_of
+from blockshop.formats.plans.table import Value, moment, point_heading, schedules_of
 from blockshop.instances.buffers import step_numbers
-from blockshop.instances.features import Feature
+from blockshop.instances.instance import Instance
+from blockshop.reports import wording
 from blockshop.reports.steps import changeovers_in_words, needs_in_words
 from blockshop.reports.timeline import Timeline
-from blockshop.reports.workbook.sheets import Highlight, Workbook
+from blockshop.reports.workbook.sheets import Highlight, ShortDate, Workbook
 from blockshop.schedules.results import Front, Result
+
+_MOST_OWN_COLUMNS = 4  # further ones go into the notes, so that a page stays legible
 
 _Columns = dict[str, Callable[[int], Value]]  # by heading, a step's cell
 
 
 def add_work_lists(book: Workbook, result: Result | Front, timelines: list[Timeline]) -> None:
-    """The rows of fixed steps are shaded."""
+    """The rows of fixed steps are shaded, and empty columns are left out."""
     lists: list[list[list[Value]]] = []
     is_fixed: list[bool] = []
     for (point, schedule), timeline in zip(schedules_of(result), timelines, strict=True):
@@ -26,10 +29,13 @@ def add_work_lists(book: Workbook, result: Result | Front, timelines: list[Timel
                 cells = ([cell(step) for cell in columns.values()] for step in steps)
                 lists.append([[*point, name, k, *row] for k, row in enumerate(cells, 1)])
                 is_fixed += (result.instance.fixed_start[steps] >= 0).tolist()
+    header = [*point_heading(result), "machine", "no.", *columns]
+    rows = [row for rows in lists for row in rows]
+    used = [at for at in range(len(header)) if any(row[at] is not None for row in rows)]
     book.add_sheet(
         "Work lists",
-        [*point_heading(result), "machine", "no.", *columns],
-        [row for rows in lists for row in rows],
+        [header[at] for at in used],
+        [[row[at] for at in used] for row in rows],
         page_breaks=accumulate(map(len, lists[:-1])),
         shaded=is_fixed,
         locked=True,
@@ -37,37 +43,58 @@ def add_work_lists(book: Workbook, result: Result | Front, timelines: list[Timel
 
 
 def _columns(timeline: Timeline) -> _Columns:
-    """A column for a feature appears only if the shop has it."""
-    schedule, instance, scale = timeline.schedule, timeline.instance, timeline.instance.scale
+    schedule, instance = timeline.schedule, timeline.instance
     times = schedule.start, schedule.end, schedule.freed, schedule.setup, schedule.setup_start
     start, end, freed, setup, setup_start = (each.tolist() for each in times)
     numbers, changeovers = step_numbers(instance).tolist(), changeovers_in_words(schedule)
-    columns: _Columns = {"job": lambda k: schedule.operations[k].job, "step": numbers.__getitem__}
-    if instance.has_setups:
-        columns |= {
-            "changeover": lambda k: Highlight(changeovers[k]) if setup[k] else None,
-            in_unit(instance, "set-up"): lambda k: scale.to_user(setup[k]) or None,
-            "set up from": lambda k: moment(scale, setup_start[k]) if setup[k] else None,
-        }
-    columns |= {
-        "from": lambda k: moment(scale, start[k]),
-        "until": lambda k: moment(scale, end[k]),
-        "freed": lambda k: moment(scale, freed[k]),
-        in_unit(instance, "blocked"): lambda k: scale.to_user(freed[k] - end[k]) or None,
+    needs, own, job_of = needs_in_words(instance), _own_texts(instance), instance.job_of.tolist()
+
+    def at(time: int) -> Value:
+        value = moment(instance.scale, time)
+        return ShortDate.combine(value, value.time()) if isinstance(value, datetime) else value
+
+    def changeover(step: int) -> Value:
+        length = wording.duration(instance, setup[step])
+        since = wording.moment(instance, setup_start[step], beside=start[step])
+        return Highlight(f"{changeovers[step]}: {length} from {since}")
+
+    def notes(step: int) -> Value:
+        parts = [_status(timeline, step), step in needs and f"needs {needs[step]}"]
+        if paused := timeline.paused[step]:
+            parts.append(f"pauses for {wording.duration(instance, paused)}")
+        if freed[step] > end[step]:
+            parts.append(f"blocks until {wording.moment(instance, freed[step], beside=end[step])}")
+        further = own[_MOST_OWN_COLUMNS:]
+        parts += [f"{heading}: {texts[step]}" for heading, texts in further if texts[step]]
+        return "; ".join(part for part in parts if part) or None
+
+    first: _Columns = {"job": lambda k: schedule.operations[k].job, "step": numbers.__getitem__}
+    last: _Columns = {
+        "set-up": lambda k: changeover(k) if setup[k] else None,
+        "from": lambda k: at(start[k]),
+        "until": lambda k: at(end[k]),
+        "goes to": lambda k: _destination(timeline, k),
+        "due": lambda k: at(instance.due[job_of[k]]) if instance.has_due[job_of[k]] else None,
+        "notes": notes,
     }
-    if Feature.CALENDARS in instance.features:
-        columns[in_unit(instance, "paused")] = lambda k: scale.to_user(timeline.paused[k]) or None
-    if Feature.RESOURCES in instance.features:
-        columns["needs"] = needs_in_words(instance).get
-    columns["goes to"] = lambda k: _destination(timeline, k)
-    if Feature.FIXED_STEPS in instance.features:
-        columns["status"] = lambda k: _status(timeline, k)
+    taken = {"point", "machine", "no.", *first, *last}
+    for heading, texts in own[:_MOST_OWN_COLUMNS]:
+        first[f"{heading} (text)" if heading in taken else heading] = texts.__getitem__
+    return first | last
 
-    def text(texts: dict[tuple[str, int], str], step: int) -> str | None:
-        return texts.get((schedule.operations[step].job, numbers[step])) or None
 
-    for heading, texts in instance.texts.items():
-        columns[f"{heading} (text)" if heading in columns else heading] = partial(text, texts)
+def _own_texts(instance: Instance) -> list[tuple[str, list[str | None]]]:
+    """The planner's columns, by step. One that only jobs' first rows fill holds for whole jobs."""
+    job_of, first_step = instance.job_of.tolist(), instance.first_step.tolist()
+    keys = [*zip((instance.jobs[job] for job in job_of), instance.number.tolist(), strict=True)]
+    columns = []
+    for heading, by_key in instance.texts.items():
+        texts = [by_key.get(key) or None for key in keys]
+        firsts = {keys[step] for step in first_step[:-1]}
+        if all(key in firsts for key, text in zip(keys, texts, strict=True) if text):
+            texts = [texts[first_step[job]] for job in job_of]
+        if any(texts):
+            columns.append((heading, texts))
     return columns
 
 

@@ -1,7 +1,6 @@
 """A result as a workbook: the schedule, a work list per machine, and summaries."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +18,10 @@ from blockshop.instances import limits
 from blockshop.instances.errors import InputError
 from blockshop.instances.features import Feature, features_through, require_supported
 from blockshop.instances.time_scale import SECONDS_PER_UNIT
+from blockshop.planning.lateness.reasons import Reasons
+from blockshop.reports.analysis import describe_bottleneck
 from blockshop.reports.changes import changes_of, describe_changes
+from blockshop.reports.reasons import describe_news, main_causes
 from blockshop.reports.timeline import Timeline
 from blockshop.reports.workbook import summaries
 from blockshop.reports.workbook.sheets import Share, Workbook
@@ -43,8 +45,11 @@ def write_workbook(result: Result | Front, path: Path) -> None:
     rows = [*schedule_rows(result)]
     book.add_sheet("Schedule", schedule_header(result), rows, filters=True, shaded=is_fixed)
     add_work_lists(book, result, timelines)
-    for title, contents_of in _summary_sheets(changes_of(result)).items():
-        headers, parts = zip(*map(contents_of, timelines), strict=True)
+    changes = changes_of(result)
+    reasons = [Reasons(timeline.schedule, changes) for timeline in timelines]
+    sheets = [_summary_sheets(*each, changes) for each in zip(timelines, reasons, strict=True)]
+    for title in sheets[0]:
+        headers, parts = zip(*(each[title] for each in sheets), strict=True)
         rows = [[*point, *row] for point, part in zip(points, parts, strict=True) for row in part]
         if len(rows) >= limits.MAX_ROWS:
             raise InputError(f"the sheet {title} would have too many rows; write the plan as .csv")
@@ -53,23 +58,27 @@ def write_workbook(result: Result | Front, path: Path) -> None:
     if isinstance(result, Front):
         rows = [[number, *values] for number, values in enumerate(result.points, 1)]
         book.add_sheet("Front", ["point", *map(str, result.objectives)], rows, locked=True)
-    book.add_sheet("Summary", ["about", "value"], [*_summary(result)], locked=True)
+    book.add_sheet(
+        "Summary", ["about", "value"], [*_summary(result, timelines[0], reasons[0])], locked=True
+    )
     book.add_sheet("Rules", ["option", "value"], rule_pairs(result))
     book.save(path)
 
 
-def _summary_sheets(changes: Changes | None) -> dict[str, Callable[[Timeline], summaries.Contents]]:
-    sheets: dict[str, Callable[[Timeline], summaries.Contents]] = {}
+def _summary_sheets(
+    timeline: Timeline, reasons: Reasons, changes: Changes | None
+) -> dict[str, summaries.Contents]:
+    sheets = {}
     if changes:
-        sheets["Changes"] = partial(summaries.job_changes, changes=changes)
-        sheets["Moved"] = partial(summaries.moved_operations, changes=changes)
+        sheets["Changes"] = summaries.job_changes(timeline, changes, reasons)
+        sheets["Moved"] = summaries.moved_operations(timeline, changes)
     return sheets | {
-        "Jobs": summaries.jobs,
-        "Late jobs": partial(summaries.late_jobs, new_jobs=changes.added if changes else ()),
-        "Machines": summaries.machines,
-        "Closed time": summaries.closed_time,
-        "Use": summaries.usage,
-        "Use over time": summaries.usage_over_time,
+        "Jobs": summaries.jobs(timeline),
+        "Late jobs": summaries.late_jobs(timeline, reasons),
+        "Machines": summaries.machines(timeline),
+        "Closed time": summaries.closed_time(timeline),
+        "Use": summaries.usage(timeline),
+        "Use over time": summaries.usage_over_time(timeline),
     }
 
 
@@ -84,7 +93,9 @@ def _has_seconds(timeline: Timeline) -> bool:
     )
 
 
-def _summary(result: Result | Front) -> Iterator[tuple[str, Value]]:
+def _summary(
+    result: Result | Front, timeline: Timeline, reasons: Reasons
+) -> Iterator[tuple[str, Value]]:
     instance = result.instance
     yield "shop", instance.name
     if instance.now:
@@ -95,8 +106,12 @@ def _summary(result: Result | Front) -> Iterator[tuple[str, Value]]:
         yield "lower bound", result.lower_bound
         yield "gap", Share(result.gap)
         yield from result.objectives.items()
+        yield "bottleneck", ": ".join(describe_bottleneck(timeline))
+        if reasons.late_jobs:
+            yield "main causes of lateness", main_causes(reasons)
         if result.changes:
             yield "changes", describe_changes(result.changes, result.schedule)
+            yield from (("changes", news) for news in describe_news(reasons))
             yield from (("adjusted", note) for note in result.changes.notes)
     yield "method", result.method
     yield "seed", result.seed

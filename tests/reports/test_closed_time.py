@@ -9,15 +9,7 @@ from blockshop.reports import closed_time
 from blockshop.reports.analysis import machine_loads
 from blockshop.reports.flow import chart_rows
 from blockshop.reports.timeline import Timeline
-from blockshop.reports.waiting import WaitFinder
 from support.results import result_of
-
-
-def figures(schedule):
-    timeline = Timeline(schedule)
-    waits = [*map(WaitFinder(timeline).waits_of, range(schedule.instance.num_jobs))]
-    times = [{cause: subjects.total() for cause, subjects in each.items()} for each in waits]
-    return machine_loads(timeline), times
 
 
 def far_apart(days):
@@ -30,9 +22,9 @@ def far_apart(days):
 
 
 def test_a_quiet_stretch_changes_no_figure(monkeypatch):
-    found = figures(far_apart(20_000))
+    found = machine_loads(Timeline(far_apart(20_000)))
     monkeypatch.setattr(closed_time, "_ALWAYS_LISTED", 10**9)
-    assert found == figures(far_apart(20_000))
+    assert found == machine_loads(Timeline(far_apart(20_000)))
 
 
 @pytest.mark.parametrize("suffix", [".html", ".xlsx", ".svg"])

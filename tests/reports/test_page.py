@@ -7,6 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from blockshop import Builder, Schedule, save, taillard_job_shop
 from blockshop.instances.time_scale import TimeScale
+from blockshop.instances.time_words import length_in_words
 from support.plants import NAMES, random_schedules, replanned, workshop
 from support.results import AWKWARD_NAMES, NIGHT_SHIFT, bakery, front_of, quick_result, result_of
 from support.shops import random_shop, shop_of
@@ -180,7 +181,7 @@ def test_a_plant_shows_each_feature_in_its_own_way(show):
         expect(page.locator(f"#plant-keys .{kind}")).to_be_attached()
     assert cells(page, "machines")[1][-4:] == ["65%", "18%", "0%", "18%"]
     assert cells(page, "usages")[1][-4:] == ["2", "2", "39%", "11%"]
-    assert cells(page, "changed-jobs")[1][-1] == "3 h later"
+    assert cells(page, "changed-jobs")[1][-2] == "3 h later"
     assert cells(page, "late-jobs")[0][:2] == ["Order 3", "9 h"]
     page.click("#by-job")
     expect(page.locator("#gantt .earlier")).to_be_attached()
@@ -207,8 +208,16 @@ def test_a_plants_names_stay_text(show):
     page = show(replanned(workshop([f"</script><b>{name}" for name in NAMES])))
     page.mouse.move(*centre(page, "#gantt .paused"))
     expect(page.locator("#tooltip")).to_contain_text("1 </script><b>Crew")
-    expect(page.locator("#late-jobs")).to_contain_text("above all </script><b>Lathe")
+    expect(page.locator("#late-jobs")).to_contain_text("the queue at </script><b>Lathe")
     assert (page.locator("b").count(), page.locator("script").count()) == (0, 2)
+
+
+@pytest.mark.parametrize("minutes", [90, 125, 2879, 8511])
+def test_the_page_writes_long_times_as_the_sentences_do(show, minutes):
+    shop = Builder(unit="minutes")
+    shop.add_job(due=0).add_step("A", minutes)
+    page = show(quick_result(shop.build()))
+    assert cells(page, "late-jobs")[0][1] == length_in_words(minutes, "minutes")
 
 
 def test_random_plants_are_drawn(show):

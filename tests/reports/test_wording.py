@@ -29,7 +29,7 @@ def test_headlines_are_in_the_users_unit(plan, objective, sentence):
 def test_a_schedule_that_runs_off_the_calendar_falls_back_to_the_unit():
     shop = Builder(scale=NIGHT_SHIFT)
     shop.add_job().add_step("A", 10**10)
-    assert headline(quick_result(shop.build())) == "All jobs are done after 5,000,000,000 h"
+    assert headline(quick_result(shop.build())) == "All jobs are done after 208,333,333 d 8 h"
 
 
 def test_only_a_proof_is_called_one():

@@ -59,6 +59,7 @@ function fillUsages(plan) {
 
 function fillLateJobs(plan, choose) {
   byId("late").hidden = !plan.late.length;
+  byId("causes").textContent = `Main causes: ${plan.causes}.`;
   const rows = plan.late.map(([job, sentence]) => {
     const lateness = html("span", { class: "late" }, duration(plan.jobs[job].lateness));
     return choosableRow(job, [plan.jobs[job].job, lateness, sentence], choose);
@@ -70,12 +71,12 @@ function fillChanges(choose) {
   const { summary, notes, jobs } = data.changes;
   byId("changes").hidden = false;
   fill(byId("changes-summary"), {}, [summary, ...notes].map((line) => html("p", {}, line)));
-  const rows = jobs.map(({ job, name, before, after, words, became_late }) => {
+  const rows = jobs.map(({ job, name, before, after, words, became_late, why }) => {
     const ends = [before, after].map((end) => end !== null && moment(end));
-    const cells = [name, ...ends, html("span", { class: became_late ? "late" : "" }, words)];
+    const cells = [name, ...ends, html("span", { class: became_late ? "late" : "" }, words), why];
     return job === null ? tableRow(cells) : choosableRow(job, cells, choose);
   });
-  if (rows.length) fillTable("changed-jobs", ["Job", "Ended", "Now ends", "Change"], rows);
+  if (rows.length) fillTable("changed-jobs", ["Job", "Ended", "Now ends", "Change", "Because of"], rows);
 }
 
 function fillJobs(plan, choose) {

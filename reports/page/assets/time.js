@@ -14,9 +14,27 @@ const days = dates({ weekday: "short", day: "numeric", month: "short" });
 const longDays = dates({ day: "numeric", month: "short", year: "numeric" });
 
 const number = (value) => numbers.format(value + 0); // adding 0 turns -0 into 0
-const duration = (ticks) => `${number(ticks / TICKS)} ${UNIT}`.trim();
 const secondsAt = (tick) => CLOCK.origin + tick * CLOCK.secondsPerTick;
 const dayOf = (seconds) => days.format(seconds * 1000).replace(",", "");
+
+/** As `length_in_words` in Python: "90 min", "2 h 5 min" or "5 d 22 h". */
+function duration(ticks) {
+  const seconds = { d: DAY, h: HOUR, min: MINUTE, s: 1 };
+  const parts = [];
+  let rest = Math.abs(ticks) / TICKS;
+  if (rest >= { s: 120, min: 120, h: 24 }[UNIT]) {
+    const perDay = DAY / seconds[UNIT];
+    if (rest >= perDay) rest = Math.round((rest * 24) / perDay) * (perDay / 24);
+    for (const larger of ["d", "h", "min"]) {
+      const size = seconds[larger] / seconds[UNIT];
+      if (size <= 1 || rest < size) continue;
+      parts.push(`${number(Math.floor(rest / size))} ${larger}`);
+      rest %= size;
+    }
+  }
+  if (rest || !parts.length) parts.push(`${number(rest)} ${UNIT}`.trim());
+  return (ticks < 0 ? "-" : "") + parts.join(" ");
+}
 
 function timeOfDay(seconds) {
   return new Date(seconds * 1000).toISOString().slice(-13, seconds % MINUTE ? -5 : -8);

@@ -175,12 +175,27 @@ def test_work_lists_give_changeovers_pauses_and_needs(book):
     assert [row["machine"] for row in rows] == ["Saw"] * 3 + ["Lathe"] * 3
     assert [row["goes to"] for row in rows[:2]] == ["Lathe", "Rack, then Lathe"]
     assert rows[4] == {
-        **{"machine": "Lathe", "no.": 2, "job": "Order 2", "step": 2, "needs": "1 Crew"},
-        **{"changeover": "Red to Blue", "set-up (hours)": 2, "set up from": at(7)},
-        **{"from": at(9), "until": at(18), "freed": at(18), "paused (hours)": 4},
+        **{"machine": "Lathe", "no.": 2, "job": "Order 2", "step": 2, "due": at(30)},
+        **{"set-up": "Red to Blue: 2 h from 13:00"},
+        **{"from": at(9), "until": at(18), "notes": "needs 1 Crew; pauses for 4 h"},
     }
-    assert rows[0]["status"] == "done"
+    assert rows[0]["notes"].startswith("done")
     assert [book["Work lists"].cell(row, 1).fill.patternType for row in (2, 3)] == ["solid", None]
+
+
+def test_work_lists_with_many_columns_of_the_planners_print_at_8_points(tmp_path):
+    schedule = workshop()
+    texts = {f"Column {k}": {("Order 1", 1): "a long description " * 3} for k in range(9)}
+    save(
+        result_of(replace(schedule, instance=replace(schedule.instance, texts=texts))),
+        path := tmp_path / "plan.xlsx",
+    )
+    sheet = load_workbook(path)["Work lists"]
+    characters = sum(c.width * (c.max - c.min + 1) for c in sheet.column_dimensions.values())
+    points_per_character, points_across_a4 = 5.25, 784
+    assert 11 * points_across_a4 / (points_per_character * characters) >= 8
+    assert "Column 8: a long" in records(sheet)[0]["notes"]
+    assert sheet.row_dimensions[2].height > 100
 
 
 def test_the_summaries_of_a_plant(book):
@@ -189,16 +204,17 @@ def test_the_summaries_of_a_plant(book):
     assert [*book["Closed time"].values][1] == ("Saw", at(12), at(15), "empty")
     assert [*book["Use over time"].values][3] == ("Crew", at(7), at(9), 2, 2)
     assert records(book["Late jobs"])[0]["why"] == (
-        "It waited mostly for machines that were busy, above all Lathe (9 h of 17 h)."
+        "The delay goes back to job Order 2 on Lathe taking 3 h longer. "
+        "It waits 10 h for the queue at Lathe, with 1 h of set-ups, and 17 h in all."
     )
     assert dict(book["Summary"].values)["now"] == at(3)
 
 
 def test_the_changes_after_a_replanning(book):
     assert [*book["Changes"].values][1:] == [
-        ("Dropped", at(2), None, "cancelled or gone"),
-        ("Order 3", at(18), at(21), "3 h later"),
-        ("Order 2", at(21), at(18), "3 h earlier"),
+        ("Dropped", at(2), None, "cancelled or gone", None),
+        ("Order 3", at(18), at(21), "3 h later", "job Order 2 on Lathe taking 3 h longer"),
+        ("Order 2", at(21), at(18), "3 h earlier", None),
     ]
     assert {row["was on"] for row in records(book["Moved"])} == {"Saw", "Lathe"}
 

@@ -66,7 +66,17 @@ def test_the_workbook_has_work_lists_and_summaries(tmp_path, result):
     book = load_workbook(tmp_path / "plan.xlsx")
     at = [datetime(2027, 3, 4, 6, minute) for minute in range(60)]
     lists = book["Work lists"]
-    assert [*lists.values][2] == ("Mixer", 2, "B", 1, at[10], at[20], at[30], 10, "Oven")
+    assert [*lists.values][2] == (
+        "Mixer",
+        2,
+        "B",
+        1,
+        at[10],
+        at[20],
+        "Oven",
+        datetime(2027, 3, 4, 8),
+        "blocks until 06:30",
+    )
     assert [page.id for page in lists.row_breaks.brk] == [3]
     assert [*book["Jobs"].values][1] == ("A", at[0], at[0], at[30], at[25], 5, 0, 1, "late")
     assert [*book["Machines"].values][1][:5] == ("Mixer", 2, 20, 10, 5.5)

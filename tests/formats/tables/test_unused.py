@@ -54,8 +54,17 @@ def test_text_is_shown_in_the_work_lists(cli, tmp_path):
     (tmp_path / "shop.csv").write_text(STEPS.format("Customer", "=Acme"))
     cli("solve", tmp_path / "shop.csv", "--time-limit", 0, "--output", tmp_path / "plan.xlsx")
     header, saw, mill = load_workbook(tmp_path / "plan.xlsx")["Work lists"].rows
-    assert [row[-1].value for row in (header, saw, mill)] == ["Customer", "=Acme", None]
-    assert saw[-1].data_type == "s"
+    at = [cell.value for cell in header].index("Customer")
+    assert [row[at].value for row in (header, saw, mill)] == ["Customer", "=Acme", None]
+    assert saw[at].data_type == "s"
+
+
+@pytest.mark.parametrize("option", ["--per-piece", "--no-per-piece"])
+def test_the_quantity_is_shown_in_the_work_lists(cli, tmp_path, option):
+    (shop := tmp_path / "shop.csv").write_text("job,machine,time,Quantity\nA,Saw,1,40\nA,Mill,2,\n")
+    cli("solve", shop, option, "--time-limit", 0, "--output", tmp_path / "plan.xlsx")
+    header, *rows = load_workbook(tmp_path / "plan.xlsx")["Work lists"].values
+    assert [row[header.index("Quantity")] for row in rows] == ["40", "40"]
 
 
 @pytest.mark.parametrize("arguments", [["t.csv"], ["t.xlsx"], ["t.xlsx", "--plant"]])

@@ -1,0 +1,1 @@
+"""Why jobs end late: the chain of delays behind each, and its causes."""
