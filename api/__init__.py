@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from blockshop.instances.instance import Instance
     from blockshop.instances.job_builder import JobBuilder
     from blockshop.instances.plant_generator import random_plant
+    from blockshop.planning.comparison import PlanComparison
     from blockshop.planning.what_if.results import Gain, WhatIf
     from blockshop.reports.plots import plot_front, plot_gantt, plot_progress
     from blockshop.schedules.changes import Changes
@@ -54,6 +55,7 @@ __all__ = [
     "JobBuilder",
     "NoScheduleError",
     "Operation",
+    "PlanComparison",
     "Progress",
     "Result",
     "Schedule",
@@ -95,6 +97,7 @@ _HOMES = {
         for name in ("check", "compare", "load", "pareto", "replan", "save", "solve", "what_if")
     },
     "hybrid.runtime.progress": ("Progress",),
+    "planning.comparison": ("PlanComparison",),
     "planning.what_if.results": ("Gain", "WhatIf"),
     "instances.builder": ("Builder",),
     "instances.job_builder": ("JobBuilder",),

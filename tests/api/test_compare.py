@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -83,3 +84,36 @@ def test_bad_options_are_refused(cli, option, message):
     ran = cli("compare", "a.json", "b.json", *option)
     assert ran.status == 2
     assert message in ran.err
+
+
+def plan(starts, due=5):
+    return Result(
+        schedule=Schedule(shop(due), [0, 1, 2], starts), objective=LATENESS, lower_bound=0, **RUN
+    )
+
+
+@pytest.mark.parametrize("suffix", [".json", ".xlsx", ".csv"])
+def test_two_plans_show_their_figures_and_who_gains_and_loses(cli, suffix):
+    blockshop.save(plan(LONG_FIRST), old := f"old{suffix}")
+    blockshop.save(plan(SHORT_FIRST), new := f"new{suffix}")
+    blockshop.write(shop(), "shop.json")
+    ran = cli("compare", old, new, *["--shop", "shop.json"] * (suffix != ".json"), "-o", "c.json")
+    lines = [" ".join(line.split()) for line in ran.out.splitlines()]
+    first, second = shop().jobs
+    assert "total-completion 11 7 -4" in lines
+    assert f"{first} 1 later on time 1 late" in lines
+    assert f"{second} 5 earlier on time on time" in lines
+    assert json.loads(Path("c.json").read_text())["jobs"][0]["became_late"]
+
+
+def test_each_plan_keeps_the_figures_of_its_own_shop():
+    found = blockshop.compare(plan(SHORT_FIRST), plan(SHORT_FIRST, due=2).schedule)
+    assert (found.first["max-lateness"], found.second["max-lateness"]) == (1, 4)
+    assert not found.changes.jobs
+
+
+def test_a_table_needs_its_shop(cli):
+    blockshop.save(plan(SLOW), "plan.csv")
+    ran = cli("compare", "plan.csv", "plan.csv")
+    assert ran.status == 2
+    assert "plan.csv does not carry its shop; give the shop's file with --shop" in ran.err
