@@ -1,6 +1,6 @@
 """Sharing effort between several ways of searching, by what each has gained in this run."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Container, Hashable, Mapping
 from math import exp
 from typing import Generic, TypeVar
 
@@ -24,12 +24,12 @@ class GainShares(Generic[Way]):
         self._effort = dict.fromkeys(weights, 0.0)
         self._total = 0.0
 
-    def next(self) -> Way:
+    def next(self, excluded: Container[Way] = ()) -> Way:
         """The way that is furthest below its share. At first, each gets a turn in order."""
         rates = {way: gain and gain / self._effort[way] for way, gain in self._gain.items()}
         fixed = _FIXED_SHARE / (1 - _FIXED_SHARE) * sum(rates.values()) or 1.0
         shares = {way: rate + fixed * self._weights[way] for way, rate in rates.items()}
-        return min(shares, key=lambda way: self._effort[way] / shares[way])
+        return min(shares, key=lambda way: (way in excluded, self._effort[way] / shares[way]))
 
     def record(self, way: Way, gain: float, effort: float) -> None:
         """Note that a turn of `way` made this `gain` with this `effort`, in any fixed units."""

@@ -65,6 +65,11 @@ class Budget:
         return max(0.0, self.deadline - clock.now())
 
     @property
+    def left(self) -> float:
+        """In iterations where they are given, and else in seconds."""
+        return self.seconds_left if self.iterations is None else self.iterations - self.done
+
+    @property
     def spent(self) -> bool:
         return not self.seconds_left or (self.iterations is not None and self.progress >= 1)
 

@@ -1,1 +1,1 @@
-"""The general search: any mix of rules and plant features, for any goal."""
+"""`mixed-reinsertion`, the general search: any mix of rules and plant features, for any goal."""

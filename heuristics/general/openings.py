@@ -4,30 +4,72 @@ Steps are timed roughly in the order of their starts, so each machine remembers 
 looked at last, and seldom needs a binary search.
 """
 
+from typing import Any, cast
+
 import numpy as np
+from numpy.typing import NDArray
 
 from blockshop.heuristics.kernels.compiling import inline, inner
-from blockshop.heuristics.kernels.records import Records, record_type
+from blockshop.heuristics.kernels.records import Record, Table, columns
 from blockshop.instances.arrays import NEVER
 from blockshop.instances.calendars import Calendar, Closure
+from blockshop.instances.instance import Instance
 
 FAR = NEVER // 2  # the latest time of a step that nothing limits
 
-# `worked` is the open time before `begin`. A run is a row of openings that only pauses part: it has
-# the openings from `run_first` to before `run_end`. A hold that begins in this opening must end by
-# `empty_begin`, or else begin no earlier than `empty_end`.
-OPENING = record_type(np.int64, "begin end worked run_first run_end empty_begin empty_end", "")
-# A machine's openings are those from `first` to `last`, which is a sentinel that begins at NEVER.
-# `closes` and `empties` say whether it has any closed periods, and any that must be empty.
-MACHINE = record_type(np.int64, "first last recent closes empties longest_run entry", "")
+_MOST_CLOSED_PERIODS = 200_000  # written out, unless a known schedule needs more
 
 
-def openings_of(calendar: Calendar, until: int, first: int) -> Records:
+class Opening(Record):
+    begin: int
+    end: int
+    worked: int  # the open time before `begin`
+    run_first: int  # a run is a row of openings that only pauses part
+    run_end: int  # one past the run's last opening
+    empty_begin: int  # a hold that begins in this opening must end by then,
+    empty_end: int  # or else begin no earlier than this
+
+
+class MachineCalendar(Record):
+    first: int  # its first opening
+    last: int  # a sentinel opening that begins at NEVER
+    recent: int  # the opening that was looked at last
+    closes: int  # whether it has any closed periods
+    empties: int  # whether it must be empty during some
+    longest_run: int  # the most open time that one step can get
+
+
+def stretches(instance: Instance) -> NDArray[np.float64]:
+    """Per machine, the ticks on the clock that one open tick takes in the long run."""
+    calendars = instance.inner.calendars
+    return np.array([each.cycle / (each.open_per_cycle or each.cycle) for each in calendars])
+
+
+def write_calendars(machines: Table[Any], instance: Instance, reach: int) -> Table[Opening]:
+    """Fill in the `machines`, and return their openings, which go at least up to `reach`."""
+    own = instance.inner.calendars
+    calendars, until = list(dict.fromkeys(filter(None, own))), instance.horizon + 1
+    while until > 2 * reach and sum(c.count_until(until) for c in calendars) > _MOST_CLOSED_PERIODS:
+        until //= 2
+    tables, first, fields = [np.zeros(1, Opening.dtype())], 1, {}
+    for calendar in calendars:
+        tables.append(_openings_of(calendar, max(until, reach), first))
+        last, empties = first + len(tables[-1]) - 1, bool(calendar.of_kind(Closure.EMPTY))
+        fields[calendar] = (first, last, first, True, empties, calendar.longest_run)
+        first = last + 1
+    names = MachineCalendar.dtype().names or ()
+    rows = np.array([fields.get(calendar, (0,) * len(names)) for calendar in own])
+    for name, column in zip(names, rows.T, strict=True):
+        columns(machines)[name] = column
+    return cast(Table[Opening], np.concatenate(tables).astype(Opening.dtype()))
+
+
+def _openings_of(calendar: Calendar, until: int, first: int) -> NDArray[np.void]:
     """The openings before `until` and a sentinel, for a table in which they start at `first`."""
     begins, ends = calendar.closed_until(until)
     begin, end = np.append(0, ends), np.append(begins, until)
     is_open = begin < end
-    table = np.zeros(is_open.sum() + 1, OPENING)
+    table = np.zeros(is_open.sum() + 1, Opening.dtype())
     table["begin"], table["end"] = (
         np.append(begin[is_open], NEVER),
         np.append(end[is_open], 2 * NEVER),
@@ -45,7 +87,7 @@ def openings_of(calendar: Calendar, until: int, first: int) -> Records:
 
 
 @inner
-def _search(openings: Records, machine: Records, time: int) -> int:
+def _search(openings: Table[Opening], machine: MachineCalendar, time: int) -> int:
     low, high, recent = machine.first, machine.last, machine.recent
     if time >= openings[recent].end:
         low = recent + 1
@@ -64,7 +106,7 @@ def _search(openings: Records, machine: Records, time: int) -> int:
 
 
 @inline
-def _locate(openings: Records, machine: Records, time: int) -> int:
+def _locate(openings: Table[Opening], machine: MachineCalendar, time: int) -> int:
     """The first opening that ends after `time`."""
     recent = machine.recent
     if time < openings[recent].end and (
@@ -75,7 +117,7 @@ def _locate(openings: Records, machine: Records, time: int) -> int:
 
 
 @inline
-def _moment_of(openings: Records, machine: Records, index: int, worked: int) -> int:
+def _moment_of(openings: Table[Opening], machine: MachineCalendar, index: int, worked: int) -> int:
     """When the open time reaches `worked`, which is in opening `index` or later."""
     while index < machine.last and openings[index + 1].worked < worked:
         index += 1
@@ -83,7 +125,23 @@ def _moment_of(openings: Records, machine: Records, index: int, worked: int) -> 
 
 
 @inline
-def after_work(openings: Records, machine: Records, time: int, work: int) -> int:
+def open_time(openings: Table[Opening], machine: MachineCalendar, time: int) -> int:
+    """How much of the time before this moment is open."""
+    if not machine.closes:
+        return time
+    opening = openings[_locate(openings, machine, time)]
+    return opening.worked + max(0, time - opening.begin)
+
+
+@inline
+def closing_after(openings: Table[Opening], machine: MachineCalendar, time: int) -> int:
+    """When the machine next closes; `time` itself if it is closed then."""
+    opening = openings[_locate(openings, machine, time)]
+    return opening.end if opening.begin <= time else time
+
+
+@inline
+def after_work(openings: Table[Opening], machine: MachineCalendar, time: int, work: int) -> int:
     """The moment at which this much open time has passed since `time`."""
     if not machine.closes or not work:
         return time + work
@@ -93,7 +151,9 @@ def after_work(openings: Records, machine: Records, time: int, work: int) -> int
 
 
 @inline
-def fit_forward(openings: Records, machine: Records, time: int, duration: int) -> tuple[int, int]:
+def fit_forward(
+    openings: Table[Opening], machine: MachineCalendar, time: int, duration: int
+) -> tuple[int, int]:
     """The first start from `time` on at which a step fits, and its end."""
     if not machine.closes:
         return time, time + duration
@@ -105,7 +165,7 @@ def fit_forward(openings: Records, machine: Records, time: int, duration: int) -
 
 @inner
 def _fit_across(
-    openings: Records, machine: Records, index: int, time: int, duration: int
+    openings: Table[Opening], machine: MachineCalendar, index: int, time: int, duration: int
 ) -> tuple[int, int]:
     while index < machine.last and duration <= machine.longest_run:
         opening = openings[index]
@@ -119,7 +179,7 @@ def _fit_across(
 
 @inline
 def fit_backward(
-    openings: Records, machine: Records, start_by: int, end_by: int, duration: int
+    openings: Table[Opening], machine: MachineCalendar, start_by: int, end_by: int, duration: int
 ) -> tuple[int, int]:
     """No step that keeps to these limits starts or ends later than the returned times."""
     if not machine.closes or not duration or min(start_by, end_by) > FAR // 2:
@@ -130,7 +190,7 @@ def fit_backward(
 
 @inner
 def _fit_back_across(
-    openings: Records, machine: Records, start_by: int, end_by: int, duration: int
+    openings: Table[Opening], machine: MachineCalendar, start_by: int, end_by: int, duration: int
 ) -> tuple[int, int]:
     if start_by + duration < end_by:
         end_by = min(end_by, after_work(openings, machine, start_by, duration))
@@ -149,7 +209,9 @@ def _fit_back_across(
 
 
 @inline
-def start_to_end_at(openings: Records, machine: Records, end: int, duration: int) -> int:
+def start_to_end_at(
+    openings: Table[Opening], machine: MachineCalendar, end: int, duration: int
+) -> int:
     """A step that starts before the returned moment ends before `end`."""
     if not machine.closes or not duration:
         return end - duration
@@ -161,7 +223,9 @@ def start_to_end_at(openings: Records, machine: Records, end: int, duration: int
 
 
 @inner
-def start_to_hold_until(openings: Records, machine: Records, start: int, freed: int) -> int:
+def start_to_hold_until(
+    openings: Table[Opening], machine: MachineCalendar, start: int, freed: int
+) -> int:
     """The least start, `start` or later, that leaves no `empty` period before `freed`."""
     index = _locate(openings, machine, start)
     while freed > openings[index].empty_begin:

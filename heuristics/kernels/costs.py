@@ -22,9 +22,6 @@ class Costs(Record):
     best: float
 
 
-COSTS = Costs.dtype()
-
-
 def new_costs() -> Table[Costs]:
     """One record, for an annealing that has priced no schedule yet."""
     costs = Costs.zeros(1)

@@ -7,8 +7,8 @@ run. Here functions are only linked, and each kernel is optimised once, as a who
 
 from typing import Any
 
-from numba import _dynfunc
-from numba.core import codegen, compiler, typed_passes, untyped_passes
+from numba import _dynfunc, types
+from numba.core import codegen, compiler, compiler_machinery, ir, typed_passes, untyped_passes
 
 # These serve closures, `with` blocks, array expressions and `inspect_types`. Each copies or scans
 # the whole function even where it finds nothing to do.
@@ -18,6 +18,30 @@ _UNUSED_PASSES = (
     typed_passes.NopythonRewrites,
     typed_passes.AnnotateTypes,
 )
+
+# The kernels of this package follow links through short loops, and use no negative index. They run
+# much faster without vector instructions, and without a test of each index's sign.
+_SCALAR_PACKAGE = "blockshop.heuristics.general."
+
+
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
+class _UnsignedIndexes(compiler_machinery.FunctionPass):
+    """Declares the indexes of arrays unsigned. Numba then converts them as it writes the code."""
+
+    _name = "blockshop_unsigned_indexes"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        for call, signature in list(state.calltypes.items()):
+            is_access = isinstance(call, ir.SetItem) or getattr(call, "op", None) == "getitem"
+            if is_access and isinstance(signature.args[0], types.Array):
+                array, index, *value = signature.args
+                if isinstance(index, types.Integer):
+                    del state.calltypes[call]
+                    state.calltypes[call] = signature.replace(args=(array, types.uintp, *value))
+        return True
 
 
 class _Flags(compiler.Flags):
@@ -36,6 +60,8 @@ class _Flags(compiler.Flags):
 class _Library(codegen.JITCodeLibrary):
     """Takes in functions without optimising each on its own."""
 
+    tuning: dict[str, Any]
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
@@ -53,7 +79,7 @@ class _InnerLibrary(_Library):
 class _KernelLibrary(_Library):
     def _optimize_final_module(self) -> None:
         # Numba would run a cheaper pass first, to remove reference counting, which kernels lack.
-        passes, builder = self._codegen._module_pass_manager()
+        passes, builder = self._codegen._module_pass_manager(**self.tuning)
         passes.run(self._final_module, builder)
 
 
@@ -65,6 +91,8 @@ class KernelCompiler(compiler.Compiler):
     def define_pipelines(self) -> list[Any]:
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.passes = [each for each in pipeline.passes if each[0] not in _UNUSED_PASSES]
+        if self._is_scalar:
+            pipeline.add_pass_after(_UnsignedIndexes, typed_passes.NopythonTypeInference)
         pipeline.finalize()
         return [pipeline]
 
@@ -72,6 +100,8 @@ class KernelCompiler(compiler.Compiler):
         state = self.state
         state.flags = _Flags(state.flags)
         state.library = self.library_type(state.targetctx.codegen(), function.__qualname__)
+        self._is_scalar = function.__module__.startswith(_SCALAR_PACKAGE)
+        state.library.tuning = {"loop_vectorize": False, "opt": 2} if self._is_scalar else {}
         state.library.enable_object_caching()
         return super().compile_extra(function)
 

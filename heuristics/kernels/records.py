@@ -2,13 +2,21 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import Annotated, Any, Protocol, Self, TypeAlias, TypeVar, cast, get_type_hints
+from typing import (
+    Annotated,
+    Any,
+    Protocol,
+    Self,
+    TypeAlias,
+    TypeVar,
+    cast,
+    get_type_hints,
+    overload,
+)
 
 import numpy as np
 
 from blockshop.instances.arrays import IntArray
-
-Records: TypeAlias = Any  # kernels reach the fields as attributes, which no annotation can say
 
 # Numba's `int` keeps a narrow type, and a literal argument compiles its callee once more.
 as_int = cast(Callable[[Any], int], np.int64)
@@ -27,6 +35,11 @@ Omittable: TypeAlias = Annotated[_Item, _OMITTABLE]
 class Table(Protocol[_Item]):
     """A record array, as type checkers see it."""
 
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+    @overload
+    def __getitem__(self, index: slice | tuple[int, slice]) -> Self: ...
+    @overload
     def __getitem__(self, index: Any) -> _Item: ...
     def __setitem__(self, index: Any, item: _Item) -> None: ...
     def __len__(self) -> int: ...
@@ -61,14 +74,10 @@ def columns(table: Table[Any]) -> Any:
     return cast(np.ndarray[Any, Any], table).view(np.recarray)
 
 
-def record_type(time: type, times: str, indexes: str, others: Any = ()) -> np.dtype[np.void]:
-    """A record with the fields `others`, `times` of type `time`, and unsigned `indexes`.
-
-    `times` and `indexes` are names separated by spaces.
-    """
-    # Unsigned indexes spare Numba its test for counting from the end.
-    fields = [*others, *((name, time) for name in times.split())]
-    return np.dtype(fields + [(name, np.uint32) for name in indexes.split()], align=True)
+def copy_fields(source: Table[Any], target: Any) -> None:
+    """Fill the columns `target`, whose records extend those of `source`."""
+    for name in columns(source).dtype.names:
+        target[name] = columns(source)[name]
 
 
 def integers(*shape: int) -> IntArray:

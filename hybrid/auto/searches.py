@@ -1,6 +1,7 @@
 """The best heuristic search for each kind of shop."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from blockshop.heuristics.worker import Budget, Worker
 from blockshop.hybrid.auto.working_time import search_in_working_time
@@ -8,6 +9,9 @@ from blockshop.hybrid.methods import METHODS
 from blockshop.instances.rules import Rule
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
+
+if TYPE_CHECKING:
+    from blockshop.hybrid.lns.parts import PartSearch
 
 _ORDER_SHARE = 0.6  # for the job order of a flow shop, before jobs may overtake
 _STAGE_SHARE = 0.7  # for the job order of a line of stages, before single steps move
@@ -29,6 +33,9 @@ def search(worker: Worker) -> None:
     search_in_working_time(worker, search)
     if worker.stopped:
         return
+    if _suits_a_list(worker):
+        _run_general(worker.portion(1))
+        return
     if _fits("iterated-greedy", worker):
         _run("iterated-greedy", worker.portion(1 if instance.keeps_one_order else _ORDER_SHARE))
         if worker.stopped or instance.keeps_one_order:
@@ -42,8 +49,15 @@ def search(worker: Worker) -> None:
     name = _step_search(worker)
     if name == "tabu":
         _run_tabu(worker.portion(1))
-    else:
+    elif name == "reinsertion":
         _run(name, worker.portion(1))
+    else:
+        _run_general(worker.portion(1))
+
+
+def _suits_a_list(worker: Worker) -> bool:
+    """Jobs of one step with changeovers gain most from moving runs of them."""
+    return worker.instance.longest_route == 1 and worker.instance.has_setups
 
 
 def _step_search(worker: Worker) -> str:
@@ -110,9 +124,32 @@ def _run(name: str, worker: Worker) -> None:
     method(worker)
 
 
+def _run_general(worker: Worker) -> None:
+    with worker.loading():
+        from blockshop.heuristics.general.mixed_reinsertion import mixed_reinsertion
+        from blockshop.hybrid.auto.first_run import compile_general
+
+    compile_general(worker)
+    mixed_reinsertion(worker, None if worker.repeatable else _PartsOnDemand())
+
+
+class _PartsOnDemand:
+    """CP-SAT on parts of the best schedule. It is loaded only if it gets a turn."""
+
+    def __init__(self) -> None:
+        self._parts: PartSearch | None = None
+
+    def __call__(self, worker: Worker) -> None:
+        from blockshop.hybrid.lns.parts import PartSearch
+
+        self._parts = self._parts or PartSearch(worker)
+        while not worker.stopped and (best := worker.best):
+            self._parts.take_turn(worker, best)
+
+
 def _run_tabu(worker: Worker) -> None:
     with worker.loading():
-        from blockshop.hybrid.precompiling.alongside import compiling_alongside
+        from blockshop.hybrid.auto.first_run import compiling_alongside_tabu
 
-    with compiling_alongside(worker):
+    with compiling_alongside_tabu(worker):
         _run("tabu", worker)

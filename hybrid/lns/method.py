@@ -58,8 +58,8 @@ def _share_time(worker: Worker, parts: PartSearch, whole_is_running: Event) -> N
 def _search_for_start(worker: Worker) -> None:
     """On a large plant, the general search meets the hard limits far sooner than CP-SAT."""
     with worker.loading():
-        from blockshop.heuristics.general.annealer import Annealer
-        from blockshop.heuristics.general.starts import find_start
+        from blockshop.heuristics.general.reinsertion.annealer import Annealer
+        from blockshop.heuristics.general.reinsertion.starts import find_start
         from blockshop.heuristics.kernels.randomness import random_state
 
     budget = worker.budget.portion(_START_SHARE)

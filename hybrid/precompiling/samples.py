@@ -39,7 +39,6 @@ class _Layout(Enum):
 
 _STEPS, _FEW_JOBS = 3, 7
 _MANY_JOBS = 40  # the beam searches take only long lines
-_PLANT_JOBS = 130  # the general search then works in windows
 _KINDS = (
     (_Layout.JOB_SHOP, "none", _FEW_JOBS),
     (_Layout.JOB_SHOP, "rsb", _FEW_JOBS),
@@ -60,7 +59,7 @@ def sample_shops(scale: Scale) -> list[Instance]:
 
 def sample_plant() -> Instance:
     """A shop for the general search, whose kernels take the same types on every shop."""
-    return _shop(_Layout.PLANT, "rsb", _PLANT_JOBS, SCALES[0], has_setups=True)
+    return _shop(_Layout.PLANT, "rsb", _FEW_JOBS, SCALES[0], has_setups=True)
 
 
 def _shop(layout: _Layout, rule: str, jobs: int, scale: Scale, has_setups: bool) -> Instance:

@@ -8,27 +8,22 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
-import numpy as np
-
-from blockshop.heuristics.buffered.pool import Solution, relink
-from blockshop.heuristics.buffered.soft_search import SoftSearch, suits_soft_search
-from blockshop.heuristics.initial.starting import quick_schedule
 from blockshop.heuristics.kernels.cache import require_saved
-from blockshop.heuristics.kernels.randomness import random_state
-from blockshop.heuristics.windows.cutting import Shop
-from blockshop.heuristics.worker import Budget, Worker
 from blockshop.hybrid.auto.bounding import raise_one_machine_bound, try_both_ends
+from blockshop.hybrid.auto.first_run import (
+    brief_worker,
+    compile_jobs,
+    compile_steps,
+    later_phases_of_tabu,
+)
 from blockshop.hybrid.auto.searches import search
 from blockshop.hybrid.methods import METHODS
 from blockshop.hybrid.precompiling.samples import SCALES, Scale, sample_plant, sample_shops
-from blockshop.hybrid.runtime.stores import FrontStore, Incumbent
-from blockshop.instances.arrays import NEVER
 from blockshop.instances.errors import InputError
 from blockshop.instances.instance import Instance
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective, parse_objective
 
-_ITERATIONS = 30  # enough for each phase of a search to get one
 _GENERAL = "mixed-reinsertion"
 
 _Run: TypeAlias = Callable[[Instance], None]
@@ -49,7 +44,7 @@ def all_tasks(scales: Sequence[Scale] = SCALES) -> list[Task]:
         if package == "heuristics" and method.name != _GENERAL:
             folders.setdefault(folder, []).append(method.name)
     runs: dict[str, _Run] = {name: partial(_methods, each) for name, each in folders.items()}
-    tasks = [_general_task()]
+    tasks = _general_tasks()
     for scale in scales:
         shops = sample_shops(scale)
         for name, run in (runs | {"proofs": _proofs, "auto": _auto}).items():
@@ -60,12 +55,13 @@ def all_tasks(scales: Sequence[Scale] = SCALES) -> list[Task]:
 def tasks_for(shops: Sequence[Instance]) -> list[Task]:
     """What `auto` and `prove` need for these `shops`, with any objectives."""
     proofs, auto = (partial(_on_each, shops, run) for run in (_proofs, _auto))
-    return [_general_task(), Task("auto", auto), Task("proofs", proofs)]
+    return [*_general_tasks(), Task("auto", auto), Task("proofs", proofs)]
 
 
-def _general_task() -> Task:
+def _general_tasks() -> list[Task]:
     """Priorities and replanning need this search on any shop. It takes longest, so it is first."""
-    return Task("general", partial(_on_each, [sample_plant()], partial(_methods, [_GENERAL])))
+    runs = {"general, jobs": compile_jobs, "general, steps": compile_steps}
+    return [Task(name, partial(_on_each, [sample_plant()], run)) for name, run in runs.items()]
 
 
 def _on_each(shops: Sequence[Instance], run: _Run) -> None:
@@ -78,33 +74,21 @@ def _methods(names: Sequence[str], shop: Instance) -> None:
     for method in map(METHODS.__getitem__, names):
         for goal in _goals(shop):
             if not method.obstacle(shop, goal):
-                method.load()(_worker(shop, goal))
+                method.load()(brief_worker(shop, goal))
 
 
 def _auto(shop: Instance) -> None:
     for goal in _goals(shop):
-        search(_worker(shop, goal))
+        search(brief_worker(shop, goal))
         if goal.is_maximum and not METHODS["tabu"].obstacle(shop, goal):
             later_phases_of_tabu(shop, goal)
-
-
-def later_phases_of_tabu(shop: Instance, goal: Goal) -> None:
-    """These come only after a whole descent, which a short run does not finish."""
-    worker = _worker(shop, goal)
-    graphs, random = Shop.of(worker), random_state(worker.rng)
-    whole = graphs.whole()
-    schedule, sequence, *_ = graphs.start(whole, worker)
-    if suits_soft_search(graphs):
-        SoftSearch(worker, whole, random).cool(worker, sequence, schedule.makespan)
-    member = Solution(0.0, schedule.option, sequence, schedule.machine, 1.0)
-    relink(member, member, worker.rng, random)
 
 
 def _proofs(shop: Instance) -> None:
     for goal in _goals(shop):
         if goal.is_maximum:
-            raise_one_machine_bound(_worker(shop, goal))
-            try_both_ends(_worker(shop, goal), 1.0)
+            raise_one_machine_bound(brief_worker(shop, goal))
+            try_both_ends(brief_worker(shop, goal), 1.0)
 
 
 def _goals(shop: Instance) -> Iterator[Goal]:
@@ -112,12 +96,3 @@ def _goals(shop: Instance) -> Iterator[Goal]:
         with suppress(InputError):
             yield Goal.of(parse_objective(objective, shop))
     yield Goal.of(Objective.MAKESPAN, Objective.TOTAL_COMPLETION)
-
-
-def _worker(shop: Instance, goal: Goal) -> Worker:
-    """Its store has no lower bound, so that a good start does not end the run."""
-    first, *others = goal.objectives
-    store = FrontStore(goal.objectives) if others else Incumbent(first, -NEVER, 0.0)
-    if start := quick_schedule(shop, goal):
-        store.offer(start)
-    return Worker(shop, goal, store, Budget(iterations=_ITERATIONS), np.random.default_rng(0))

@@ -55,7 +55,7 @@ def first_schedules(
         if not find_faults(timed):
             yield timed
     with loading:
-        from blockshop.heuristics.general.repair import repair
+        from blockshop.heuristics.general.reinsertion.repair import repair
 
     if repaired := repair(shop, goal, option, start):
         yield repaired

@@ -12,8 +12,8 @@ import pytest
 from blockshop import solve, taillard_job_shop
 from blockshop.heuristics.kernels.cache import cache_folder, is_new
 from blockshop.heuristics.worker import Budget, Worker
+from blockshop.hybrid.auto import first_run
 from blockshop.hybrid.auto.searches import search
-from blockshop.hybrid.precompiling import alongside
 from blockshop.hybrid.precompiling.running import run_tasks
 from blockshop.hybrid.precompiling.tasks import Task
 from blockshop.hybrid.runtime.stores import Incumbent
@@ -97,11 +97,8 @@ def test_only_a_first_run_of_tabu_with_a_spare_core_compiles_in_a_child(
 ):
     stops = []
 
-    def record_start(target, args, daemon):
-        return SimpleNamespace(start=lambda: stops.append(args[-1]))
-
-    monkeypatch.setattr(alongside, "is_new", lambda kernel: is_first)
-    monkeypatch.setattr(alongside, "Thread", record_start)
+    monkeypatch.setattr(first_run, "is_new", lambda kernel: is_first)
+    monkeypatch.setattr(first_run, "_start_child", lambda task, stop: stops.append(stop))
     shop = taillard_job_shop(20, 20, time_seed=1, machine_seed=2).with_rules(rule)
     goal, store = Goal.of(Objective.MAKESPAN), Incumbent(Objective.MAKESPAN, 0, 0.0)
     budget, rng = Budget(iterations=20), np.random.default_rng(0)

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from blockshop.heuristics.general.repair import repair
+from blockshop.heuristics.general.reinsertion.repair import repair
 from blockshop.heuristics.initial.starting import quick_schedule
 from blockshop.instances.calendars import Calendar, Period
 from blockshop.instances.plant_generator import random_plant

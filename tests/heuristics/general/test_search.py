@@ -5,7 +5,9 @@ from contextlib import suppress
 import pytest
 
 from blockshop import Builder, NoScheduleError, pareto, solve
+from blockshop.heuristics.general import large_shops
 from blockshop.heuristics.general import mixed_reinsertion as search
+from blockshop.heuristics.general.step_list import annealer as list_annealer
 from blockshop.heuristics.worker import Worker
 from blockshop.instances.plant_generator import random_plant as generated_plant
 from blockshop.schedules.checker import find_faults
@@ -37,8 +39,12 @@ def offers(monkeypatch):
 
 
 def test_every_offer_passes_the_checker_whole_and_in_windows(offers, monkeypatch):
-    monkeypatch.setattr(search, "_WINDOW_JOBS", 3)
-    monkeypatch.setattr(search, "_WINDOW_STEPS", 0)
+    monkeypatch.setattr(search, "_CROWD_JOBS", 2)
+    monkeypatch.setattr(search, "_CROWD_STEPS", 0)
+    monkeypatch.setattr(large_shops, "_WINDOW_JOBS", 3)
+    monkeypatch.setattr(large_shops, "_WINDOW_STEPS", 0)
+    monkeypatch.setattr(list_annealer, "_LEAST_WINDOW", 8)
+    monkeypatch.setattr(list_annealer, "_WINDOW_PER_MACHINE", 3)
     for seed in range(200):
         shop = random_plant(seed, jobs=3 + seed % 12, steps=4, flow=seed % 7 == 0)
         with suppress(NoScheduleError):
@@ -101,7 +107,7 @@ def test_auto_finds_the_front_with_set_ups(seed):
     assert front.points == brute_force.front(shop, objectives)
 
 
-def test_needs_that_are_rounded_to_lanes_stay_within_the_capacity(offers):
+def test_large_needs_stay_within_the_capacity(offers):
     shop = Builder()
     shop.add_resource("Power", 1000)
     for number in range(120):

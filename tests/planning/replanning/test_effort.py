@@ -24,6 +24,6 @@ def test_once_the_time_is_up_new_work_goes_behind_the_old(monkeypatch):
     routes, seconds = [[("A", 2), ("B", 9)], [("B", 1), ("A", 9)]], count(step=10)
     earlier = quick_result(shop_of(*routes))
     monkeypatch.setattr(clock.Clock, "now", lambda _: next(seconds))
-    monkeypatch.setattr("blockshop.heuristics.general.repair.repair", lambda *_: 1 / 0)
+    monkeypatch.setattr("blockshop.heuristics.general.reinsertion.repair.repair", lambda *_: 1 / 0)
     result = replan(shop_of(*routes, [("B", 1)]), earlier, 0, time_limit=2)
     assert result.schedule.operations[-1].start == 11

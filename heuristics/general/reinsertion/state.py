@@ -3,15 +3,16 @@
 from enum import IntEnum
 from typing import NamedTuple
 
-from blockshop.heuristics.general.network import (
+from blockshop.heuristics.general.reinsertion.network import (
     ABSENT,
     Network,
-    integer_record,
+    Node,
     refresh,
     unlink,
 )
 from blockshop.heuristics.kernels.compiling import inner
-from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.costs import Costs
+from blockshop.heuristics.kernels.records import Record, Table
 from blockshop.instances.arrays import IntArray
 
 MOST_REMOVED = 8
@@ -19,13 +20,20 @@ MOST_REMOVED = 8
 # What acceptance goes by: the linear cost alone, or a `linear_share` of it on top of the latest
 # completion plus delivery, or of the goal's own cost.
 BY_LINEAR_COST, BY_PATH, BY_GOAL = range(3)
-# With an `allowance`, no job may end more than about that much later in one iteration.
-# `slack_chance` is that of inserting by slack. With `tracks_goal`, the best schedule is the best
-# for the goal, whatever acceptance goes by. `jobs` is the size of the window.
-SETTINGS = integer_record(
-    "judge allowance least_removed most_removed focus has_caps tracks_goal jobs",
-    "linear_share slack_chance",
-)
+
+
+class Settings(Record):
+    judge: int
+    linear_share: float
+    allowance: int  # if not 0, no job may end more than about that much later in one iteration
+    least_removed: int
+    most_removed: int
+    focus: int
+    has_caps: int
+    tracks_goal: int  # whether the best schedule is the best for the goal, whatever `judge` is
+    slack_chance: float  # of inserting by slack
+    jobs: int  # in the window
+    ends_at_best: int  # whether a run returns to its best schedule
 
 
 class Focus(IntEnum):
@@ -36,14 +44,9 @@ class Focus(IntEnum):
     CHANGES = 2
 
 
-class Snapshot(NamedTuple):
-    nodes: Records
-    seats: Records
-
-
 class AnnealingState(NamedTuple):
-    costs: Records  # one record
-    settings: Records  # one record
+    costs: Table[Costs]  # one record
+    settings: Table[Settings]  # one record
     window: IntArray  # its first `settings.jobs` are the active jobs
     order: IntArray  # the current schedule's active steps, by start
     start: IntArray  # per step, in the current schedule
@@ -51,23 +54,21 @@ class AnnealingState(NamedTuple):
     caps: IntArray  # per objective
     removed: IntArray
     absent: IntArray  # per job
-    before_removal: Snapshot
-    best: Snapshot
+    before_removal: Table[Node]
+    best: Table[Node]
 
 
 @inner
-def save(network: Network, snapshot: Snapshot, jobs: IntArray) -> None:
+def save(network: Network, snapshot: Table[Node], jobs: IntArray) -> None:
     for job in jobs:
         for step in range(network.jobs[job].first, network.jobs[job].last + 1):
-            node = snapshot.nodes[step] = network.nodes[step]
-            for seat in range(node.first_seat, node.last_seat):
-                snapshot.seats[seat] = network.seats[seat]
+            snapshot[step] = network.nodes[step]
 
 
 @inner
-def restore(network: Network, snapshot: Snapshot, jobs: IntArray) -> None:
+def restore(network: Network, snapshot: Table[Node], jobs: IntArray) -> None:
     """Put these jobs back. All other steps must be in the order that they had."""
-    nodes, seats = network.nodes, network.seats
+    nodes = network.nodes
     for stage in range(3):
         for job in jobs:
             for step in range(network.jobs[job].first, network.jobs[job].last + 1):
@@ -75,12 +76,9 @@ def restore(network: Network, snapshot: Snapshot, jobs: IntArray) -> None:
                 if stage == 0 and node.start != ABSENT:
                     unlink(network, step)
                 elif stage == 1:
-                    nodes[step] = snapshot.nodes[step]
+                    nodes[step] = snapshot[step]
                     node.setup = node.changes = 0  # they are in no total yet
                     nodes[node.before].after = nodes[node.after].before = step
-                    for index in range(node.first_seat, node.last_seat):
-                        seats[index] = snapshot.seats[index]
-                        seats[seats[index].before].after = seats[seats[index].after].before = index
                 elif stage == 2:
                     refresh(network, step)
                     refresh(network, node.after)

@@ -1,32 +1,61 @@
 """The places where the steps of an absent job can go, less those that cannot lead anywhere."""
 
-from blockshop.heuristics.general.latest import own_end_by
-from blockshop.heuristics.general.network import (
-    NONE,
-    RSB,
+from blockshop.heuristics.general.openings import FAR, fit_backward, fit_forward
+from blockshop.heuristics.general.reinsertion.latest import own_end_by
+from blockshop.heuristics.general.reinsertion.network import (
     Network,
+    Node,
     changes_between,
-    integer_record,
     set_up_at,
     setup_between,
 )
-from blockshop.heuristics.general.openings import FAR, fit_backward, fit_forward
-from blockshop.heuristics.general.pushing import after_predecessors
+from blockshop.heuristics.general.reinsertion.pushing import after_predecessors
+from blockshop.heuristics.general.tables import Option
 from blockshop.heuristics.kernels.compiling import inline, inner
-from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.records import Record, Table
 
-# The place before `follower`. There a step starts from `ready` to `latest`, ends from `ready_end`
-# to `latest_end`, must free the machine by `free_by`, and lets its job end at `finish` at best.
-# `setup` is its own and `setup_out` the follower's; `cost` is what set-ups and changes gain.
-SLOT = integer_record(
-    "option follower ready ready_end latest latest_end free_by finish setup setup_out closed"
-    " duration",
-    "cost",
-)
+
+class Slot(Record):
+    """The place before `follower` on the machine of `option`."""
+
+    option: int
+    follower: int
+    duration: int
+    ready: int  # a step starts there from `ready` to `latest`,
+    latest: int
+    ready_end: int  # and ends from `ready_end` to `latest_end`
+    latest_end: int
+    free_by: int  # when it must free the machine
+    finish: int  # its job's earliest end
+    setup: int
+    setup_out: int  # the follower's
+    cost: float  # of the set-ups and changes that it adds
+    closed: int
+
+
+class Depth(Record):
+    """One step of the job that is being inserted, as a level of the search tree."""
+
+    head: int  # its earliest start by its route
+    slots: int  # how many it has
+    open: int  # how many branches are left to try
+    # From before the step was placed.
+    trail: int
+    slack: int
+    cost: float
+    # The branch that is taken, and that of the best insertion.
+    slot: int
+    start: int
+    yields: int
+    best_slot: int
+    best_start: int
+    best_yields: int
 
 
 @inner
-def list_slots(network: Network, levels: Records, slots: Records, job: int, appends: bool) -> bool:
+def list_slots(
+    network: Network, levels: Table[Depth], slots: Table[Slot], job: int, appends: bool
+) -> bool:
     """Fill row k of `slots` for the job's step k. False if a step has none.
 
     With `appends`, only the ends of the machines' lists count.
@@ -37,11 +66,11 @@ def list_slots(network: Network, levels: Records, slots: Records, job: int, appe
         head = levels[step - first].head = max(head, after_predecessors(network, step))
         head += nodes[step].shortest + nodes[step].min_wait
     for step in range(last, first - 1, -1):
-        level, options = levels[step - first], network.first_option[step : step + 2]
+        level, node = levels[step - first], nodes[step]
         level.slots = 0
-        for option in range(options[0], options[1]):
+        for option in range(node.first_option, node.end_option):
             if network.options[option].usable:
-                room = (slots.shape[1] - level.slots) // (options[1] - option)
+                room = (slots.shape[1] - level.slots) // (node.end_option - option)
                 _list_option(network, levels, slots, step, option, 1 if appends else room)
         if not level.slots:
             return False
@@ -50,12 +79,12 @@ def list_slots(network: Network, levels: Records, slots: Records, job: int, appe
 
 @inline
 def _list_option(
-    network: Network, levels: Records, slots: Records, step: int, option: int, room: int
+    network: Network, levels: Table[Depth], slots: Table[Slot], step: int, option: int, room: int
 ) -> None:
     """List up to `room` slots in the machine's order. If there are more, the last is its end."""
     nodes, state, choice = network.nodes, network.state[0], network.options[option]
     node, machine = nodes[step], network.machines[choice.machine]
-    depth = step - network.jobs[node.job].first
+    depth = node.depth
     level, end_by = levels[depth], own_end_by(network, step)
     closing, follower = state.steps + state.machines + choice.machine, machine.entry
     while follower != closing:
@@ -92,12 +121,12 @@ def _list_option(
 
 @inline
 def _look_ahead(
-    slot: Records, choice: Records, node: Records, slots: Records, depth: int, count: int
+    slot: Slot, choice: Option, node: Node, slots: Table[Slot], depth: int, count: int
 ) -> None:
     """Narrow a slot to what the slots of the job's next step allow."""
     leaves_by = slot.latest_end + choice.max_wait
-    ends_by = FAR if choice.rule in (NONE, RSB) else slot.free_by
-    if choice.rule != NONE:
+    ends_by = slot.free_by if choice.reach + choice.at_end > 1 else FAR
+    if choice.reach:
         leaves_by = min(leaves_by, slot.free_by)
     latest, finish = -FAR, FAR
     for index in range(count):

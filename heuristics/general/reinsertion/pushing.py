@@ -10,23 +10,26 @@ from typing import Any
 import numba
 from numba.extending import intrinsic
 
-from blockshop.heuristics.general.network import (
-    ABSENT,
-    NONE,
-    RCB,
-    RSB,
-    Network,
-    linear_cost,
-    price,
-    set_up_at,
-    taker,
-)
 from blockshop.heuristics.general.openings import (
     FAR,
     after_work,
     fit_forward,
     start_to_end_at,
     start_to_hold_until,
+)
+from blockshop.heuristics.general.prices import price
+from blockshop.heuristics.general.reinsertion.network import (
+    ABSENT,
+    Network,
+    linear_cost,
+    set_up_at,
+    successor,
+)
+from blockshop.heuristics.general.reinsertion.pools import (
+    fit_pools,
+    needs_of,
+    queue_users,
+    room_from,
 )
 from blockshop.heuristics.kernels.compiling import inline, inner
 
@@ -73,14 +76,14 @@ def undo(network: Network, length: int) -> None:
     for index in range(state.trail - 1, length - 1, -1):
         entry = network.trail[index]
         node = network.nodes[entry.step]
-        node.start, node.end = entry.start, entry.end
+        node.start, node.end, node.is_crowded = entry.start, entry.end, False
     state.trail = length
 
 
 @inline
 def _hand_over(network: Network, holder: int, time: int) -> None:
     """The holder's machine is not free before `time`."""
-    following = taker(network.nodes, holder)
+    following = successor(network.nodes, holder)
     node = network.nodes[following]
     if node.setup:
         since = max(time, node.setup_from)
@@ -93,10 +96,10 @@ def _push_back_along_route(network: Network, step: int) -> bool:
     """Push what the job's last two steps tie to this one. True if a closed period moved one."""
     nodes, jumped = network.nodes, False
     node, previous = nodes[step], nodes[step - 1]
-    for back in range(1, 2 + (nodes[step - 2].rule == RCB)):
+    for back in range(1, min(node.depth, 2) + 1):
         holder = nodes[step - back]
-        if holder.rule != NONE:
-            time = node.start if holder.rule == RSB or back == 2 else node.end
+        if holder.reach >= back:
+            time = node.end if holder.at_end or holder.reach > back else node.start
             _hand_over(network, step - back, time)
             machine = network.machines[holder.machine]
             if machine.empties:
@@ -111,6 +114,28 @@ def _push_back_along_route(network: Network, step: int) -> bool:
     return jumped
 
 
+@inline
+def _push_users(network: Network, step: int, since: int) -> None:
+    """Push the users behind this step that no longer fit, now that it ends later than `since`."""
+    users, end = network.users, network.nodes[step].end
+    for index in needs_of(network.nodes[step]):
+        user, pool = users[index], network.pools[users[index].pool]
+        user.most_end = max(end, users[user.before].most_end, user.most_end)
+        if user.least_start == ABSENT:
+            user.least_start = 0
+        # Those that started before then have counted it, unless the frozen steps now take more.
+        is_level = network.levels[pool.last].time <= since
+        while users[user.after].least_start < end:
+            index, user = user.after, users[user.after]
+            other, user.most_end = network.nodes[user.step], max(user.most_end, end)
+            is_reached = since <= (other.start if is_level else other.end) and other.start < end
+            if is_reached and not other.is_crowded:
+                room = room_from(network, index, other.start, other.end)
+                if room > other.start:
+                    _raise(network, user.step, room)
+                    other.is_crowded = other.start == room
+
+
 @inner
 def push(network: Network, bound: float) -> bool:
     """Let the pending steps push all that follow. False if that fails, or the cost reaches `bound`.
@@ -120,7 +145,7 @@ def push(network: Network, bound: float) -> bool:
     """
     nodes, pending, state = network.nodes, network.pending, network.state[0]
     words = (state.first_turn + state.active >> 6) + 1
-    laps, jumped = 0, True
+    laps, jumped, has_frozen = 0, True, state.frozen > 0
     while state.word < words and not state.failed:
         bits = pending[state.word]
         if not bits:
@@ -132,8 +157,13 @@ def push(network: Network, bound: float) -> bool:
         if step == state.origin:
             state.failed = not jumped or laps > state.most_laps
             laps, jumped = laps + 1, False
-        machine = network.machines[node.machine]
-        start, end = fit_forward(network.openings, machine, node.start, node.duration)
+        since = node.end if step != state.origin else 0
+        if node.first_need < node.end_need and (node.is_crowded or has_frozen):
+            start, end = fit_pools(network, step, node.start)
+            node.is_crowded = False
+        else:
+            machine = network.machines[node.machine]
+            start, end = fit_forward(network.openings, machine, node.start, node.duration)
         jumped |= end != node.start + node.duration
         if node.is_priced:
             state.cost += price(node, end) - price(node, node.end)
@@ -142,16 +172,16 @@ def push(network: Network, bound: float) -> bool:
         if start > node.latest:
             state.failed = 1
             break
-        if not node.is_fixed:
+        if not node.cannot_move:
             state.slack = min(state.slack, node.latest - start)
             state.failed |= state.slack < state.least_slack
         if not node.is_last:
             _raise(network, step + 1, end + node.min_wait)
         _hand_over(network, step, end)
-        jumped |= _push_back_along_route(network, step)
-        for seat in range(node.first_seat, node.last_seat if node.duration else 0):
-            _raise(network, network.seats[network.seats[seat].after].step, end)
-        for index in range(node.first_successor, node.last_link):
+        if node.depth:
+            jumped |= _push_back_along_route(network, step)
+        _push_users(network, step, since)
+        for index in range(node.first_successor, node.end_link):
             _raise(network, network.links[index], end)
     for word in range(state.word, words):
         pending[word] = 0
@@ -172,13 +202,14 @@ def after_predecessors(network: Network, step: int) -> int:
 @inner
 def time_active(network: Network) -> bool:
     """Start every active step as early as it can, and add up their cost. False if none can be."""
-    nodes, seats, state = network.nodes, network.seats, network.state[0]
+    nodes, state = network.nodes, network.state[0]
     state.cost, state.trail, state.origin, state.slack, state.least_slack = 0.0, 0, -1, FAR, 0
     state.trail_limit = min(len(network.trail), _PUSHES_PER_STEP * state.active + _SPARE_PUSHES)
     turns = range(state.first_turn, state.first_turn + state.active)
     for turn in turns:
         node = nodes[network.order[turn]]
         node.turn, node.start, node.end, node.latest, node.latest_end = turn, 0, 0, FAR, FAR
+    queue_users(network, False)
     for turn in turns:
         step = network.order[turn]
         node = nodes[step]
@@ -186,9 +217,7 @@ def time_active(network: Network) -> bool:
         # Active steps push their followers themselves, but frozen ones do not.
         if nodes[node.before].turn < 0:
             start = max(start, set_up_at(network, node.before, step, node.machine, node.setup))
-        for seat in range(node.first_seat, node.last_seat):
-            start = max(start, nodes[seats[seats[seat].before].step].end)
-        node.start = start
+        node.start, node.is_crowded = start, True
         if node.is_priced:
             state.cost += price(node, 0)
         wake(network, step)

@@ -2,12 +2,17 @@
 
 import numpy as np
 
-from blockshop.heuristics.general.insertion import Tree, insert_job
-from blockshop.heuristics.general.latest import find_latest
-from blockshop.heuristics.general.network import Network
 from blockshop.heuristics.general.openings import FAR
-from blockshop.heuristics.general.slots import list_slots
-from blockshop.heuristics.general.window import activate, find_entries, freeze, keep_active
+from blockshop.heuristics.general.reinsertion.insertion import Tree, insert_job
+from blockshop.heuristics.general.reinsertion.latest import find_latest
+from blockshop.heuristics.general.reinsertion.network import Network
+from blockshop.heuristics.general.reinsertion.slots import list_slots
+from blockshop.heuristics.general.reinsertion.window import (
+    activate,
+    find_entries,
+    freeze,
+    keep_active,
+)
 from blockshop.heuristics.kernels.compiling import inline, kernel
 from blockshop.instances.arrays import IntArray
 

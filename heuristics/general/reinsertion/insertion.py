@@ -9,46 +9,48 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.heuristics.general.lanes import take_lanes
-from blockshop.heuristics.general.network import (
-    NONE,
-    RCB,
-    RSB,
+from blockshop.heuristics.general.openings import FAR, fit_forward
+from blockshop.heuristics.general.prices import price
+from blockshop.heuristics.general.reinsertion.network import (
     Network,
     closes_ring,
-    integer_record,
     is_held,
     linear_cost,
     link,
-    price,
     set_up_at,
     setup_between,
     unlink,
 )
-from blockshop.heuristics.general.openings import FAR, fit_forward
-from blockshop.heuristics.general.pushing import after_predecessors, push, undo, wake
+from blockshop.heuristics.general.reinsertion.pools import join_pools, leave_pools
+from blockshop.heuristics.general.reinsertion.pushing import after_predecessors, push, undo, wake
+from blockshop.heuristics.general.reinsertion.slots import Depth, Slot
 from blockshop.heuristics.kernels.compiling import inline, inner
 from blockshop.heuristics.kernels.randomness import RandomState, random_share
-from blockshop.heuristics.kernels.records import Records
+from blockshop.heuristics.kernels.records import Record, Table
 from blockshop.heuristics.kernels.sorting import open_branch
 
-# Branches are tried by `value`, an estimate. `least` is a true bound, and `waits` is for lanes.
-BRANCH = integer_record("slot start waits", "value least")
-# `trail`, `cost` and `slack` are those before this level's step was placed.
-LEVEL = integer_record(
-    "head slots open trail slack slot start waits best_slot best_start best_waits", "cost"
-)
-# `by_slack` chooses the value. An estimate counts `overlap_rate` for each tick that it pushes.
-POLICY = integer_record("by_slack nodes_per_step nodes_per_root", "overlap_rate skip_chance")
+
+class Branch(Record):
+    slot: int
+    start: int
+    yields: int  # whether the step waits for room in its pools, rather than pushing their users
+    value: float  # an estimate, by which branches are tried
+    least: float  # a true bound
+
+
+class Policy(Record):
+    by_slack: int  # which value counts
+    nodes_per_step: int  # of the tree, per step of the job
+    nodes_per_root: int  # the same below one slot of the first step
+    overlap_rate: float  # what an estimate counts for each tick that it pushes
+    skip_chance: float  # of overlooking a slot
 
 
 class Tree(NamedTuple):
-    """Level k is the job's step k."""
-
-    levels: Records
-    slots: Records  # per level, each machine's in its order
-    branches: Records  # per level: the `open` ones, best last
-    policy: Records  # one record
+    levels: Table[Depth]
+    slots: Table[Slot]  # per level, each machine's in its order
+    branches: Table[Branch]  # per level: the `open` ones, best last
+    policy: Table[Policy]  # one record
     random: RandomState
 
 
@@ -79,7 +81,7 @@ def insert_job(network: Network, tree: Tree, job: int, bound: float) -> bool:
         if (branch.value if found else branch.least) >= bound:
             continue
         nodes_left, root_left = nodes_left - 1, root_left - 1
-        level.slot, level.start, level.waits = branch.slot, branch.start, branch.waits
+        level.slot, level.start, level.yields = branch.slot, branch.start, branch.yields
         value = _take(network, tree, first + depth, depth, bound)
         if value < bound and depth < size - 1:
             depth, descended = depth + 1, True
@@ -88,19 +90,24 @@ def insert_job(network: Network, tree: Tree, job: int, bound: float) -> bool:
         if value < bound:
             found, bound = True, value
             for each in levels[:size]:
-                each.best_slot, each.best_start, each.best_waits = each.slot, each.start, each.waits
+                each.best_slot, each.best_start, each.best_yields = (
+                    each.slot,
+                    each.start,
+                    each.yields,
+                )
     for depth in range(size if found else 0):
         level = levels[depth]
-        level.slot, level.start, level.waits = level.best_slot, level.best_start, level.best_waits
+        level.slot, level.start, level.yields = level.best_slot, level.best_start, level.best_yields
         level.open = 0
         _take(network, tree, first + depth, depth, np.inf)
     return found
 
 
 @inline
-def _take_back(network: Network, level: Records, step: int) -> None:
+def _take_back(network: Network, level: Depth, step: int) -> None:
     state = network.state[0]
     undo(network, level.trail)
+    leave_pools(network, step)
     unlink(network, step)
     state.cost, state.slack = level.cost, level.slack
 
@@ -113,15 +120,15 @@ def _take(network: Network, tree: Tree, step: int, depth: int, bound: float) -> 
     level.trail, level.cost, level.slack = state.trail, state.cost, state.slack
     link(network, step, slot.option, slot.follower)
     node.start, node.latest, node.latest_end = level.start, slot.latest, slot.latest_end
-    if state.forbids_rings and closes_ring(nodes, step):
+    pushes, end = 0, node.end
+    if node.first_need < node.end_need and node.duration:
+        pushes = join_pools(network, step, level.yields != 0)
+        node.end = end  # the push prices the change of its end
+    if pushes < 0 or (state.forbids_rings and closes_ring(nodes, step)):
         return np.inf
-    if node.first_seat < node.last_seat and node.duration:
-        overlap = take_lanes(network, step, level.waits != 0)
-        if overlap < 0:
-            return np.inf
-        if overlap and not level.waits:
-            taken = tree.branches[depth, level.open]
-            _open(tree, depth, taken.value, taken.least, level.slot, level.start, 1)
+    if pushes:
+        taken = tree.branches[depth, level.open]
+        _open(tree, depth, taken.value, taken.least, level.slot, level.start, 1)
     state.origin = step
     wake(network, step)
     if node.held:  # the job's earlier hold has a new follower, or one with another set-up
@@ -136,7 +143,7 @@ def _take(network: Network, tree: Tree, step: int, depth: int, bound: float) -> 
 
 
 @inline
-def _cost_with(network: Network, step: int, finish: int, is_counted: bool) -> float:
+def _cost_with(network: Network, step: int, finish: int, is_counted: int) -> float:
     """The linear cost if the step's job ends at `finish`."""
     last = network.nodes[network.jobs[network.nodes[step].job].last]
     more = 0.0 if is_counted else price(last, finish) - price(last, last.end)
@@ -145,10 +152,10 @@ def _cost_with(network: Network, step: int, finish: int, is_counted: bool) -> fl
 
 @inline
 def _open(
-    tree: Tree, depth: int, value: float, least: float, slot: int, start: int, waits: int
+    tree: Tree, depth: int, value: float, least: float, slot: int, start: int, yields: int
 ) -> None:
     branch = open_branch(tree.levels, tree.branches, depth, value)
-    branch.least, branch.slot, branch.start, branch.waits = least, slot, start, waits
+    branch.least, branch.slot, branch.start, branch.yields = least, slot, start, yields
 
 
 @inner
@@ -186,9 +193,9 @@ def _branch(network: Network, tree: Tree, step: int, depth: int, bound: float) -
             continue
         overlap = max(0, end + slot.setup_out - nodes[slot.follower].start)
         if policy.by_slack:
-            least = value = float(-state.slack if node.is_fixed else -min(slack, state.slack))
+            least = value = float(-state.slack if node.cannot_move else -min(slack, state.slack))
         else:
-            least = _cost_with(network, step, max(slot.finish, end + node.work_after), False)
+            least = _cost_with(network, step, max(slot.finish, end + node.work_after), 0)
             least += slot.cost + (0.0 if node.is_last else price(node, end) - price(node, node.end))
             held_up = max(0, max(start - start_free, end - end_free))
             value = least + policy.overlap_rate * (overlap + held_up)
@@ -211,10 +218,10 @@ def _limits_from_route(
         start_by = min(FAR, nodes[step - 1].latest_end + nodes[step - 1].max_wait)
     for back in range(1, min(depth, 2) + 1):
         holder = nodes[step - back]
-        if holder.rule == RCB if back == 2 else holder.rule != NONE:
+        if holder.reach >= back:
             slot = tree.slots[depth - back, tree.levels[depth - back].slot]
             free = nodes[slot.follower].start - slot.setup_out
-            if holder.rule == RSB or back == 2:
+            if holder.reach == back and not holder.at_end:
                 start_by, start_free = min(start_by, slot.free_by), min(start_free, free)
             else:
                 end_by, end_free = min(end_by, slot.free_by), min(end_free, free)

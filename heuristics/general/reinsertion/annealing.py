@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from blockshop.heuristics.general.insertion import Tree, insert_job
-from blockshop.heuristics.general.latest import find_latest
-from blockshop.heuristics.general.network import (
+from blockshop.heuristics.general.openings import FAR
+from blockshop.heuristics.general.prices import price
+from blockshop.heuristics.general.reinsertion.insertion import Tree, insert_job
+from blockshop.heuristics.general.reinsertion.latest import find_latest
+from blockshop.heuristics.general.reinsertion.network import (
     Network,
     linear_cost,
-    price,
     set_up_at,
 )
-from blockshop.heuristics.general.openings import FAR
-from blockshop.heuristics.general.pushing import time_active
-from blockshop.heuristics.general.ruin import remove_jobs, set_deadlines
-from blockshop.heuristics.general.slots import list_slots
-from blockshop.heuristics.general.state import (
+from blockshop.heuristics.general.reinsertion.pushing import time_active
+from blockshop.heuristics.general.reinsertion.ruin import remove_jobs, set_deadlines
+from blockshop.heuristics.general.reinsertion.slots import list_slots
+from blockshop.heuristics.general.reinsertion.state import (
     BY_GOAL,
     BY_LINEAR_COST,
     BY_PATH,
@@ -22,7 +22,12 @@ from blockshop.heuristics.general.state import (
     restore,
     save,
 )
-from blockshop.heuristics.general.window import activate, find_entries, freeze, keep_active
+from blockshop.heuristics.general.reinsertion.window import (
+    activate,
+    find_entries,
+    freeze,
+    keep_active,
+)
 from blockshop.heuristics.kernels.acceptance import accept_cost, acceptance_bound
 from blockshop.heuristics.kernels.compiling import inline, inner, kernel
 from blockshop.heuristics.kernels.costs import (
@@ -44,7 +49,8 @@ def anneal(
     search: AnnealingState,
     model: CostModel,
     front: IntArray,
-    temperature: float,
+    first_temperature: float,
+    last_temperature: float,
     iterations: int,
 ) -> int:
     """Anneal the window's jobs, which are frozen before and after.
@@ -64,6 +70,7 @@ def anneal(
     _accept(network, search, model, _cost(network, search, model))
     for done in range(iterations):
         count = remove_jobs(network, search, steps, tree.random)
+        temperature = first_temperature + (last_temperature - first_temperature) * done / iterations
         bound = acceptance_bound(costs.current, temperature, tree.random)
         set_deadlines(network, search, count, bound, tree.random)
         cost = np.inf
@@ -77,20 +84,13 @@ def anneal(
             left = iterations - done
             break
     keep_active(network, search.order, steps)
-    if not time_active(network):
+    if settings.ends_at_best and costs.best < np.inf:
+        restore(network, search.best, window)
+    elif not time_active(network):
         return -1
     for job in window:
         freeze(network, job)
     return left
-
-
-@kernel
-def return_to_best(network: Network, search: AnnealingState) -> None:
-    """Put the window's jobs back where they were in the best schedule since `costs` was reset."""
-    window = search.window[: search.settings[0].jobs]
-    restore(network, search.best, window)
-    for job in window:
-        freeze(network, job)
 
 
 @inline
@@ -171,7 +171,7 @@ def _frozen_steps_are_set_up(network: Network, search: AnnealingState, count: in
     """Without the step that stood between them, two frozen ones may need a longer set-up."""
     for job in search.removed[:count]:
         for step in range(network.jobs[job].first, network.jobs[job].last + 1):
-            follower = search.before_removal.nodes[step].after
+            follower = search.before_removal[step].after
             node = network.nodes[follower]
             if node.turn >= 0 or not node.setup:
                 continue
@@ -183,8 +183,8 @@ def _frozen_steps_are_set_up(network: Network, search: AnnealingState, count: in
 @inline
 def _close_old_slot(network: Network, tree: Tree, search: AnnealingState, job: int) -> None:
     """Keep one step from the place that it came from, or the job would mostly just go back."""
-    first, saved = network.jobs[job].first, search.before_removal.nodes
+    first, saved = network.jobs[job].first, search.before_removal
     depth = random_below(tree.random, network.jobs[job].last - first + 1)
     follower = old_follower(saved, network.state[0].steps, search.absent, first + depth)
     for slot in tree.slots[depth, : tree.levels[depth].slots]:
-        slot.closed = slot.follower == follower and not network.nodes[first + depth].is_fixed
+        slot.closed = slot.follower == follower and not network.nodes[first + depth].cannot_move

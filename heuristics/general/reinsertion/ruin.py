@@ -1,11 +1,11 @@
 """Which jobs an iteration removes, and by when every job must then end."""
 
-from blockshop.heuristics.general.network import (
+from blockshop.heuristics.general.openings import FAR
+from blockshop.heuristics.general.reinsertion.network import (
     Network,
     unlink,
 )
-from blockshop.heuristics.general.openings import FAR
-from blockshop.heuristics.general.state import BY_PATH, AnnealingState, Focus, save
+from blockshop.heuristics.general.reinsertion.state import BY_PATH, AnnealingState, Focus, save
 from blockshop.heuristics.kernels.compiling import inline
 from blockshop.heuristics.kernels.randomness import RandomState, random_below, random_share, shuffle
 from blockshop.heuristics.kernels.removal import removal_count

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from blockshop.heuristics.general.annealer import Annealer, NoTimingError
+from blockshop.heuristics.general.reinsertion.annealer import Annealer, NoTimingError
 from blockshop.heuristics.initial.ordering import after_predecessors, urgent_first
 from blockshop.heuristics.kernels.randomness import random_state
 from blockshop.instances.arrays import NEVER, BoolArray, IntArray
@@ -45,13 +45,11 @@ def _rebuilt(
     # Started work goes ahead of whatever was planned before it but has not begun.
     earliest = np.where(is_fixed, start, np.maximum(start, instance.now))
     steps = np.lexsort((start, ~is_fixed, earliest))
-    annealer.load_orders(steps[is_kept[instance.job_of[steps]]], option, start)
+    annealer.load(steps[is_kept[instance.job_of[steps]]], option)
     began = np.minimum.reduceat(np.where(start < 0, NEVER, start), instance.first_step[:-1])
     order = sorted(urgent_first(instance, annealer.goal), key=began.__getitem__)
     jobs = np.array(after_predecessors(instance, order))
     kept, others = jobs[is_kept[jobs]], jobs[~is_kept[jobs]]
-    if len(kept):
-        annealer.retime(kept)
     if not all(annealer.construct([*kept, *others], len(kept))):
         return None
     if not annealer.keeps_limits:

@@ -1,0 +1,1 @@
+"""Ruin and recreate: whole jobs are removed, and inserted again by branch and bound."""
