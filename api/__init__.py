@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from blockshop.functions.compare import compare
     from blockshop.functions.load import load
     from blockshop.functions.pareto import pareto
+    from blockshop.functions.promise import promise
     from blockshop.functions.replan import replan
     from blockshop.functions.save import save
     from blockshop.functions.solve import solve
@@ -31,17 +32,21 @@ if TYPE_CHECKING:
     from blockshop.instances.job_builder import JobBuilder
     from blockshop.instances.plant_generator import random_plant
     from blockshop.planning.comparison import PlanComparison
+    from blockshop.planning.replanning.promising import Promise
     from blockshop.planning.what_if.results import Gain, WhatIf
     from blockshop.reports.plots import plot_front, plot_gantt, plot_progress
+    from blockshop.schedules.breaches import Breach
     from blockshop.schedules.changes import Changes
     from blockshop.schedules.checker import Fault, Verdict
     from blockshop.schedules.fronts.measures import Comparison
     from blockshop.schedules.graph import critical_path, schedule_graph
+    from blockshop.schedules.pins import Pin
     from blockshop.schedules.results import Front, Result
     from blockshop.schedules.schedule import Operation, Schedule
 
 __all__ = [
     "Benchmark",
+    "Breach",
     "Builder",
     "Changes",
     "Comparison",
@@ -55,8 +60,10 @@ __all__ = [
     "JobBuilder",
     "NoScheduleError",
     "Operation",
+    "Pin",
     "PlanComparison",
     "Progress",
+    "Promise",
     "Result",
     "Schedule",
     "Verdict",
@@ -73,6 +80,7 @@ __all__ = [
     "plot_front",
     "plot_gantt",
     "plot_progress",
+    "promise",
     "random_plant",
     "rcb_job_shop",
     "read",
@@ -96,6 +104,10 @@ _HOMES = {
         f"functions.{name}": (name,)
         for name in ("check", "compare", "load", "pareto", "replan", "save", "solve", "what_if")
     },
+    "functions.promise": ("promise",),
+    "planning.replanning.promising": ("Promise",),
+    "schedules.breaches": ("Breach",),
+    "schedules.pins": ("Pin",),
     "hybrid.runtime.progress": ("Progress",),
     "planning.comparison": ("PlanComparison",),
     "planning.what_if.results": ("Gain", "WhatIf"),

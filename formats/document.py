@@ -19,13 +19,15 @@ from blockshop.instances.time_scale import TimeScale, parse_origin, parse_unit
 from blockshop.instances.validation import whole_number
 
 FORMAT = 3  # the newest; a shop is written in the lowest that holds it
-SUPPORTED = features_through(Feature.NOW)
+SUPPORTED = features_through(Feature.NOW) | {Feature.BOOKINGS}
 
 T = TypeVar("T")
 
 _Number: Any = object  # the builder checks numbers, and says more than a type could
 _SHOP_KEYS = "format name time swap permutation now resources machines changeovers jobs"
-_STEP_KEYS = "machines blocking family setup min_wait max_wait release after needs fixed number"
+_STEP_KEYS = (
+    "machines blocking family setup min_wait max_wait release after needs fixed number actual"
+)
 _KINDS = {list: "a list", dict: "an object", str: "text", bool: "true or false"}
 
 
@@ -69,7 +71,7 @@ def instance_from_document(document: Any, name: str) -> Instance:
     return shop.build(
         swap=field(document, "swap", bool, False),
         permutation=field(document, "permutation", bool, False),
-        now=field(document, "now", _Number, 0),
+        now=document.get("now"),
     )
 
 
@@ -124,6 +126,10 @@ def _add_step(job: JobBuilder, number: int, record: Any, declared: set[str]) -> 
         details = {k: v for k, v in record.items() if k != "machines" and v is not None}
         if "after" in details:
             field(record, "after", list)
+        if "actual" in details and declared:
+            machine = field(field(record, "actual", dict), "machine", str, "")
+            if machine and machine not in declared:
+                raise unknown("machine in 'actual':", machine, sorted(declared))
         if (fixed := details.pop("fixed", None)) is not None:
             _require_known(fixed, "machine start")
             details |= {"fixed_machine": fixed.get("machine"), "fixed_start": fixed.get("start")}
@@ -163,14 +169,16 @@ def numbers_steps(document: object) -> bool:
 
 
 def format_version(instance: Instance) -> int:
-    """1 if that holds the whole shop, so that older programs can still read the file; else 2."""
+    """The lowest that holds the shop's features, so that older programs can still read the file."""
+    if instance.bookings:
+        return 3
     is_marked = any(instance.groups) or instance.is_buffer.any() or instance.own_number.any()
     has_unused = any(instance.family) or any(instance.changeovers) or instance.resources
     return 1 if instance.is_classic and not is_marked and not has_unused else 2
 
 
 def instance_to_document(instance: Instance) -> dict[str, Any]:
-    """Format 3 is only for changeovers that are too long when each machine lists its pairs."""
+    """Format 3 is also for changeovers that are too long when each machine lists its pairs."""
     require_supported(instance, SUPPORTED, "the JSON format")
     scale, steps, first = instance.scale, _step_records(instance), instance.first_step.tolist()
     capacities = zip(instance.resources, instance.capacity.tolist(), strict=True)
@@ -244,7 +252,8 @@ def _step_records(instance: Instance) -> list[dict[str, Any]]:
     rows = zip(*(each.tolist() for each in (*columns, instance.own_setup)), strict=True)
     for step, machine, duration, rule, setup in rows:
         name = instance.machines[machine]
-        steps[step]["machines"][name] = duration
+        if (step, name) not in instance.unlisted:
+            steps[step]["machines"][name] = duration
         if rule != MACHINE_RULE:
             steps[step].setdefault("blocking", {})[name] = Rule(rule).label
         if setup:
@@ -265,6 +274,9 @@ def _add_plant_keys(instance: Instance, steps: list[dict[str, Any]]) -> None:
     ):
         for step in np.flatnonzero(values != default).tolist():
             steps[step][key] = int(values[step])
+    for step, booking in instance.bookings.items():
+        given = booking._asdict().items()
+        steps[step]["actual"] = {k: v for k, v in given if v is not None and v is not False}
     for step, job in instance.after.tolist():
         steps[step].setdefault("after", []).append(instance.jobs[job])
     for step, resource, amount in instance.needs.tolist():

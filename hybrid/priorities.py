@@ -2,11 +2,11 @@
 
 import logging
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeAlias
 
 from blockshop.heuristics import clock
+from blockshop.hybrid.bookings import Solver
 from blockshop.hybrid.distributed.cluster import ClusterError
 from blockshop.hybrid.methods import choose_method
 from blockshop.hybrid.runtime.checking import NoneFoundError, no_schedule
@@ -19,7 +19,6 @@ from blockshop.schedules.objectives import Objective
 from blockshop.schedules.results import Milestone, Result, TieBreaker
 from blockshop.schedules.schedule import Schedule
 
-Solver: TypeAlias = Callable[[SolveRequest, Monitor], Result]
 Caps: TypeAlias = tuple[tuple[Objective, int], ...]
 
 _SHARE = 0.65  # of the time that is left, for each objective but the last
@@ -98,12 +97,17 @@ class _Stages:
         best = self._result.schedule if self._result else None
         caps = tuple((each, best.scores[each]) for each in self._objectives[:rank]) if best else ()
         seed = (request.effort.seed + self._runs) % 2**63
+        reference = request.goal.reference
+        if rank and best and reference and reference.price:
+            # A later objective pays for no move, since the price is more than it can gain.
+            least = objective.from_user(request.instance, self._plain_bounds[objective])
+            reference = replace(reference, price=best.scores[objective] - least + 1)
         stage = replace(
             request,
-            goal=replace(Goal.of(objective), caps=caps, reference=request.goal.reference),
+            goal=replace(Goal.of(objective), caps=caps, reference=reference),
             effort=replace(request.effort, seconds=share * self._seconds_left, seed=seed),
             # The best start comes first, since only a better schedule replaces it.
-            starts=tuple(filter(None, [best or request.start])),
+            starts=(best,) if best else (*filter(None, [request.start]), *request.starts),
         )
         self._runs += 1
         offset = self._seconds

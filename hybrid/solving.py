@@ -6,6 +6,7 @@ from blockshop.heuristics import clock
 from blockshop.heuristics.initial.starting import quick_schedule
 from blockshop.heuristics.worker import Worker
 from blockshop.hybrid.auto.bounding import raise_one_machine_bound
+from blockshop.hybrid.bookings import solve_future
 from blockshop.hybrid.methods import choose_method
 from blockshop.hybrid.runtime.checking import checked, checked_bound, no_schedule
 from blockshop.hybrid.runtime.effort import Effort
@@ -34,9 +35,10 @@ def solve_request(request: SolveRequest, monitor: Monitor) -> Result:
     incumbent = Incumbent(objective, lower_bound(instance, objective), began, goal)
     for start in request.starts:
         incumbent.offer(start)
-    # Replanning has spent time on a start already, so it gets a second only if that fits.
-    is_repaired = bool(request.starts) and goal.reference is not None
-    is_spared = is_repaired and seconds < instance.num_steps * _QUICK_SECONDS_PER_STEP
+    # Replanning has spent time on a start already, so it gets a second only if that fits,
+    # and if moves are free.
+    plan = goal.reference if request.starts else None
+    is_spared = plan and (plan.price or seconds < instance.num_steps * _QUICK_SECONDS_PER_STEP)
     if not method.published and not is_spared and (quick := quick_schedule(instance, goal)):
         incumbent.offer(quick)
 
@@ -81,4 +83,4 @@ def solve_objective(
 ) -> Result:
     starts = (start,) if start else ()
     request = SolveRequest(instance, Goal.of(objective), method_name, effort, options, starts)
-    return solve_request(request, monitor_of(watcher))
+    return solve_future(request, solve_request, monitor_of(watcher))

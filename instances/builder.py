@@ -14,6 +14,7 @@ from blockshop.instances.calendars import Calendar, Closure, Period
 from blockshop.instances.errors import InputError, located, unknown
 from blockshop.instances.instance import Instance
 from blockshop.instances.job_builder import JobBuilder, Step
+from blockshop.instances.past import booked
 from blockshop.instances.rules import Blocking, Rule, parse_rule
 from blockshop.instances.setups import ANY, FIRST, Changeovers
 from blockshop.instances.step_fields import link_fields, step_fields
@@ -238,7 +239,7 @@ class Builder:
         blocking: Blocking | None = None,
         swap: bool = False,
         permutation: bool = False,
-        now: int = 0,
+        now: int | None = None,
     ) -> Instance:
         """Validate the shop, and return it.
 
@@ -246,7 +247,8 @@ class Builder:
             blocking: Replaces the machines' rules: one rule, a list, or rules by machine name.
             swap: Whether jobs may exchange machines at one instant.
             permutation: Whether all machines must see the jobs in one order.
-            now: No step but a fixed one starts, or is set up, before this time.
+            now: No step but a fixed one starts, or is set up, before this time. By default it
+                is the latest booked time, or 0.
         """
         jobs = list(self._jobs.values())
         if not jobs:
@@ -265,12 +267,15 @@ class Builder:
             resources=tuple(self._resources),
             capacity=np.array([*self._resources.values()], dtype=np.int64),
             scale=self._scale,
-            now=whole_number("time 'now'", now),
+            now=whole_number("time 'now'", now or 0),
             **self._machine_fields(),
             **step_fields(jobs),
             **link_fields(jobs, self._resources),
         ).with_rules(blocking, swap=swap, permutation=permutation)
         instance = replace(instance, overridden=frozenset())
+        if instance.entered:
+            latest = max(0, *(each.latest_time for each in instance.entered.values()))
+            instance = booked(replace(instance, now=latest if now is None else now, entered_at=now))
         validate(instance)
         return instance
 

@@ -8,7 +8,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import lcm
 from typing import NamedTuple
 
@@ -130,6 +130,32 @@ class Calendar:
     def of_kind(self, *kinds: Closure) -> list[Period]:
         return [period for period in self.periods if period.kind in kinds]
 
+    def only(self, *kinds: Closure) -> "Calendar":
+        return _calendar(tuple(self.of_kind(*kinds)))
+
+    def shifted(self, time: int) -> "Calendar":
+        """All periods this much later."""
+        later = (
+            each._replace(begin=each.begin + time, end=each.end + time) for each in self.periods
+        )
+        return _calendar(tuple(later)) if time else self
+
+    def since(self, time: int) -> "Calendar":
+        """With the periods that repeat from their first round on also repeating back to `time`."""
+
+        def earlier(period: Period) -> Period:
+            begin, end, every, kind = period
+            back = max(0, (end - time) // every) * every if begin < every > 0 else 0
+            return Period(begin - back, end - back, every, kind)
+
+        return _calendar(tuple(map(earlier, self.periods)))
+
+    def open_between(self, begin: int, end: int) -> int:
+        """How much of `[begin, end)` is open, also before time 0."""
+        shift = max(0, -begin)
+        calendar = self.shifted(shift)
+        return calendar.open_time(max(begin, end) + shift) - calendar.open_time(begin + shift)
+
     def closed_until(self, time: int, *kinds: Closure) -> tuple[IntArray, IntArray]:
         """The begins and ends of the closed stretches before `time`; of all kinds by default."""
         return written_out(self.of_kind(*kinds or Closure), time)
@@ -201,3 +227,4 @@ class Calendar:
 
 
 ALWAYS_OPEN = Calendar()
+_calendar = lru_cache(maxsize=64)(Calendar)  # an equal calendar has its tables already

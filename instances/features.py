@@ -35,6 +35,7 @@ class Feature(StrEnum):
     FIXED_STEPS = "fixed steps"
     NOW = "a present time ('now')"
     FROZEN_ORDER = "a frozen order"
+    BOOKINGS = "bookings of what has happened"
 
 
 # These sets are spelt out, so that a new feature joins none by accident.
@@ -50,7 +51,7 @@ CLASSIC = frozenset(
 # These only make a step wait longer for another, so they only lengthen arcs.
 LAGS = frozenset({Feature.SETUPS, Feature.MIN_WAITS, Feature.NOW})
 
-Supported: TypeAlias = Set[Feature] | Set[Construct]
+Supported: TypeAlias = Set[StrEnum]  # features, or constructs
 
 
 def features_through(last: Feature) -> frozenset[Feature]:
@@ -77,6 +78,7 @@ def features_of(shop: ShopFields) -> frozenset[Feature]:
         Feature.FIXED_STEPS: (shop.fixed_option >= 0).any(),
         Feature.NOW: shop.now,
         Feature.FROZEN_ORDER: len(shop.frozen),
+        Feature.BOOKINGS: shop.bookings,
     }
     return frozenset(feature for feature in Feature if used[feature])
 

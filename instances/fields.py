@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from blockshop.instances.arrays import NEVER, BoolArray, IntArray
+from blockshop.instances.bookings import Bookings
 from blockshop.instances.calendars import ALWAYS_OPEN, Calendar
 from blockshop.instances.errors import InputError
 from blockshop.instances.rules import Rule
@@ -81,6 +82,13 @@ class ShopFields:
     # The fixed steps whose machine a reader had to pick among identical ones.
     guessed_machines: frozenset[int] = frozenset()
     texts: Texts = field(default_factory=dict)  # only for the work lists
+    # What has happened: as the planner entered it, and as `past.booked` has completed it for `now`.
+    entered: Bookings = field(default_factory=dict)
+    entered_at: int | None = None  # from when an entered `left` counts; by default from `now`
+    bookings: Bookings = field(default_factory=dict)
+    unlisted: frozenset[tuple[int, str]] = (
+        frozenset()
+    )  # the options that only a booking gave a step
 
     def __post_init__(self) -> None:
         steps, machines = self.num_steps, self.num_machines
@@ -122,6 +130,43 @@ class ShopFields:
 
     def options_of(self, step: int) -> range:
         return range(self.first_option[step], self.first_option[step + 1])
+
+    def option_on(self, step: int, machine: str | None) -> int:
+        """The step's option on this machine, or -1."""
+        options = self.options_of(step)
+        return next((each for each in options if self.machines[self.machine[each]] == machine), -1)
+
+    @cached_property
+    def booked_option(self) -> IntArray:
+        """Per step; -1 without a booking."""
+        option = np.full(self.num_steps, -1)
+        option[[*self.bookings]] = [self.option_on(k, b.machine) for k, b in self.bookings.items()]
+        return option
+
+    @cached_property
+    def has_begun(self) -> BoolArray:
+        """Per step, whether a start is booked."""
+        has_begun = np.zeros(self.num_steps, dtype=bool)
+        has_begun[[step for step, each in self.bookings.items() if each.start is not None]] = True
+        return has_begun
+
+    @cached_property
+    def booked_times(self) -> tuple[IntArray, IntArray]:
+        """The starts and the ends of the steps that have begun; 0 for the others."""
+        start, end = np.zeros((2, self.num_steps), np.int64)
+        for step, each in self.bookings.items():
+            if each.start is not None:
+                calendar = self.calendars[self.machine[self.booked_option[step]]]
+                ends = (
+                    calendar.after_work(self.now, each.left or 0) if each.end is None else each.end
+                )
+                start[step], end[step] = each.start, ends
+        return start, end
+
+    @cached_property
+    def is_settled(self) -> BoolArray:
+        """Per step, whether its start is booked or fixed."""
+        return self.has_begun | (self.fixed_start >= 0)
 
     @cached_property
     def job_of(self) -> IntArray:
@@ -219,7 +264,8 @@ class ShopFields:
         fixed = self.fixed_option[self.step_of]
         longest_run = np.array([calendar.longest_run for calendar in self.calendars])
         fits = np.maximum(self.duration, 1) <= longest_run[self.machine]
-        return fits & ((fixed < 0) | (fixed == np.arange(len(fixed))))
+        booked, options = self.booked_option[self.step_of], np.arange(len(fixed))
+        return np.where(booked >= 0, booked == options, fits & ((fixed < 0) | (fixed == options)))
 
     @cached_property
     def total_weight(self) -> int:

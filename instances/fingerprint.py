@@ -11,7 +11,7 @@ from blockshop.instances.setups import sharing
 
 def fingerprint(shop: Instance) -> str:
     """Changes with the shop's content and the rules in force, but not with its name."""
-    require_supported(shop, features_through(Feature.FROZEN_ORDER), "the fingerprint")
+    require_supported(shop, features_through(Feature.BOOKINGS), "the fingerprint")
     facts: list[object] = [
         shop.jobs,
         shop.machines,
@@ -28,7 +28,7 @@ def fingerprint(shop: Instance) -> str:
         periods = [calendar.periods for calendar in shop.calendars]
         # In the form in which they are written, so that a shop keeps its fingerprint in a file.
         changeovers = spelt_out(shop) or sharing(shop.changeovers)
-        facts = [shop.now, shop.family_of, changeovers, periods]
+        facts = [shop.now, shop.family_of, changeovers, periods, *shop.bookings.items()]
         digest.update(json.dumps(facts, sort_keys=True).encode())
         waits = (shop.own_setup, shop.min_wait, shop.max_wait, shop.step_release, shop.precedences)
         hard = (shop.capacity, shop.needs, shop.latest_end, shop.fixed_option, shop.fixed_start)

@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
+from blockshop.instances import limits
 from blockshop.instances.arrays import NEVER
+from blockshop.instances.bookings import TIME_KEYS, Booking
 from blockshop.instances.errors import InputError, unknown
 from blockshop.instances.fields import MACHINE_RULE
 from blockshop.instances.rules import Rule, parse_rule
@@ -31,6 +33,7 @@ class Step(NamedTuple):
     fixed_place: int = -1  # in `options`
     fixed_start: int = -1
     number: int = 0
+    actual: Booking | None = None
 
 
 class _Shop(Protocol):
@@ -71,6 +74,7 @@ class JobBuilder:
         fixed_start: int | None = None,
         fixed_machine: str | None = None,
         number: int | None = None,
+        actual: Mapping[str, object] | Booking | None = None,
     ) -> "JobBuilder":
         """Add the job's next step, and return the job.
 
@@ -89,8 +93,10 @@ class JobBuilder:
             fixed_machine: It runs there. With a choice of machines, `fixed_start` needs this.
             number: What reports call the step, if that is not its place in the job: after steps
                 that are done, or that stand for a buffer.
+            actual: What has really happened, as a dict: the `machine`, and either a `start` with
+                an `end` or the open time that is `left`, or a `setup_start`.
         """
-        optional = (blocking, family, max_wait, needs, fixed_start, fixed_machine, number)
+        optional = (blocking, family, max_wait, needs, fixed_start, fixed_machine, number, actual)
         is_plain = optional.count(None) == len(optional) and not (
             setup or min_wait or release or after
         )
@@ -109,6 +115,7 @@ class JobBuilder:
                     _needs(needs),
                     *_fixed([*choices], fixed_machine, fixed_start),
                     0 if number is None else whole_number("step's number", number, least=1),
+                    _booking(actual),
                 )
             self._shop._count(step)
         except InputError as error:
@@ -170,6 +177,29 @@ def _needs(needs: object) -> tuple[tuple[str, int], ...]:
         (valid_name("resource", name), whole_number(f"need of {name!r}", amount))
         for name, amount in needs.items()
     )
+
+
+def _booking(actual: object) -> Booking | None:
+    if actual is None or isinstance(actual, Booking):
+        return actual
+    if not isinstance(actual, Mapping):
+        raise InputError(f"'actual' must give a machine and times, not {actual!r:.40}")
+    for key in actual.keys() - (known := ("machine", *TIME_KEYS, "assumed")):
+        raise unknown("key in 'actual':", key, known)
+    start, end, left, setup_start = (
+        None
+        if actual.get(key) is None
+        else whole_number(f"booked {key!r}", actual[key], 0 if key == "left" else -limits.MAX_TIME)
+        for key in TIME_KEYS
+    )
+    if start is None and (setup_start is None or (end, left) != (None, None)):
+        raise InputError("'actual' needs a 'start', or a 'setup_start' alone")
+    if end is not None and left:
+        raise InputError("'actual' has an 'end', so no time can be 'left'")
+    if not isinstance(assumed := actual.get("assumed", False), bool):
+        raise InputError(f"'assumed' must be true or false, not {assumed!r:.40}")
+    machine = None if actual.get("machine") is None else valid_name("machine", actual["machine"])
+    return Booking(machine, start, end, left, setup_start, assumed)
 
 
 def _fixed(machines: list[str], machine: object, start: object) -> tuple[int, int]:

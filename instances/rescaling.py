@@ -8,13 +8,14 @@ import numpy as np
 
 from blockshop.instances import limits
 from blockshop.instances.arrays import NEVER, IntArray
+from blockshop.instances.bookings import with_booked_times
 from blockshop.instances.calendars import Calendar, Period
 from blockshop.instances.features import Feature, features_through, require_supported
 from blockshop.instances.fields import TIMES
 from blockshop.instances.instance import Instance
 from blockshop.instances.setups import with_times
 
-SUPPORTED = features_through(Feature.FROZEN_ORDER)
+SUPPORTED = features_through(Feature.BOOKINGS)
 
 
 def has_room_for(shop: Instance, factor: int) -> bool:
@@ -51,6 +52,9 @@ def with_converted_times(shop: Instance, convert: Callable[[Any], Any]) -> Insta
         **arrays,
         due=convert(shop.due),
         now=convert(shop.now),
+        entered=with_booked_times(shop.entered, convert),
+        entered_at=None if shop.entered_at is None else convert(shop.entered_at),
+        bookings=with_booked_times(shop.bookings, convert),
         calendars=tuple(calendars[each] for each in shop.calendars),
         changeovers=with_times(shop.changeovers, convert),
     )

@@ -40,6 +40,11 @@ def default_of(changeovers: Changeovers) -> int:
     return changeovers.get(ANY, {}).get(ANY, 0)
 
 
+def changeover_time(changeovers: Changeovers, before: str, after: str) -> int:
+    default = 0 if before in (FIRST, after) else default_of(changeovers)
+    return changeovers.get(before, {}).get(after, default)
+
+
 def sharing(changeovers: Sequence[Changeovers]) -> list[tuple[Changeovers, list[int]]]:
     """The machines' distinct changeovers, each with the machines that have them."""
     groups: dict[int, tuple[Changeovers, list[int]]] = {}

@@ -35,6 +35,7 @@ def step_fields(jobs: list[JobBuilder]) -> dict[str, Any]:
         "fixed_option": np.where(place < 0, -1, first_option[:-1] + place),
         "own_number": np.array([step.number for step in steps]),
         "fixed_start": np.array([step.fixed_start for step in steps]),
+        "entered": {k: step.actual for k, step in enumerate(steps) if step.actual},
     }
 
 

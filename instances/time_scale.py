@@ -75,3 +75,13 @@ class TimeScale:
         if self.origin is None or self.unit is None:
             return None
         return self.origin + timedelta(seconds=int(time) * SECONDS_PER_UNIT[self.unit] / self.ticks)
+
+    def text(self, time: int) -> str:
+        """A tick as a date and time if the scale has an origin, and else as a number."""
+        try:
+            date = self.clock_time(time)
+        except OverflowError:
+            date = None
+        if date is None:
+            return str(self.to_user(time))
+        return date.isoformat(" ", "auto" if date.second or date.microsecond else "minutes")

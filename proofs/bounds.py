@@ -12,6 +12,8 @@ from blockshop.proofs.heads_and_tails import earliest_times
 from blockshop.proofs.loads import calendar_bounds, load_bounds, priced_bounds
 from blockshop.proofs.setups import total_setup_bound
 from blockshop.proofs.sums import sum_bounds
+from blockshop.schedules.future.shop import Future
+from blockshop.schedules.future.state import State
 from blockshop.schedules.objectives import Objective, score
 
 _MAXIMA = (Objective.MAKESPAN, Objective.MAX_LATENESS)
@@ -58,8 +60,24 @@ BOUNDS = (
 
 def lower_bound(instance: Instance, objective: Objective) -> int:
     """The best of the `BOUNDS` on this `objective` of `instance`, in ticks."""
+    if instance.bookings:
+        return _with_bookings(instance, objective)
     bound = score(instance, np.zeros(instance.num_jobs, np.int64)).get(objective, 0)
     for each in () if unsupported(instance, SUPPORTED) else BOUNDS:
         if objective in each.objectives:
             bound = max([bound, *each.values(instance, objective)])
     return bound
+
+
+def _with_bookings(instance: Instance, objective: Objective) -> int:
+    """Of the future, whose waits after booked steps may be breached; or else of each job alone."""
+    state = State(instance)
+    work = np.add.reduceat(instance.shortest * ~instance.has_begun, instance.first_step[:-1])
+    ends = np.where(state.is_finished | instance.has_fixed_start, state.ended, instance.now + work)
+    ends = np.where(state.is_finished, ends, ends.clip(0))
+    alone, future = score(instance, ends).get(objective, 0), Future(state)
+    if future.is_restricted or state.is_finished.all():
+        return alone
+    if objective is Objective.TOTAL_SETUP and not future.shop.has_setups:
+        return future.offset(objective)
+    return max(alone, lower_bound(future.shop, objective) + future.offset(objective))

@@ -37,7 +37,7 @@ class Changes:
         added: The jobs that the earlier plan lacks.
         cancelled: The jobs that the shop no longer has.
         moved: The earlier plan's operations that changed their machine or their place in its
-            queue. An operation that only starts at another time has not moved.
+            queue. An operation that only starts at another time, or has begun, has not moved.
         added_late: Those of `added` that miss their due date.
         unit: The shop's unit of time, if it has one.
     """
@@ -158,7 +158,8 @@ def _moved_operations(earlier: Sequence[Operation], schedule: Schedule) -> tuple
     numbers = {name: number for number, name in enumerate(schedule.instance.machines)}
     old_machine = [numbers.get(each.machine, len(numbers)) if each else -1 for each in old]
     old_start = np.array([each.start if each else 0 for each in old])
-    moved = moved_steps(schedule, np.array(old_machine), old_start)
+    is_open = ~schedule.instance.has_begun
+    moved = moved_steps(schedule, np.where(is_open, old_machine, -1), old_start)
     return tuple(filter(None, (old[step] for step in moved)))
 
 

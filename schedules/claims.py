@@ -5,14 +5,23 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from blockshop.instances.bookings import Booking
+from blockshop.instances.calendars import ALWAYS_OPEN
 from blockshop.instances.errors import InputError
 from blockshop.instances.instance import Instance
 from blockshop.instances.limits import MAX_TIME
+from blockshop.instances.past import booked
 from blockshop.schedules.checker import Fault, Verdict, check_operations
-from blockshop.schedules.schedule import Operation, Schedule
+from blockshop.schedules.pins import Pin
+from blockshop.schedules.schedule import Key, Operation, Schedule
 
 # The kinds of fault that concern a recorded value, and leave the schedule itself feasible.
 RECORDED_KINDS = ("objective", "freed", "recorded-setup")
+BOOKED, ASSUMED, SETTING_UP = "booked", "assumed", "set-up"
+
+
+def booking_word(booking: Booking) -> str:
+    return SETTING_UP if booking.start is None else ASSUMED if booking.assumed else BOOKED
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,9 @@ class Claim:
         setups: The recorded set-up times, by job and step.
         solved_shop: Returns the shop that those values were recorded for, if it is known.
         fixed: The jobs and steps whose start was fixed.
+        booked: By job and step, `BOOKED` for an entered start, `ASSUMED` or `SETTING_UP`.
+        pins: The kinds, by job and step.
+        written_ends: By job and step, a table's ends, where the row was not edited.
         priorities: The objectives that were minimised, in order; none for a point of a front.
         faults: Those found in reading the file.
         unmatched: A table's rows that are no step of the shop, and are not among `operations`.
@@ -39,16 +51,23 @@ class Claim:
     faults: tuple[Fault, ...] = ()
     unmatched: tuple[Operation, ...] = ()
     now: float = 0
+    booked: Mapping[Key, str] = field(default_factory=dict)
+    pins: Mapping[Key, str] = field(default_factory=dict)
+    written_ends: Mapping[Key, float] = field(default_factory=dict)
 
     @property
     def bare(self) -> "Claim":
         """Only the machines and times, without anything that follows from them."""
         return Claim([each._replace(freed=None) for each in self.operations], faults=self.faults)
 
-    def begun_in(self, instance: Instance, now: float) -> Instance:
-        """The shop at the time `now`, with the steps fixed that the plan had fixed.
+    @property
+    def pinned(self) -> tuple[Pin, ...]:
+        return tuple(Pin(*key, kind) for key, kind in self.pins.items())
 
-        Those had begun, or their set-ups had. The shop's own fixed steps stay as they are.
+    def begun_in(self, instance: Instance, now: float) -> Instance:
+        """The shop at the time `now`, with the steps fixed or booked as the plan had them.
+
+        The shop's own fixed steps and entered starts stay as they are.
         """
         scale, listed = instance.scale, {each[:2]: each for each in self.operations}
         option, start = instance.fixed_option.copy(), instance.fixed_start.copy()
@@ -61,7 +80,39 @@ class Claim:
                     if is_allowed and instance.machines[instance.machine[each]] == machine:
                         option[step], start[step] = each, round(time * scale.ticks)
         ticks = math.floor(now * scale.ticks + 1e-3)
-        return replace(instance, now=ticks, fixed_option=option, fixed_start=start)
+        shop = replace(instance, now=ticks, fixed_option=option, fixed_start=start)
+        if not (self.booked or shop.entered):
+            return shop
+        entered = dict(shop.entered)
+        for job, number in self.booked.keys() & listed.keys():
+            if 1 <= number <= len(jobs.get(job, ())):
+                step = jobs[job][number - 1]
+                booking = self._booking(shop, listed[job, number])
+                own = entered.get(step, booking)
+                is_same = own.start in (None, booking.start) and own.end in (None, booking.end)
+                entered[step] = booking if is_same or own.assumed else own
+        return booked(replace(shop, entered=entered, entered_at=ticks))
+
+    def _booking(self, shop: Instance, operation: Operation) -> Booking:
+        """A set-up under way may have begun as soon as its machine was free."""
+        word, name = self.booked[operation[:2]], operation.machine
+        end = self.written_ends.get(operation[:2], operation.end)
+        start, end = (round(time * shop.scale.ticks) for time in (operation.start, end))
+        if word == SETTING_UP:
+            return Booking(
+                name,
+                setup_start=min(
+                    0, start - int(shop.inner.longest_changeover.max() + shop.own_setup.max())
+                ),
+                assumed=True,
+            )
+        if end <= shop.now:
+            return Booking(name, start, end, assumed=word == ASSUMED)
+        calendar = (
+            shop.calendars[shop.machines.index(name)] if name in shop.machines else ALWAYS_OPEN
+        )
+        left = calendar.open_between(shop.now, end)
+        return Booking(name, start, left=left, assumed=word == ASSUMED)
 
     def check(self, instance: Instance) -> Verdict:
         """A recorded value that was right for the shop as it was solved is stale, and no fault."""

@@ -111,13 +111,16 @@ def _edges(schedule: Schedule) -> Iterator[_Edge]:
     start, end = schedule.start.tolist(), schedule.end.tolist()
     is_first = np.roll(instance.steps_left == 0, 1)
     has_own_bound = is_first | (timing.start > instance.release[instance.job_of])
-    for step in np.flatnonzero(has_own_bound).tolist():
-        yield _Edge(
-            _SOURCE, step, timing.fitted(schedule.option.item(step), timing.start[step]), "release"
-        )
+    for step in np.flatnonzero(has_own_bound | instance.has_begun).tolist():
+        least = timing.start[step]
+        if step not in timing.booked:
+            least = timing.fitted(schedule.option.item(step), least)
+        yield _Edge(_SOURCE, step, least, "release")
     longest: dict[tuple[int, int], _Edge] = {}
     for arc in timing.arcs:
         lag = timing.head_start(arc, start[arc.tail]) - start[arc.tail]
+        if instance.bookings:  # who hands a resource to whom is unclear where they overload it
+            lag = min(lag, start[arc.head] - start[arc.tail])
         if arc[:2] not in longest or lag > longest[arc[:2]].lag:
             longest[arc[:2]] = _Edge(arc.tail, arc.head, lag, LagKind(arc.kind).label)
     yield from longest.values()

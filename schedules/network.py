@@ -5,7 +5,7 @@ the one earliest solution, if there is any. Pulling mirrors that.
 """
 
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from heapq import heappop, heappush
 from itertools import count, islice, pairwise
@@ -45,11 +45,18 @@ class Network:
         options: Per step.
         lags: Between starts and ends.
         start: Per step, the least start. `push` raises it.
+        booked: By step, a start and an end that nothing moves.
     """
 
     def __init__(
-        self, inner: InnerModel, options: Sequence[Sequence[int]], lags: Lags, start: IntArray
+        self,
+        inner: InnerModel,
+        options: Sequence[Sequence[int]],
+        lags: Lags,
+        start: IntArray,
+        booked: Mapping[int, tuple[int, int]] | None = None,
     ) -> None:
+        self.booked = booked or {}
         self.options = list(options)
         self.start: list[int] = start.tolist()
         self.end = list(self.start)
@@ -60,6 +67,10 @@ class Network:
         ends = (step_at(lags.source), step_at(lags.target), side_of(lags.source) == END)
         columns = (*ends, side_of(lags.target), *lags.columns[2:])
         self.arcs = list(map(Arc._make, zip(*(each.tolist() for each in columns), strict=True)))
+        for step, times in self.booked.items():
+            self.start[step], self.end[step] = times
+        if self.booked:
+            self.arcs = [arc for arc in self.arcs if arc.head not in self.booked]
 
     def add(self, arc: Arc) -> None:
         """One more arc for `push` to keep."""
@@ -115,12 +126,16 @@ class Network:
         (tail,), (head,) = self.options[arc.tail], self.options[arc.head]
         moment = self.fitted(tail, tail_start)
         moment = self.end_of(tail, moment) if arc.from_end else moment
+        if arc.tail in self.booked:
+            moment = self.booked[arc.tail][arc.from_end]
         return self.fitted(head, self._least_start(arc, moment, head))
 
     def _settle(self, step: int) -> list[int] | None:
         """Time one step and push its arcs. Returns the steps that must move; None if it cannot."""
         start, options = self.start, self.options[step]
-        if len(options) != 1:
+        if step in self.booked:
+            begin, end = self.booked[step]
+        elif len(options) != 1:
             begin, end = self._times_of_any(options, start[step])
         elif (calendar := self._calendar[options[0]]) is None:
             begin, end = start[step], start[step] + self._duration[options[0]]
@@ -226,7 +241,7 @@ class Network:
         return [
             Arc(step_at(end), step, side_of(end) == END, _STAY, option=option)
             for end, step, option in rows
-            if option in self.options[step]
+            if option in self.options[step] and step not in self.booked
         ]
 
 

@@ -70,6 +70,14 @@ def _machine_lags(schedule: Schedule) -> Lags:
     pairs: list[tuple[int, int]] = []
     for sequence in schedule.sequences:
         pairs += handovers(schedule, sequence)
+        if 0 < (begun := instance.has_begun[sequence].sum()) < len(sequence):
+            # Bookings may overlap, so the first open step waits for each.
+            past, first = sequence[:begun], int(sequence[begun])
+            past = past[
+                (schedule.freed[past] >= instance.now)
+                & (instance.job_of[past] != instance.job_of[first])
+            ]
+            pairs += [(holder, first) for holder in past.tolist()]
         # A set-up follows the step before even if that is of the same job, or takes no time.
         steps = sequence.tolist() if instance.inner.has_setups else []
         for place, successor in enumerate(steps):

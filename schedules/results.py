@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from blockshop.instances.instance import Instance
+from blockshop.schedules.breaches import Breach, breaches_of, notes_on_past
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.frames import front_frame, schedule_frame
 from blockshop.schedules.objectives import Objective
+from blockshop.schedules.pins import Pin
 from blockshop.schedules.schedule import Operation, Schedule
 
 if TYPE_CHECKING:
@@ -53,6 +55,7 @@ class Result(_Run):
         trace: The value and the bound of `objective`, whenever one of them moved.
         tie_breakers: The further objectives, in order of priority, each with its bound.
         changes: After `replan`, what differs from the earlier plan.
+        pins: The steps that `replan` keeps as they are here.
         method: The name of the method.
         seed: The seed of its random choices.
         seconds: How long it searched, without the time to compile.
@@ -65,6 +68,7 @@ class Result(_Run):
     trace: tuple[Milestone, ...] = ()
     tie_breakers: tuple[TieBreaker, ...] = ()
     changes: Changes | None = None
+    pins: tuple[Pin, ...] = ()
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name} {self.objectives[name]}" for name in self.priorities)
@@ -93,6 +97,16 @@ class Result(_Run):
     def operations(self) -> list[Operation]:
         """Every step with its machine and times, job by job."""
         return self.schedule.operations
+
+    @property
+    def breaches(self) -> tuple[Breach, ...]:
+        """The longest waits and latest ends that bookings have put out of reach."""
+        return breaches_of(self.schedule)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The breaches, where bookings contradict the shop, and the notes of `changes`."""
+        return *notes_on_past(self.schedule), *(self.changes.notes if self.changes else ())
 
     @property
     def value(self) -> float:

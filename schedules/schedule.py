@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from blockshop.instances.arrays import IntArray
 from blockshop.instances.inner import END, side_of, step_at
 from blockshop.instances.instance import Instance
 from blockshop.schedules.objectives import Objective, score
+
+Key: TypeAlias = tuple[str, int]  # an operation's job and step
 
 
 class Operation(NamedTuple):
@@ -70,16 +72,18 @@ class Schedule:
     @cached_property
     def end(self) -> IntArray:
         """Pauses included."""
-        inner = self.instance.inner
+        shop, inner = self.instance, self.instance.inner
         duration, calendars = inner.options.duration[self.option], inner.calendars
-        if not inner.has_calendars:
-            return self.start + duration
-        steps = zip(self.machine.tolist(), self.start.tolist(), duration.tolist(), strict=True)
-        return np.array([calendars[machine].after_work(at, work) for machine, at, work in steps])
+        end = self.start + duration
+        if inner.has_calendars:
+            steps = zip(self.machine.tolist(), self.start.tolist(), duration.tolist(), strict=True)
+            end = np.array([calendars[machine].after_work(at, work) for machine, at, work in steps])
+        return np.where(shop.has_begun, shop.booked_times[1], end) if shop.bookings else end
 
     @cached_property
     def freed(self) -> IntArray:
-        return self.time_at(self.instance.inner.machine_holds.end[self.option])
+        freed = self.time_at(self.instance.inner.machine_holds.end[self.option])
+        return np.maximum(freed, self.end) if self.instance.bookings else freed
 
     def time_at(self, points: IntArray) -> IntArray:
         """The times of points of the inner model, which must be starts or ends."""
@@ -88,6 +92,11 @@ class Schedule:
 
     @cached_property
     def setup(self) -> IntArray:
+        """`needed_setup`, but 0 for the steps that have begun."""
+        return self.needed_setup * ~self.instance.has_begun
+
+    @cached_property
+    def needed_setup(self) -> IntArray:
         """The open time that each step's machine needs to be set up for it."""
         inner, setup = self.instance.inner, np.zeros_like(self.start)
         if inner.has_setups:
@@ -112,6 +121,8 @@ class Schedule:
 
     @property
     def completion(self) -> IntArray:
+        if self.instance.bookings:  # a booked step may outlast its job's next
+            return np.maximum.reduceat(self.end, self.instance.first_step[:-1])
         return self.end[self.instance.last_step]
 
     @cached_property
@@ -131,7 +142,7 @@ class Schedule:
 
     @cached_property
     def time_order(self) -> IntArray:
-        """All steps by start."""
+        """All steps by start, those that have begun first."""
         # At one instant, holds of length 0 go first, and the stable sort keeps route order.
         lasts = self.freed > self.start
         if self.instance.has_setups and not lasts.all():
@@ -141,6 +152,8 @@ class Schedule:
                     self.instance.steps_left[:-back] >= back
                 )
                 lasts[back:] |= is_own & (self.freed[:-back] > self.start[back:])
+        if (has_begun := self.instance.has_begun).any():
+            return np.lexsort((np.where(has_begun, self.freed, lasts), self.start, ~has_begun))
         return np.lexsort((lasts, self.start))
 
     @cached_property

@@ -3,7 +3,7 @@
 import numpy as np
 
 from blockshop.instances.arrays import IntArray
-from blockshop.instances.features import require_supported
+from blockshop.instances.features import Feature, require_supported
 from blockshop.instances.inner import Construct, step_at
 from blockshop.instances.instance import Instance
 from blockshop.schedules.checker import find_faults
@@ -18,6 +18,7 @@ SUPPORTED = frozenset(
         Construct.POOLS,
         Construct.PERMUTATION,
         Construct.OPEN_TIME_LAGS,
+        Feature.BOOKINGS,
     }
 )
 
@@ -69,19 +70,29 @@ def delayed_to_fit(schedule: Schedule, instance: Instance) -> Schedule | None:
     return None if moved is None or find_faults(moved) else moved
 
 
+def booked_spans(shop: Instance) -> dict[int, tuple[int, int]]:
+    """By step that has begun, its start and its end."""
+    start, end = shop.booked_times
+    return {k: (start.item(k), end.item(k)) for k in np.flatnonzero(shop.has_begun).tolist()}
+
+
 class Timing(Network):
     """The network of `orders`, with the starts at their least values or at `not_before`."""
 
     def __init__(self, orders: Schedule, not_before: IntArray | None = None) -> None:
         require_supported(orders.instance, SUPPORTED, "the timing of a schedule")
         inner, self.orders = orders.instance.inner, orders
-        ready = inner.earliest_setup + orders.setup
+        shop, setup_from = orders.instance, inner.earliest_setup.copy()
+        for step, booking in shop.bookings.items():
+            setup_from[step] = booking.setup_start or 0
+        ready = setup_from + orders.setup
         for step in np.flatnonzero(orders.setup).tolist() if inner.has_calendars else ():
-            since, setup = int(inner.earliest_setup[step]), int(orders.setup[step])
+            since, setup = int(setup_from[step]), int(orders.setup[step])
             ready[step] = inner.calendars[orders.machine[step]].after_work(since, setup)
         least = np.maximum(inner.earliest_start, ready)
         least = least if not_before is None else np.maximum(least, not_before)
-        super().__init__(inner, list(zip(orders.option.tolist())), lags_of(orders), least)
+        options = list(zip(orders.option.tolist()))
+        super().__init__(inner, options, lags_of(orders), least, booked_spans(shop))
 
     def run(self) -> bool:
         """Push until nothing is violated. False if that does not end."""

@@ -6,10 +6,12 @@ import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 from typing import NamedTuple
 
-from blockshop.arguments.schedules import Source, claims_of, open_plan
+from blockshop.arguments.moments import Moment, moment_in_ticks
+from blockshop.arguments.pins import Pins, with_pins
+from blockshop.arguments.requests import require_instance
+from blockshop.arguments.schedules import Source, claims_of, open_plan, opened, warn_of_other_rules
 from blockshop.formats.document import numbers_steps, scale_of
 from blockshop.formats.plans.json_reader import ResultFile
 from blockshop.formats.tables.settings import Settings
@@ -20,6 +22,7 @@ from blockshop.instances.rescaling import has_room_for, with_finer_ticks
 from blockshop.instances.time_scale import TimeScale
 from blockshop.planning.replanning.matching import (
     GONE,
+    Earlier,
     conversion,
     converted,
     exact_time,
@@ -27,7 +30,7 @@ from blockshop.planning.replanning.matching import (
     with_clock_of,
     with_todays_machines,
 )
-from blockshop.planning.replanning.messages import moment
+from blockshop.schedules.claims import BOOKED
 from blockshop.schedules.objectives import parse_objective
 from blockshop.schedules.schedule import Operation
 
@@ -37,9 +40,8 @@ _MOST_PARTS_FOR_STARTS, _MOST_PARTS_FOR_NOW = 3600, 12
 
 class Aligned(NamedTuple):
     shop: Instance  # with the plan's unit and origin, if it had none
-    operations: list[Operation]  # the plan's, on that clock
+    earlier: Earlier
     priorities: list[str]  # the plan's objectives, as far as the shop still defines them
-    made_at: float  # the plan's own `now`, on that clock; 0 if it had none
 
 
 def read_earlier_plan(source: Source, shop: Instance, point: int | None) -> Aligned:
@@ -48,9 +50,15 @@ def read_earlier_plan(source: Source, shop: Instance, point: int | None) -> Alig
         raise InputError(
             f"the plan is a front of {len(others) + 1} schedules; say which with --point"
         )
-    operations, scale = claim.operations, _scale_if_enough(source, shop)
+    operations = [
+        op._replace(end=claim.written_ends.get(op[:2], op.end)) for op in claim.operations
+    ]
+    scale = _scale_if_enough(source, shop)
     if scale is None and (then := claim.solved_shop()):
         operations, scale = renumbered(operations, then, shop), then.scale
+    keys = {old[:2]: new[:2] for old, new in zip(claim.operations, operations, strict=True)}
+    facts = {keys[k]: word for k, word in claim.booked.items() if word == BOOKED and k in keys}
+    pins = {keys[key]: kind for key, kind in claim.pins.items()}
     operations = [*operations, *(each._replace(step=GONE) for each in claim.unmatched)]
     operations = with_todays_machines(operations, shop)
     if not {each.job for each in operations} & set(shop.jobs):
@@ -66,16 +74,30 @@ def read_earlier_plan(source: Source, shop: Instance, point: int | None) -> Alig
         with suppress(InputError):
             priorities.append(parse_objective(name, shop).value)
     made_at = conversion(scale, shop.scale)(claim.now) if claim.now else 0
-    return Aligned(shop, converted(operations, scale, shop.scale), priorities, made_at)
+    operations = converted(operations, scale, shop.scale)
+    return Aligned(shop, Earlier(operations, made_at, facts, pins), priorities)
 
 
-def warn_if_before(shop: Instance, made_at: float) -> None:
+def plan_at(
+    instance: Instance, plan: Source, now: Moment, point: int | None, pins: Pins | None
+) -> Aligned:
+    """Today's shop at the time `now`, and the plan with all its pins."""
+    require_instance(instance)
+    plan = opened(plan)
+    warn_of_other_rules(plan, instance)
+    shop, earlier, priorities = read_earlier_plan(plan, instance, point)
+    shop = at_time(shop, now, earlier.operations)
+    _warn_if_before(shop, earlier.made_at)
+    return Aligned(shop, with_pins(earlier, shop, pins), priorities)
+
+
+def _warn_if_before(shop: Instance, made_at: float) -> None:
     """A `now` before the plan's own is likely a slip, and lets work move that had begun."""
     then = round(made_at * shop.scale.ticks)
     if shop.now < then:
         warnings.warn(
-            f"--now is {moment(shop, shop.now)}, but the plan was made for {moment(shop, then)}; "
-            "steps that began in between count as not begun",
+            f"--now is {shop.scale.text(shop.now)}, but the plan was made for "
+            f"{shop.scale.text(then)}; steps that began in between count as not begun",
             InputWarning,
             stacklevel=3,
         )
@@ -102,10 +124,13 @@ def _recorded_scale(source: Source) -> TimeScale:
         return TimeScale(1, recorded.unit, recorded.origin)
 
 
-def at_time(shop: Instance, now: Fraction, operations: Iterable[Operation]) -> Instance:
-    """The shop with its `now`, given in ticks. They become finer if a begun step needs that."""
+def at_time(shop: Instance, moment: Moment, operations: Iterable[Operation] = ()) -> Instance:
+    """The shop with a new `now`. Its ticks become finer if that or a begun step needs it."""
+    with located("--now"):
+        now = moment_in_ticks(moment, shop.scale)
     if now < shop.now:
-        raise InputError(f"--now is before the shop's own 'now', {moment(shop, shop.now)}")
+        what = "latest booking" if shop.entered and shop.entered_at is None else "own 'now'"
+        raise InputError(f"--now is before the shop's {what}, {shop.scale.text(shop.now)}")
     jobs = set(shop.jobs)
     times = {each.start for each in operations if each.job in jobs}
     starts = [exact_time(time) * shop.scale.ticks for time in times]

@@ -14,7 +14,7 @@ from blockshop.formats.reading import TABLE_SUFFIXES
 from blockshop.instances.errors import InputError, InputWarning, located
 from blockshop.instances.instance import Instance
 from blockshop.schedules.checker import Verdict
-from blockshop.schedules.claims import Claim, require_feasible
+from blockshop.schedules.claims import Claim, booking_word, require_feasible
 from blockshop.schedules.recorded_rules import Difference, RecordedRules
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Operation, Schedule
@@ -73,7 +73,10 @@ def starts_of(source: Source | None, instance: Instance, point: int | None) -> l
 
 def check_source(source: Source, instance: Instance, point: int | None = None) -> Verdict:
     """Check the source's schedules under the shop's rules: all, or that of `point`."""
-    verdicts = [claim.check(instance) for claim in claims_of(source, instance, point)]
+    claims = claims_of(source, instance, point)
+    if claims[0].booked and claims[0].now >= instance.scale.to_user(instance.now):
+        instance = claims[0].begun_in(instance, claims[0].now)
+    verdicts = [claim.check(instance) for claim in claims]
     if len(verdicts) == 1:
         return verdicts[0]
     faults, stale = [], []
@@ -114,7 +117,15 @@ def _claim_of(source: Result | Schedule) -> Claim:
     priorities = source.priorities if isinstance(source, Result) else ()
     shop = source.instance
     now = shop.scale.to_user(shop.now)
-    return Claim(source.operations, solved_shop=lambda: shop, priorities=priorities, now=now)
+    operations = source.operations
+    return Claim(
+        operations,
+        solved_shop=lambda: shop,
+        priorities=priorities,
+        now=now,
+        booked={operations[k][:2]: booking_word(each) for k, each in shop.bookings.items()},
+        pins={each[:2]: each.kind for each in source.pins} if isinstance(source, Result) else {},
+    )
 
 
 def _place(source: Source) -> str:

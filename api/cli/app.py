@@ -19,6 +19,7 @@ from blockshop.cli.compile import compile
 from blockshop.cli.generate import generate
 from blockshop.cli.inspect import inspect
 from blockshop.cli.options import with_option_groups
+from blockshop.cli.promise import promise
 from blockshop.cli.replan import replan
 from blockshop.cli.report import report
 from blockshop.cli.solve import pareto, solve
@@ -38,7 +39,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-_MAIN_COMMANDS = (solve, replan, pareto, check)
+_MAIN_COMMANDS = (solve, replan, promise, pareto, check)
 for command in (*_MAIN_COMMANDS, template, inspect, report, what_if, bench, compare, compile):
     app.command()(with_option_groups(command))
 app.add_typer(generate, name="generate")

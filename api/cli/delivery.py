@@ -59,7 +59,7 @@ def deliver(
             checkpoint.unlink()
     if result.interrupted:
         tell("Interrupted; this is the best so far.")
-    _tell_notes(result.changes.notes if isinstance(result, Result) and result.changes else ())
+    _tell_notes(result.notes if isinstance(result, Result) else ())
     if STANDARD_OUTPUT in outputs:
         failures += print_json(write, to_json(result))
     else:

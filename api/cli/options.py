@@ -56,6 +56,24 @@ MethodOptions = Annotated[
 Start = Annotated[
     Path | None, typer.Option(metavar="RESULT", help="Continue from an earlier result.")
 ]
+EarlierPlan = Annotated[Path, typer.Argument(help="The earlier result file or schedule table.")]
+Now = Annotated[
+    str, option("A date and time, or a number. Steps before it have begun.", metavar="TIME")
+]
+Freeze = Annotated[
+    str,
+    option(
+        "Keep the machine and order of steps that start within this time, such as 2h.",
+        metavar="DURATION",
+    ),
+]
+Pins = Annotated[
+    list[str] | None,
+    option(
+        "Keep the plan's machine, place or time, or lift pins with none; repeatable.",
+        metavar="[JOB[:STEP]=]KIND",
+    ),
+]
 Cluster = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
 ]
@@ -67,7 +85,8 @@ Point = Annotated[
 @dataclass(frozen=True)
 class EffortOptions:
     time_limit: Annotated[
-        float | None, option("10 unless --iterations is given.", metavar="SECONDS")
+        float | None,
+        option("10, or 2 for replan, unless --iterations is given.", metavar="SECONDS"),
     ] = None
     iterations: Annotated[
         int | None, option("Per worker; makes a run repeatable.", metavar="N")
@@ -113,3 +132,8 @@ def parse_method_options(pairs: list[str] | None) -> dict[str, object]:
         except ValueError:
             options[key] = text
     return options
+
+
+def parse_pins(words: list[str] | None) -> dict[str | tuple[str, int] | None, str]:
+    pairs = (word.rpartition("=") for word in words or ())
+    return {steps or None: kind for steps, _, kind in pairs}

@@ -28,12 +28,12 @@ def read_as_recorded(
     from blockshop.arguments.schedules import open_plan
 
     plan = open_plan(result)
-    instance = _read_on_recorded_clock(shop, path, plan)
+    instance = _read_on_recorded_clock(shop, path, plan, shop_wins)
     instance = _under_recorded_rules(instance, shop, path, plan, shop_wins)
     if shop_wins:
         return instance
     instance = plan.rules.on_recorded_ticks(instance)
-    if plan.rules.now > instance.scale.to_user(instance.now):
+    if plan.rules.now and plan.rules.now >= instance.scale.to_user(instance.now):
         instance = plan.claims(instance)[0].begun_in(instance, plan.rules.now)
     return instance
 
@@ -73,8 +73,13 @@ def _under_recorded_rules(
         return rules.applied_to(instance, options)
 
 
-def _read_on_recorded_clock(shop: ShopOptions, path: Path, plan: "Plan") -> "Instance":
-    """The shop in the plan's unit and from its origin, with a warning if it states others."""
+def _read_on_recorded_clock(
+    shop: ShopOptions, path: Path, plan: "Plan", shop_wins: bool
+) -> "Instance":
+    """The shop in the plan's unit and from its origin, with a warning if it states others.
+
+    With `shop_wins`, its own origin applies, as when the planner has rolled on to a new week.
+    """
     from blockshop.formats.tables.settings import Settings
 
     rules = plan.rules
@@ -90,11 +95,12 @@ def _read_on_recorded_clock(shop: ShopOptions, path: Path, plan: "Plan") -> "Ins
         return recorded.read(path)
     unit = own.scale.unit if shop.unit else wanted.unit or own.scale.unit
     origin = own.scale.origin if shop.origin else wanted.origin or own.scale.origin
+    origin = (own.scale.origin or origin) if shop_wins else origin
     if (own.scale.unit, own.scale.origin) == (unit, origin):
         for each in caught:
             warnings.warn(each.message, stacklevel=1)
         return own
-    instance = recorded.read(path)
+    instance = replace(recorded, origin=origin.isoformat() if origin else None).read(path)
     differences: list[tuple[str, object, object]] = []
     if own.scale.origin not in (None, origin):
         differences.append(("origin", origin, own.scale.origin))

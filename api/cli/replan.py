@@ -2,10 +2,7 @@
 
 from dataclasses import asdict
 from functools import partial
-from pathlib import Path
 from typing import Annotated
-
-import typer
 
 import blockshop
 from blockshop.cli import options
@@ -15,20 +12,19 @@ from blockshop.cli.shop_options import ShopOptions
 
 def replan(
     file: options.ShopFile,
-    plan: Annotated[Path, typer.Argument(help="The earlier result file or schedule table.")],
-    now: Annotated[
-        str,
-        options.option("A date and time, or a number. Steps before it have begun.", metavar="TIME"),
-    ],
+    plan: options.EarlierPlan,
+    now: options.Now,
     shop: ShopOptions,
     effort: options.EffortOptions,
-    freeze: Annotated[
-        str,
+    freeze: options.Freeze = "0",
+    move_cost: Annotated[
+        str | None,
         options.option(
-            "Keep the machine and order of steps that start within this time, such as 2h.",
-            metavar="DURATION",
+            "What a moved step must gain in the first objective. With 0, any gain will do.",
+            metavar="AMOUNT",
         ),
-    ] = "0",
+    ] = None,
+    pin: options.Pins = None,
     objective: Annotated[
         str | None,
         options.option("As for solve; by default what the plan minimised.", metavar="A[,B[,C]]"),
@@ -53,6 +49,8 @@ def replan(
         earlier,
         now,
         freeze=freeze,
+        move_cost=move_cost,
+        pins=options.parse_pins(pin),
         objective=objective,
         method=method,
         options=options.parse_method_options(option),

@@ -28,11 +28,21 @@ def solve(
     shop: ShopOptions,
     effort: options.EffortOptions,
     objective: options.ObjectiveNames = "makespan",
+    now: Annotated[
+        str | None, options.option("The present; by default the shop's own.", metavar="TIME")
+    ] = None,
     cluster: options.Cluster = None,
 ) -> None:
     """Find the best schedule for one objective, or for several in order of priority."""
     _run(
-        blockshop.solve, file, search, shop, objective=objective, cluster=cluster, **asdict(effort)
+        blockshop.solve,
+        file,
+        search,
+        shop,
+        objective=objective,
+        now=now,
+        cluster=cluster,
+        **asdict(effort),
     )
 
 

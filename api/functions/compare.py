@@ -51,7 +51,7 @@ def compare(
         raise InputError("a reference point is for two fronts, and these are plans")
     schedule = _schedule(theirs, shop, their_name)
     _require_single(ours, schedule.instance, our_name)
-    operations = read_earlier_plan(ours, schedule.instance, None).operations
+    operations = read_earlier_plan(ours, schedule.instance, None).earlier.operations
     if not isinstance(ours, Result | Schedule):
         return compare_plans(operations, schedule)
     then, today = ours.instance.scale, schedule.instance.scale

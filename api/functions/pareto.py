@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from blockshop.arguments.requests import FRONT, prepare_monitor, prepare_request
 from blockshop.arguments.schedules import Source
 from blockshop.formats.files import PathLike
-from blockshop.hybrid.fronts import solve_front
+from blockshop.hybrid.bookings import solve_future_front
 from blockshop.hybrid.runtime.effort import Effort
 from blockshop.hybrid.runtime.progress import Watcher
+from blockshop.hybrid.solving import solve_request
 from blockshop.instances.instance import Instance
 from blockshop.schedules.results import Front
 
@@ -43,4 +44,4 @@ def pareto(
     """
     effort = Effort.of(time_limit, iterations, workers, seed)
     request = prepare_request(instance, objectives, method, effort, options, start, point, FRONT)
-    return solve_front(request, prepare_monitor(progress, checkpoint))
+    return solve_future_front(request, solve_request, prepare_monitor(progress, checkpoint))

@@ -2,19 +2,27 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
-from blockshop.arguments.earlier_plans import at_time, read_earlier_plan, warn_if_before
-from blockshop.arguments.moments import Length, Moment, length_in_ticks, moment_in_ticks
-from blockshop.arguments.requests import prepare_monitor, prepare_request, require_instance
-from blockshop.arguments.schedules import Source, opened, warn_of_other_rules
+from blockshop.arguments.earlier_plans import plan_at
+from blockshop.arguments.moments import Length, Moment, length_in_ticks
+from blockshop.arguments.pins import Pins
+from blockshop.arguments.requests import prepare_monitor, prepare_request
+from blockshop.arguments.schedules import Source
 from blockshop.formats.files import PathLike
+from blockshop.heuristics import clock
 from blockshop.hybrid.distributed.local_or_cluster import effort_for, solve_at
 from blockshop.hybrid.runtime.progress import Watcher
+from blockshop.hybrid.runtime.request import SolveRequest
 from blockshop.instances.errors import located
 from blockshop.instances.instance import Instance
-from blockshop.planning.replanning.solving import solve_from_plan
+from blockshop.instances.time_scale import TimeScale
+from blockshop.planning.replanning.solving import Calm, Replanning
+from blockshop.schedules.objectives import Objective
 from blockshop.schedules.results import Result
+
+_CALM_SECONDS = 2.0
 
 
 def replan(
@@ -23,6 +31,8 @@ def replan(
     now: Moment,
     *,
     freeze: Length = 0,
+    move_cost: Length | None = None,
+    pins: Pins | None = None,
     objective: str | Sequence[str] | None = None,
     method: str = "auto",
     time_limit: float | None = None,
@@ -35,43 +45,49 @@ def replan(
     cluster: str | None = None,
     checkpoint: PathLike | None = None,
 ) -> Result:
-    """Make a new plan that keeps what has begun, and moves the rest only where that gains.
+    """Make a new plan that keeps what has begun, and moves the rest only where that pays.
 
     The result's `changes` say what differs, and its `instance` is the shop as it was solved.
 
     Args:
-        instance: Today's shop. Its own fixed steps record what really happened, and win over the
-            plan.
+        instance: Today's shop. Its bookings, and its fixed starts before `now`, are facts.
         plan: The earlier result, schedule, list of operations or file. Its operations are matched
-            by job name and step; those that start before `now` have begun.
+            by job name and step; those that start before `now` are assumed to have begun.
         now: A date and time, as a `datetime` or as text, or the time since the shop's time 0.
         freeze: Steps that were planned to start within this time keep their machine and order. A
             number in the shop's unit, a `timedelta`, or text such as "2h".
+        move_cost: What each moved step must gain in the first objective, in that objective's
+            unit. By default it suits the shop's size. With 0, any gain is worth a move.
+        pins: Besides the plan's own: "machine", "place", "time" or "none" for all steps, or
+            those kinds by job, or by job and step, as in `{"A": "place", ("B", 2): "time"}`.
         point: If `plan` is a front, the point that was carried out, from 1.
         objective: As in `solve`; by default what the plan minimised, or else the makespan.
-        method, time_limit, iterations, workers, seed: As in `solve`.
+        time_limit: Seconds; 2 unless `iterations` is given, or 10 if moves cost nothing.
+        method, iterations, workers, seed: As in `solve`.
         options, progress, cluster, checkpoint: As in `solve`.
 
     Raises:
-        InputError: An argument is wrong, or the shop's fixed steps contradict each other.
+        InputError: An argument is wrong, or a booking lies after `now`.
         NoScheduleError: The hard limits can no longer be met, or no schedule was found in time.
     """
+    shop, earlier, priorities = plan_at(instance, plan, now, point, pins)
+    if time_limit is None and iterations is None and move_cost not in (0, "0"):
+        time_limit = _CALM_SECONDS
     effort = effort_for(cluster, time_limit, iterations, workers, seed)
-    require_instance(instance)
-    plan = opened(plan)
-    warn_of_other_rules(plan, instance)
-    shop, earlier, priorities, made_at = read_earlier_plan(plan, instance, point)
-    with located("--now"):
-        moment = moment_in_ticks(now, shop.scale)
-    shop = at_time(shop, moment, earlier)
-    warn_if_before(shop, made_at)
     with located("--freeze"):
         frozen_ticks = math.ceil(length_in_ticks(freeze, shop.scale))
     objective = (priorities or "makespan") if objective is None else objective
-    return solve_from_plan(
-        prepare_request(shop, objective, method, effort, options),
-        earlier,
-        frozen_ticks,
-        partial(solve_at, cluster),
-        prepare_monitor(progress, checkpoint),
-    )
+    request = prepare_request(shop, objective, method, effort, options)
+    calm = Calm(frozen_ticks, _price(move_cost, request))
+    with clock.for_run():
+        monitor = prepare_monitor(progress, checkpoint)
+        replanning = Replanning(shop, earlier, partial(solve_at, cluster), monitor)
+        return replanning.solve(replace(request, instance=replanning.shop), calm)
+
+
+def _price(cost: Length | None, request: SolveRequest) -> float | None:
+    if cost is None:
+        return None
+    is_count = request.objective is Objective.TARDY_JOBS
+    with located("--move-cost"):
+        return float(length_in_ticks(cost, TimeScale() if is_count else request.instance.scale))

@@ -1,13 +1,18 @@
 """`solve`."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
-from blockshop.arguments.requests import prepare_monitor, prepare_request
+from blockshop.arguments.earlier_plans import at_time
+from blockshop.arguments.moments import Moment
+from blockshop.arguments.requests import prepare_monitor, prepare_request, require_instance
 from blockshop.arguments.schedules import Source
 from blockshop.formats.files import PathLike
+from blockshop.hybrid.bookings import solve_future
 from blockshop.hybrid.distributed.local_or_cluster import effort_for, solve_at
 from blockshop.hybrid.runtime.progress import Watcher
 from blockshop.instances.instance import Instance
+from blockshop.instances.past import booked, with_past_starts_entered
 from blockshop.schedules.results import Result
 
 
@@ -15,6 +20,7 @@ def solve(
     instance: Instance,
     *,
     objective: str | Sequence[str] = "makespan",
+    now: Moment | None = None,
     method: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -33,6 +39,8 @@ def solve(
         instance: The shop, from `read` or a `Builder`.
         objective: What to minimise. Several names, as a list or with commas, are priorities: each
             is minimised without worsening those before it.
+        now: The present, as in `replan`; by default the shop's own. A fixed start before it is a
+            booking.
         method: "auto", "exact" or another method's name.
         time_limit: Seconds for the whole search; 10 unless `iterations` is given.
         iterations: Per worker and objective. Given alone, it makes a run repeat for one seed and
@@ -51,5 +59,8 @@ def solve(
         NoScheduleError: The shop has no schedule, or none was found in the time.
     """
     effort = effort_for(cluster, time_limit, iterations, workers, seed)
+    if now is not None:
+        require_instance(instance)
+        instance = booked(with_past_starts_entered(at_time(instance, now)))
     request = prepare_request(instance, objective, method, effort, options, start, point)
-    return solve_at(cluster, request, prepare_monitor(progress, checkpoint))
+    return solve_future(request, partial(solve_at, cluster), prepare_monitor(progress, checkpoint))

@@ -53,6 +53,7 @@ def recall(
     return Result(
         schedule=best,
         changes=changes,
+        pins=plan.claims(instance)[0].pinned,
         objective=target,
         lower_bound=target.to_user(instance, bound),
         **_NO_SEARCH,

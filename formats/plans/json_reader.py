@@ -14,16 +14,18 @@ from blockshop.formats.document import (
     require_format,
 )
 from blockshop.formats.files import parse_json, read_text
+from blockshop.instances.bookings import Booking
 from blockshop.instances.errors import InputError, InputWarning, located
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import parse_rule, rules_per_machine
 from blockshop.instances.validation import whole_number
 from blockshop.schedules.changes import Changes
-from blockshop.schedules.claims import Claim, require_feasible
+from blockshop.schedules.claims import Claim, booking_word, require_feasible
 from blockshop.schedules.objectives import parse_objective
+from blockshop.schedules.pins import LIFTED, parse_kind
 from blockshop.schedules.recorded_rules import RULE_OPTIONS, RecordedRules
 from blockshop.schedules.results import Front, Milestone, Result, TieBreaker
-from blockshop.schedules.schedule import Operation, Schedule
+from blockshop.schedules.schedule import Key, Operation, Schedule
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,9 @@ class ResultFile:
             if instance is None:
                 raise InputError("'instance' is missing")
             schedules = tuple(require_feasible(claim.check(instance)) for claim in claims)
-            return self._front(schedules) if self.is_front else self._result(schedules[0])
+            if self.is_front:
+                return self._front(schedules)
+            return replace(self._result(schedules[0]), pins=claims[0].pinned)
 
     def _claim(self, record: Any) -> Claim:
         entries = field(record, "operations", list)
@@ -99,14 +103,27 @@ class ResultFile:
             for operation, entry in zip(operations, entries, strict=True)
             if entry.get("setup") is not None
         }
-        fixed: frozenset[tuple[str, int]] = frozenset()
-        if self.rules.now:
-            fixed = _fixed_steps(self.document["instance"])
-        values = field(record, "objectives", dict, {})
-        priorities = () if self.is_front else self.rules.objectives
+        kinds = {
+            operation[:2]: parse_kind(entry["pinned"])
+            for operation, entry in zip(operations, entries, strict=True)
+            if entry.get("pinned") is not None
+        }
+        fixed, booked = _begun_steps(self.document["instance"]) if self._has_past else ((), {})
         return Claim(
-            operations, values, setups, lambda: self.shop, fixed, priorities, now=self.rules.now
+            operations,
+            field(record, "objectives", dict, {}),
+            setups,
+            lambda: self.shop,
+            frozenset(fixed),
+            () if self.is_front else self.rules.objectives,
+            now=self.rules.now,
+            booked=booked,
+            pins={key: kind for key, kind in kinds.items() if kind != LIFTED},
         )
+
+    @property
+    def _has_past(self) -> bool:
+        return bool(self.rules.now) or field(self.document, "instance", dict, {}).get("format") == 3
 
     def changes_for(self, schedule: Schedule) -> Changes | None:
         """How `schedule` differs from the plan that the file's own has replaced, if any."""
@@ -189,13 +206,18 @@ def _recorded_rules(document: dict[str, Any]) -> RecordedRules:
     return RecordedRules(blocking, swap, permutation, overridden, unit, origin, now, ticks=ticks)
 
 
-def _fixed_steps(shop: dict[str, Any]) -> frozenset[tuple[str, int]]:
-    return frozenset(
-        (str(field(job, "name", object, "")), number)
-        for job in field(shop, "jobs", list)
-        for number, step in enumerate(field(job, "steps", list), 1)
-        if "start" in field(step, "fixed", dict, {})
-    )
+def _begun_steps(shop: dict[str, Any]) -> tuple[list[Key], dict[Key, str]]:
+    """The steps with a fixed start, and those with a booking."""
+    fixed, booked = [], {}
+    for job in field(shop, "jobs", list):
+        for number, step in enumerate(field(job, "steps", list), 1):
+            key = str(field(job, "name", object, "")), number
+            if "start" in field(step, "fixed", dict, {}):
+                fixed.append(key)
+            if actual := field(step, "actual", dict, {}):
+                booking = Booking(start=actual.get("start"), assumed=bool(actual.get("assumed")))
+                booked[key] = booking_word(booking)
+    return fixed, booked
 
 
 def _operations(entries: list[Any], what: str) -> list[Operation]:

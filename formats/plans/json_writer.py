@@ -4,14 +4,13 @@ import json
 from pathlib import Path
 from typing import Any
 
-from blockshop.formats.document import instance_to_document
-from blockshop.instances.features import Feature, features_through, require_supported
+from blockshop.formats.document import SUPPORTED, instance_to_document
+from blockshop.instances.features import require_supported
 from blockshop.instances.instance import Instance
+from blockshop.schedules.breaches import breaches_of, notes_on_past
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Schedule
-
-SUPPORTED = features_through(Feature.NOW)  # the shop that a file carries cannot hold it
 
 
 def to_json(result: Result | Front) -> str:
@@ -34,6 +33,10 @@ def to_json(result: Result | Front) -> str:
     }
     if isinstance(result, Result):
         document |= _schedule_record(result.schedule) | {"trace": result.trace}
+        pins = {each[:2]: each.kind for each in result.pins}
+        for record in document["operations"] if pins else ():
+            if kind := pins.get((record["job"], record["step"])):
+                record["pinned"] = kind
         if result.changes:
             document["changes"] = _changes_record(result.changes)
     else:
@@ -66,7 +69,11 @@ def _schedule_record(schedule: Schedule) -> dict[str, Any]:
     operations = [operation._asdict() for operation in schedule.operations]
     for step in schedule.setup.nonzero()[0].tolist():
         operations[step]["setup"] = schedule.instance.scale.to_user(schedule.setup[step])
-    return {"objectives": schedule.objectives, "operations": operations}
+    record: dict[str, Any] = {"objectives": schedule.objectives, "operations": operations}
+    if schedule.instance.bookings:
+        record["breaches"] = [each._asdict() for each in breaches_of(schedule)]
+        record["notes"] = notes_on_past(schedule)
+    return record
 
 
 def _changes_record(changes: Changes) -> dict[str, Any]:

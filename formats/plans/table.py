@@ -15,6 +15,7 @@ from blockshop.instances.buffers import buffer_stays, step_numbers
 from blockshop.instances.features import Feature, features_through, require_supported
 from blockshop.instances.instance import Instance
 from blockshop.instances.time_scale import TimeScale
+from blockshop.schedules.claims import booking_word
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Schedule
 
@@ -23,9 +24,10 @@ Value: TypeAlias = str | int | float | datetime | None
 CLOCK_COLUMNS = ("start time", "end time", "freed time")
 # A copy of `start`. It tells a moved operation, whose other times are stale, from a wrong one.
 PLANNED_START = "planned start"
+PLANNED_MACHINE = "planned machine"  # a copy of `machine`, which shows an edit
 # A stay in a buffer has no number of its own: its step is "after 2".
 STAY_PREFIX = "after "
-SUPPORTED = features_through(Feature.FROZEN_ORDER)
+SUPPORTED = features_through(Feature.BOOKINGS)
 
 _LONGEST_CELL = 30_000  # a spreadsheet cuts off what is much longer
 
@@ -47,7 +49,8 @@ def schedule_header(result: Result | Front) -> list[str]:
     instance = result.instance
     clocks = CLOCK_COLUMNS if instance.scale.origin else ()
     times = ["start", "end", "freed", *clocks, PLANNED_START]
-    plant = ["setup"] * instance.has_setups + ["fixed"] * (Feature.FIXED_STEPS in instance.features)
+    plant = ["setup"] * instance.has_setups + ["fixed"] * _has_fixed(instance)
+    plant += [PLANNED_MACHINE] * _has_choice(result) + ["pinned"] * _has_pins(result)
     return [*point_heading(result), "job", "step", "machine", *times, *plant]
 
 
@@ -55,6 +58,8 @@ def schedule_rows(result: Result | Front) -> Iterator[list[Value]]:
     instance, scale = result.instance, result.instance.scale
     numbers = zip(step_numbers(instance).tolist(), buffer_stays(instance), strict=True)
     labels: list[Value] = [f"{STAY_PREFIX}{number}" if stay else number for number, stay in numbers]
+    has_fixed, has_choice, has_pins = _has_fixed(instance), _has_choice(result), _has_pins(result)
+    pins = {each[:2]: each.kind for each in result.pins} if isinstance(result, Result) else {}
     for point, schedule in schedules_of(result):
         ticks = zip(schedule.start, schedule.end, schedule.freed, strict=True)
         for step, (operation, times) in enumerate(zip(schedule.operations, ticks, strict=True)):
@@ -62,9 +67,22 @@ def schedule_rows(result: Result | Front) -> Iterator[list[Value]]:
             row = [*point, operation.job, labels[step], *operation[2:], *clocks, operation.start]
             if instance.has_setups:
                 row.append(scale.to_user(schedule.setup[step]) or None)
-            if Feature.FIXED_STEPS in instance.features:
-                row.append("yes" if instance.fixed_start[step] >= 0 else None)
-            yield row
+            if has_fixed:
+                booking, is_fixed = instance.bookings.get(step), instance.fixed_start[step] >= 0
+                row.append(booking_word(booking) if booking else "yes" if is_fixed else None)
+            yield row + [operation.machine] * has_choice + [pins.get(operation[:2])] * has_pins
+
+
+def _has_fixed(instance: Instance) -> bool:
+    return not instance.features.isdisjoint({Feature.FIXED_STEPS, Feature.BOOKINGS})
+
+
+def _has_choice(result: Result | Front) -> bool:
+    return isinstance(result, Result) and result.instance.is_flexible
+
+
+def _has_pins(result: Result | Front) -> bool:
+    return isinstance(result, Result) and bool(result.pins or result.changes)
 
 
 def in_unit(instance: Instance, heading: str) -> str:

@@ -10,7 +10,10 @@ from blockshop.formats.tables.mapping.model import TEXT
 from blockshop.formats.tables.names import text_of
 from blockshop.formats.tables.plant.fixed import Fixed, fixed_machines
 from blockshop.formats.tables.plant.machines import Machines
+from blockshop.formats.tables.roles import BOOKED_TIMES
 from blockshop.formats.tables.routes import Job
+from blockshop.formats.tables.steps.actuals import booking_of
+from blockshop.formats.tables.steps.status import PROGRESS
 from blockshop.formats.tables.values import Values
 from blockshop.instances.builder import Builder
 from blockshop.instances.errors import InputError
@@ -20,6 +23,7 @@ from blockshop.instances.rules import Rule
 
 _ONE_PER_STEP = ("family", "min wait", "max wait", "needs")
 _OF_STEPS = frozenset((*_ONE_PER_STEP, "release", "after", "setup", "fixed start", "fixed machine"))
+_OF_BOOKINGS = frozenset((*BOOKED_TIMES, PROGRESS))
 
 
 class JobAdder:
@@ -28,7 +32,10 @@ class JobAdder:
     def __init__(self, shop: Builder, values: Values, machines: Machines) -> None:
         self._shop, self._values, self._machines = shop, values, machines
         self._table, self._columns = values.table, values.columns
-        self._is_classic = _OF_STEPS.isdisjoint(values.columns) and not machines.has_buffers
+        self._has_bookings = not _OF_BOOKINGS.isdisjoint(values.columns)
+        self._is_classic = _OF_STEPS.isdisjoint(values.columns) and not (
+            machines.has_buffers or self._has_bookings
+        )
         self._is_plain = self._is_classic and "blocking" not in values.columns and machines.is_plain
         names = filter(None, set(values.columns["machine"])) if machines.is_plain else ()
         self._single = {name for name in names if machines.units(name) == [name]}
@@ -148,6 +155,8 @@ class JobAdder:
                 builder.add_step(times, **step)
                 continue
             step |= self._plant_arguments(job, rows, by_unit, own.get("release", 0), waited)
+            if self._has_bookings:
+                step["actual"] = booking_of(self._values, self._machines, rows, by_unit)
             if fixed := self._assigned.get(rows[0]):
                 step["fixed_machine"] = fixed.machine
                 self.guessed += [(builder.name, place - 1)] * fixed.is_guess

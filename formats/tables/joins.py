@@ -4,11 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from blockshop.formats.account import counted, some
+from blockshop.formats.tables.grid import Cell
 from blockshop.formats.tables.header import Column, Header
 from blockshop.formats.tables.mapping.model import KEY, UNDECIDED
 from blockshop.formats.tables.names import NameIndex, text_of
 from blockshop.formats.tables.records import Derived, Records, View, picked, rewritten
-from blockshop.formats.tables.roles import JOB_ROLES, MEANINGS, REPEATABLE, REQUIRED
+from blockshop.formats.tables.roles import BOOKED_TIMES, JOB_ROLES, MEANINGS, REPEATABLE, REQUIRED
+from blockshop.formats.tables.steps.status import CANCELLED, DONE
 from blockshop.formats.tables.table import Table
 from blockshop.instances import limits
 from blockshop.instances.errors import InputError, located
@@ -22,8 +24,12 @@ def join_sheets(steps: Records, orders: list[Table], details: list[Table]) -> Re
     if len(orders) > 1:
         raise InputError(f"{orders[1].sheet.place}: only one sheet can have the role 'orders'")
     waiting = [*details, *orders]
+    if not steps.headed("step") and any("step" in each.map.join.values() for each in details):
+        steps = _with_places(steps)
     while waiting:
-        ready = (t for t in waiting if all(map(steps.headed, t.map.join.values())))
+        # Bookings name orders, which may have the heading that the routings give their products.
+        early = [t for t in waiting if not any(map(t.column, BOOKED_TIMES))] or waiting
+        ready = (t for t in early if all(map(steps.headed, t.map.join.values())))
         table = next(ready, waiting[0])
         waiting.remove(table)
         table.report_with(steps)
@@ -45,6 +51,16 @@ def continue_jobs(table: Records) -> Records:
     return View(table, None, {"job": rewritten(table, column, filled)})
 
 
+def _with_places(steps: Records) -> Records:
+    """Without a column of steps, each row is its job's next step."""
+    seen: Counter[str | None] = Counter()
+    places: list[Cell] = []
+    for job in steps.names(steps.column("job")):
+        seen[job] += 1
+        places.append(seen[job])
+    return View(steps, None, {"step": rewritten(steps, None, places)})
+
+
 class _Join:
     def __init__(self, steps: Records, table: Table) -> None:
         self._steps, self._table, self._name = steps, table, repr(table.sheet.name)
@@ -61,7 +77,7 @@ class _Join:
         for row, product in enumerate(self._own):
             if own := routing_rows.get(index.find(product) or ""):
                 taken.append((row, own))
-            elif (reason := statuses[row]) and reason != "open":
+            elif (reason := statuses[row]) and reason in (DONE, CANCELLED):
                 orders.leave_out(reason, [row])
             else:
                 cause = f"{product!r} has no routing{index.hint(product)}" if product else ""
@@ -142,7 +158,9 @@ class _Join:
             more = _and_more({self._theirs[row] for row in lacking})
             (steps.fault if is_vital else steps.warn)(lacking[0], self._partners[0], cause + more)
         spare = [row for row, name in enumerate(self._own) if name not in keys]
-        if spare and (is_vital or not roles.isdisjoint({*JOB_ROLES, "status"} - {"family"})):
+        if spare and (
+            is_vital or not roles.isdisjoint({*JOB_ROLES, *BOOKED_TIMES, "status"} - {"family"})
+        ):
             name = self._own[spare[0]]
             cause = f"{name!r} has no steps, and is left out{NameIndex(self._theirs).hint(name)}"
             table.warn(spare[0], self._keys[0], cause + _and_more({self._own[r] for r in spare}))

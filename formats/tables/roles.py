@@ -123,9 +123,14 @@ _LIKELY = {
     "max wait": "max wait,maximum wait,longest wait,wait max,max wait time,max lag,max delay,"
     "max hold time",
     "needs": "needs,resources needed,required resources,secondary resource,additional resources",
-    "fixed start": "fixed start,actual start,fixed start time,actual start time,"
-    "actual start date,pinned start,started at",
-    "fixed machine": "fixed machine,actual machine",
+    "fixed start": "fixed start,fixed start time,pinned start",
+    "fixed machine": "fixed machine",
+    "actual start": "actual start,actual start time,actual start date,started at",
+    "actual end": "actual end,actual end time,actual end date,actual finish,actual finish time,"
+    "ended at,finished at",
+    "actual machine": "actual machine",
+    "time left": "time left,remaining time,time remaining,remaining duration",
+    "setup start": "setup start,actual setup start,setup started at",
     "predecessor": "predecessor,predecessors,pred,preds,depends on,dependency,dependencies,"
     "previous,previous step,previous operation,prev op,previous op,previous task,preceded by,"
     "preceding operation,predecessor operation,predecessor task,immediate predecessor,"
@@ -145,7 +150,8 @@ JOB_ROLES = ("release", "due", "weight", "latest end", "quantity", "job status",
 # The times that add up to a step's duration, besides its "fixed time".
 TIME_ROLES = ("duration", "time per piece", "time per batch", "rate")
 LENGTHS = (*TIME_ROLES, "fixed time", "setup", "min wait", "max wait")
-TIMED = (*LENGTHS, "release", "due", "latest end", "fixed start")
+BOOKED_TIMES = ("actual start", "actual end", "time left", "setup start")
+TIMED = (*LENGTHS, "release", "due", "latest end", "fixed start", *BOOKED_TIMES)
 SHARES = ("scrap", "yield", "efficiency")
 LOT_ROLES = ("quantity done", "quantity left", "base quantity", "largest lot", "scrap", "yield")
 # Several columns may have one of these roles. Their times add up.
@@ -161,7 +167,9 @@ REPEATABLE = (
 )
 # A mapping lists the cells that have each of these meanings.
 MEANINGS = {
-    **dict.fromkeys(("status", "job status"), ("done", "cancelled", "open")),
+    **dict.fromkeys(
+        ("status", "job status"), ("done", "cancelled", "open", "running", "not started")
+    ),
     "time basis": ("piece", "batch", "lot"),
     "unit": tuple(SECONDS_PER_UNIT),
     "service": ("up", "down"),

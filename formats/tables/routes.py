@@ -1,22 +1,26 @@
 """From a table of steps in any order to each job's route."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 from blockshop.formats.tables.grid import Cell
 from blockshop.formats.tables.lists import split_names
-from blockshop.formats.tables.names import NameIndex, is_blank, parse_name
+from blockshop.formats.tables.names import NameIndex, is_blank, loose, parse_name
 from blockshop.formats.tables.numbers import NumberReader
+from blockshop.formats.tables.plant.machines import listed_names, rule_in, stated_rules
 from blockshop.formats.tables.records import Records, View, rewritten
-from blockshop.formats.tables.settings import Settings
 from blockshop.formats.tables.steps.doubts import warn_of_repeats
 from blockshop.formats.tables.steps.lots import progress, split_lots
 from blockshop.formats.tables.steps.machine_lists import split_machine_lists
 from blockshop.formats.tables.steps.numbering import find_routes
 from blockshop.formats.tables.steps.predecessors import follow_links
 from blockshop.formats.tables.steps.status import leave_out_closed
+from blockshop.formats.tables.table import Table
 from blockshop.instances import limits
 from blockshop.instances.errors import InputError, located
+from blockshop.instances.rules import Rule
 
 _LINKED = "\n"  # parts the jobs of a derived cell under 'after', since no name has it
 
@@ -36,9 +40,7 @@ class Routes(NamedTuple):
     after: list[list[str] | None] | None  # per row
 
 
-def read_routes(
-    table: Records, settings: Settings, reader: NumberReader, known_machines: set[str]
-) -> Routes:
+def read_routes(table: Records, reader: NumberReader, machine_sheets: list[Table]) -> Routes:
     """Split lots, order the steps, leave out those that are closed, and split lists of machines."""
     _require_size(table)
     table, parts = split_lots(table, reader)
@@ -62,14 +64,26 @@ def read_routes(
         names: list[Cell] = [branches.get(row, "") for row in range(len(table))]
         added["branch"] = rewritten(table, None, names)
     numbered = View(table, None, added)
-    table = leave_out_closed(numbered, settings, progress(numbered, reader))
-    table = split_machine_lists(table, known_machines)
+    table = leave_out_closed(
+        numbered, progress(numbered, reader), partial(_rule, numbered, stated_rules(machine_sheets))
+    )
+    table = split_machine_lists(table, listed_names(machine_sheets))
     if table is numbered and "" not in numbers:
         jobs = {name: Job([], dict(enumerate(route, 1))) for name, route in routes.items()}
     else:
         jobs = _group(table)
     has_links = table.column("after") or table.column("links")
     return Routes(table, jobs, _after(table, routes, parts, jobs) if has_links else None)
+
+
+def _rule(table: Records, by_machine: dict[str, Rule], row: int) -> Rule | None:
+    """The row's own blocking rule, or that of a machine that it names."""
+    with suppress(InputError):  # a bad rule is reported with the other cells
+        if (own := rule_in(table.cells(table.column("blocking"))[row])) is not None:
+            return own
+    name = table.names(table.column("machine"))[row] or ""
+    rules = (by_machine.get(loose(each)) for each in (name, *name.split("|"), *split_names(name)))
+    return next(filter(None, rules), None)
 
 
 def _require_size(table: Records) -> None:

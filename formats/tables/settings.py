@@ -6,6 +6,7 @@ from datetime import date, datetime, time
 from typing import TypeAlias
 
 from blockshop.formats.tables.dates import DATE_ORDERS, parse_date
+from blockshop.formats.tables.grid import Cell
 from blockshop.formats.tables.mapping.model import IGNORE
 from blockshop.formats.tables.numbers import DECIMAL_MARKS
 from blockshop.formats.tables.roles import ROLES
@@ -33,6 +34,7 @@ class Settings:
     per_piece: bool | None = None
     instance: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)  # the role of each chosen heading
+    now: Cell = ""  # as a sheet of settings gives it
 
     @classmethod
     def of(

@@ -10,6 +10,7 @@ from typing import Any
 from blockshop.formats.account import Account, some
 from blockshop.formats.collection import choose
 from blockshop.formats.tables.building import JobAdder
+from blockshop.formats.tables.dates import is_date, parse_date, since
 from blockshop.formats.tables.grid import Cell, Sheet
 from blockshop.formats.tables.joins import continue_jobs, join_sheets
 from blockshop.formats.tables.layouts.steps import PLAIN, unfold_steps
@@ -20,19 +21,22 @@ from blockshop.formats.tables.names import parse_name, says_nothing, text_of
 from blockshop.formats.tables.numbers import (
     DECIMAL_MARKS,
     NumberReader,
+    Span,
     decimal_mark_shown,
     number_reader,
+    span_of,
 )
-from blockshop.formats.tables.plant.machines import listed_names, rule_in
+from blockshop.formats.tables.plant.machines import rule_in
 from blockshop.formats.tables.plant.plant import Plant
 from blockshop.formats.tables.plant.settings_sheet import with_settings
 from blockshop.formats.tables.records import Derived, Records, View
-from blockshop.formats.tables.roles import LOT_ROLES, ROLES, TIME_ROLES, TIMED
+from blockshop.formats.tables.roles import BOOKED_TIMES, LOT_ROLES, ROLES, TIME_ROLES, TIMED
 from blockshop.formats.tables.routes import read_routes
 from blockshop.formats.tables.settings import Settings
 from blockshop.formats.tables.steps.doubts import warn_of_look_alikes
 from blockshop.formats.tables.steps.durations import duration_columns
 from blockshop.formats.tables.steps.stages import with_stages
+from blockshop.formats.tables.steps.status import PROGRESS
 from blockshop.formats.tables.table import Table
 from blockshop.formats.tables.times import Kind, Ticks, TimeColumn, Times
 from blockshop.formats.tables.unused import Unused
@@ -42,6 +46,7 @@ from blockshop.instances.builder import Builder
 from blockshop.instances.errors import InputError, located
 from blockshop.instances.fields import Texts
 from blockshop.instances.instance import Instance
+from blockshop.instances.past import booked, with_past_starts_entered
 from blockshop.instances.validation import whole_number
 
 # The roles that hold times besides the duration: their kind, and what messages call them.
@@ -52,7 +57,9 @@ _TIMES: dict[str, tuple[Kind, str]] = {
     "release": ("release", "release time"),
     "due": ("moment", "due date"),
     "latest end": ("moment", "latest end"),
-    "fixed start": ("moment", "fixed start"),
+    **{role: ("moment", role) for role in ("fixed start", "actual start", "actual end")},
+    "setup start": ("moment", "start of the set-up"),
+    "time left": ("length", "time left"),
 }
 _NUMERIC = frozenset(
     (*TIMED, *LOT_ROLES, "quantity", "batch size", "efficiency", "time", "from", "to")
@@ -74,24 +81,31 @@ def read_shop(
     steps = _steps(found.tables, source, settings)
     settings = replace(settings, unit=settings.unit or steps.unit)
     numbers = _number_reader(found, steps.records.sheet.delimiter, settings, mapping)
-    routes = read_routes(steps.records, settings, numbers, listed_names(found.tables["machines"]))
+    routes = read_routes(steps.records, numbers, found.tables["machines"])
     table = routes.table
     plant = Plant(table, steps.machines, found.tables, settings, numbers)
 
     times = {"duration": duration_columns(table, numbers)}
     for role, (kind, what) in _TIMES.items():
         times[role] = [TimeColumn(table, c, kind, what) for c in table.header.all(role)]
-    for each in (each for each in times["setup"] if not each.column.unit):
+    for each in (each for each in (*times["setup"], *times["time left"]) if not each.column.unit):
         each.units = times["duration"][0].units
     parts = lcm(*(share.numerator for share in plant.machines.efficiency.values()))
     everything = [*chain(*times.values()), *plant.times]
-    scaled = Times(everything, numbers, settings, plant.exact_times(), parts)
+    with located(f"{source}: the setting 'now'"):
+        present = _present(settings, numbers)
+    scaled = Times(everything, numbers, settings, plant.exact_times() | {*present}, parts)
     plant.require_unit(scaled)
     if scaled.date_order:
         mapping.options.setdefault("date_order", scaled.date_order)
 
     columns: dict[str, Sequence[Any]] = {role: _total(own) for role, own in times.items() if own}
-    columns |= {role: table.names(table.column(role)) for role in ("machine", "fixed machine")}
+    columns |= {
+        role: table.names(table.column(role))
+        for role in ("machine", "fixed machine", "actual machine", PROGRESS)
+    }
+    has_actuals = any(t.column("actual start") for t in found.tables["details"])
+    _settle_starts(columns, bool(present) or has_actuals)
     columns["blocking"] = table.parse(table.column("blocking"), rule_in)
     columns["weight"] = table.parse(table.column("weight"), partial(_weight, numbers))
     columns["family"] = table.parse(table.column("family") if plant.families() else None, _family)
@@ -113,7 +127,39 @@ def read_shop(
             0, table.column("duration"), "all durations are 0; were formulas not calculated?"
         )
     with located(table.sheet.place):
-        return _with_extras(shop.build(), adder.guessed, adder.texts()), table.account
+        now = scaled.to_ticks(present[0]) if present else None
+        built = _with_extras(shop.build(now=now), adder.guessed, adder.texts())
+        is_past = (built.fixed_start >= 0) & (built.fixed_start < built.now)
+        return booked(with_past_starts_entered(built)) if is_past.any() else built, table.account
+
+
+def _present(settings: Settings, numbers: NumberReader) -> list[Span]:
+    """The time from the origin until the settings' `now`, if they have one."""
+    if not text_of(settings.now):
+        return []
+    if not is_date(settings.now):
+        return [numbers.span(settings.now)]
+    if settings.origin is None:
+        raise InputError("it is a date, so the origin must be given too")
+    return [span_of(since(settings.origin, parse_date(settings.now, settings.date_order)))]
+
+
+def _settle_starts(columns: dict[str, Sequence[Any]], has_now: bool) -> None:
+    """A start before time 0 is a booking. A later one is fixed, unless the table has a present."""
+    blank = [None] * len(columns["machine"])
+    fixed, actual = (columns.get(role, blank) for role in ("fixed start", "actual start"))
+    if fixed is blank and actual is blank:
+        return
+    has_now |= any(each is not None for role in BOOKED_TIMES[1:] for each in columns.get(role, ()))
+    starts = [a if a is not None else f for f, a in zip(fixed, actual, strict=True)]
+    is_booked = [
+        start is not None and (start < 0 or (has_now and own is not None))
+        for start, own in zip(starts, actual, strict=True)
+    ]
+    columns["actual start"] = [s if b else None for s, b in zip(starts, is_booked, strict=True)]
+    columns["fixed start"] = [None if b else s for s, b in zip(starts, is_booked, strict=True)]
+    machines = zip(columns["fixed machine"], columns["actual machine"], is_booked, strict=True)
+    columns["fixed machine"] = [own if is_so else actual or own for own, actual, is_so in machines]
 
 
 def _steps(tables: dict[str, list[Table]], source: object, settings: Settings) -> StepTable:

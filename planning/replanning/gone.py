@@ -11,10 +11,9 @@ import numpy as np
 
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
-from blockshop.planning.replanning.messages import moment
 from blockshop.schedules.schedule import Operation, Schedule
 
-_REMEDY = "keep that row, with a 'fixed start' if it is marked done"
+_REMEDY = "keep that row, with an 'actual start' if it is marked done"
 
 
 def overlooked(earlier: Sequence[Operation], schedule: Schedule) -> list[str]:
@@ -60,10 +59,10 @@ def _blocking(done: Sequence[Operation], schedule: Schedule) -> Iterator[str]:
         steps = shop.steps_of(shop.jobs.index(job))
         freed = _freed(schedule, shop.machine_rules[machine], steps)
         queue = schedule.sequences[machine]
-        too_soon = queue[(schedule.start[queue] < freed) & (shop.fixed_start[queue] < 0)]
+        too_soon = queue[(schedule.start[queue] < freed) & ~shop.is_settled[queue]]
         if others := [shop.jobs[shop.job_of[k]] for k in too_soon.tolist() if k not in steps]:
             yield (
-                f"job {job!r} may block {shop.machines[machine]!r} until {moment(shop, freed)}, "
+                f"job {job!r} may block {shop.machines[machine]!r} until {shop.scale.text(freed)}, "
                 f"but job {others[0]!r} takes it sooner, because the finished step is no longer "
                 f"in the shop; {_REMEDY}"
             )
@@ -87,7 +86,7 @@ def _changeovers(gone: Sequence[Operation], schedule: Schedule) -> Iterator[str]
     for machine, (*_, last) in begun.items():
         queue = schedule.sequences[machine]
         later = queue[schedule.start[queue] >= last.start * shop.scale.ticks].tolist()
-        if any(shop.changeovers[machine]) and later and shop.fixed_start[later[0]] < 0:
+        if any(shop.changeovers[machine]) and later and not shop.is_settled[later[0]]:
             yield (
                 f"{last.machine!r} last ran a step of job {last.job!r} that is no longer in the "
                 f"shop, so no changeover from it to {shop.step_name(later[0])} is planned; "

@@ -2,10 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,9 +17,28 @@ from blockshop.instances.errors import InputError
 from blockshop.instances.instance import Instance
 from blockshop.instances.time_scale import SECONDS_PER_UNIT, TimeScale
 from blockshop.schedules.goal import Reference
-from blockshop.schedules.schedule import Operation
+from blockshop.schedules.schedule import Key, Operation
 
 GONE = 0  # the step number of an operation that today's shop no longer has
+
+
+class Earlier(NamedTuple):
+    """An earlier plan on today's clock. Steps are named by their job and their place in it."""
+
+    operations: Sequence[Operation]
+    made_at: float = 0  # its own `now`, in the shop's unit
+    facts: Mapping[Key, str] = {}  # the steps whose start was entered then
+    pins: Mapping[Key, str] = {}  # their kinds
+
+    @staticmethod
+    def by_step(shop: Instance, words: Mapping[Key, str]) -> dict[int, str]:
+        """The same for the steps that the shop still has."""
+        routes = {name: shop.steps_of(job) for job, name in enumerate(shop.jobs) if words}
+        return {
+            routes[job][place - 1]: word
+            for (job, place), word in words.items()
+            if 1 <= place <= len(routes.get(job, ()))
+        }
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,176 +1,185 @@
-"""Replanning: settle the past, search from the repaired plan, then undo needless moves."""
+"""Replanning: settle the past, then search for gains that pay for their moves."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from blockshop.heuristics import clock
+from blockshop.hybrid.bookings import Solver, has_none, solve_future
 from blockshop.hybrid.methods import METHODS, choose_method
-from blockshop.hybrid.priorities import Solver
-from blockshop.hybrid.runtime.checking import NoneFoundError, checked
+from blockshop.hybrid.runtime.checking import checked
 from blockshop.hybrid.runtime.progress import Monitor, Progress, Snapshot
 from blockshop.hybrid.runtime.request import SolveRequest
 from blockshop.hybrid.solving import solve_request
-from blockshop.instances.errors import InputError, NoScheduleError
+from blockshop.instances.errors import NoScheduleError
 from blockshop.instances.instance import Instance
-from blockshop.planning.replanning import messages
-from blockshop.planning.replanning.freezing import frozen_until
+from blockshop.planning.replanning.assuming import assume_past
 from blockshop.planning.replanning.gone import overlooked
-from blockshop.planning.replanning.matching import EarlierPlan
-from blockshop.planning.replanning.past import Past, settle_past
-from blockshop.planning.replanning.setups import keeping_setups
+from blockshop.planning.replanning.matching import Earlier, EarlierPlan
+from blockshop.planning.replanning.pinning import Attempt, attempts
+from blockshop.planning.replanning.prices import usual_price
 from blockshop.planning.replanning.starts import first_schedules, in_old_order
-from blockshop.planning.replanning.units import with_planned_units
 from blockshop.proofs.bounds import lower_bound
 from blockshop.schedules.changes import Changes, count_moves
+from blockshop.schedules.future.shop import Future
+from blockshop.schedules.future.state import State
 from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
+from blockshop.schedules.pins import Pin
 from blockshop.schedules.results import Result, TieBreaker
-from blockshop.schedules.schedule import Operation, Schedule
+from blockshop.schedules.schedule import Schedule
 
 _FEWER_MOVES_METHOD = "mixed-reinsertion"
-_FEWER_MOVES_SHARE = 0.15  # of the time limit
-_DOUBTFUL_SHARE = 0.6  # of the time left, for a shop that may have no schedule and has a fallback
+_FEWER_MOVES_SHARE = 0.15  # of the time, where moves have no price
+_DOUBTFUL_SHARE = 0.5  # of the time left, for pins that may leave no schedule
 _SECONDS_FOR_ALL_STARTS = 1.0  # so that a small shop is repaired at any time limit
-_UNFROZEN = "no plan was found that keeps the frozen work's machines and order, so it may move"
 
 
-@dataclass(frozen=True, eq=False)
-class _Attempt:
-    past: Past
-    shop: Instance  # the past's, with any frozen work
+class Calm(NamedTuple):
+    """How much of the plan stays. Both are in ticks."""
+
+    freeze: int = 0
+    price: float | None = None  # of a move; None for the usual one
 
 
-@clock.for_run()
-def solve_from_plan(
-    request: SolveRequest,
-    earlier: Sequence[Operation],
-    freeze: int,
-    solver: Solver,
-    monitor: Monitor,
-) -> Result:
-    """Replan at the shop's `now`. `earlier` is in the shop's unit, and `freeze` in ticks."""
-    return _Replanning(request, earlier, solver, monitor).solve(freeze)
+class Replanning:
+    """An earlier plan at the `now` of today's shop.
 
+    Attributes:
+        shop: Today's, with a booking for all that has begun.
+    """
 
-class _Replanning:
-    def __init__(
-        self, request: SolveRequest, earlier: Sequence[Operation], solver: Solver, monitor: Monitor
-    ) -> None:
+    def __init__(self, shop: Instance, earlier: Earlier, solver: Solver, monitor: Monitor) -> None:
         self._began = clock.now()
-        self._plan = EarlierPlan.of(request.instance, earlier)
-        self._request = replace(request, goal=replace(request.goal, reference=self._plan.reference))
+        self.shop, self._notes = assume_past(shop, earlier)
+        self.plan = EarlierPlan.of(self.shop, earlier.operations)
         self._earlier, self._solver, self._monitor = earlier, solver, monitor
-        self._is_interrupted = False
+        self._is_interrupted, self._takes_first_start, self._deadline = False, False, math.inf
 
-    def solve(self, freeze: int) -> Result:
-        """Try the closest shop first. Each later one gives up more of the earlier plan."""
-        attempts, error = self._attempts(freeze), None
-        attempt: _Attempt | None = next(attempts)
-        while attempt:
-            starts = self._starts(attempt.shop)
-            fallback = None if starts else next(attempts, None)
-            try:
-                return self._search(attempt, starts, _DOUBTFUL_SHARE if fallback else 1.0)
-            except NoScheduleError as failure:
-                if failure.status != "infeasible" and not isinstance(failure, NoneFoundError):
-                    raise
-                if error is None and attempt.shop is attempt.past.shop:
-                    error = self._explained(failure, attempt.shop)
-            attempt = fallback
-        assert error is not None
-        raise error
+    def solve(self, request: SolveRequest, calm: Calm) -> Result:
+        """Try with all pins first. The request's shop may have other dates and weights than `shop`.
 
-    def _attempts(self, freeze: int) -> Iterator[_Attempt]:
-        shop, plan = with_planned_units(self._request.instance, self._plan), self._plan
-        past = keeping_setups(settle_past(shop, plan), plan)
-        frozen = frozen_until(past.shop, plan, shop.now + freeze) if freeze else past.shop
-        remarks: tuple[str, ...] = ()
-        if frozen is not past.shop:
-            yield _Attempt(past, frozen)
-            remarks = (_UNFROZEN,)
-        yield _Attempt(Past(past.shop, remarks + past.notes), past.shop)
-        with suppress(InputError):
-            moved = settle_past(shop, plan, keep_future=True)
-            if not np.array_equal(moved.shop.fixed_start, past.shop.fixed_start):
-                yield _Attempt(Past(moved.shop, remarks + moved.notes), moved.shop)
+        Its time counts from the end of the last call, or from when this object was made.
+        """
+        self._deadline = self._began + request.effort.seconds
+        pins = self._earlier.by_step(self.shop, self._earlier.pins)
+        until = self.shop.now + calm.freeze if calm.freeze else 0
+        ways = attempts(request.instance, self.plan, pins, until, self._missed)
+        try:
+            while True:
+                attempt = next(ways)
+                is_last = attempt.shop is request.instance
+                try:
+                    return self._search(request, attempt, calm.price, is_last)
+                except NoScheduleError as error:
+                    if is_last or not has_none(error):
+                        raise
+        finally:
+            self._began = clock.now()
 
-    def _starts(self, shop: Instance) -> tuple[Schedule, ...]:
-        goal = replace(Goal.of(self._request.objective), reference=self._plan.reference)
-        choose_method(self._request.method, shop, goal)  # refuse it before anything compiles
-        loading = clock.loading(self._began, self._began + self._request.effort.seconds)
+    def old_order(self, request: SolveRequest, freeze: int) -> Result:
+        """The plan with the fewest moves, in which new work goes behind the old if it can."""
+        effort = replace(
+            request.effort, seconds=min(request.effort.seconds, _SECONDS_FOR_ALL_STARTS)
+        )
+        self._takes_first_start = True
+        try:
+            return self.solve(replace(request, instance=self.shop, effort=effort), Calm(freeze, 1))
+        finally:
+            self._takes_first_start = False
+
+    def _search(
+        self, request: SolveRequest, attempt: Attempt, price: float | None, is_last: bool
+    ) -> Result:
+        offset = clock.now() - self._began
+        finish = partial(self._final, request.instance, attempt, offset)
+
+        def report(progress: Progress, snapshot: Snapshot) -> None:
+            overall = replace(progress, seconds=offset + progress.seconds)
+            self._monitor(overall, _finished(snapshot, finish))
+            if self._is_interrupted:
+                raise KeyboardInterrupt
+
+        reference = replace(self.plan.reference, price=math.nan if price is None else price)
+        request = replace(
+            request,
+            instance=attempt.shop,
+            goal=replace(request.goal, reference=reference),
+            effort=replace(request.effort, seconds=max(0.0, self._deadline - clock.now())),
+        )
+        solver = partial(self._solve_calmly, 1.0 if is_last else _DOUBTFUL_SHARE)
+        return finish(solve_future(request, solver, report, partial(self._starts, request)))
+
+    def _starts(self, request: SolveRequest, future: Future, goal: Goal) -> tuple[Schedule, ...]:
+        assert goal.reference
+        goal = replace(Goal.of(goal.objectives[0]), reference=replace(goal.reference, price=0))
+        choose_method(request.method, future.shop, goal)  # refuse it before anything compiles
+        loading, length = (
+            clock.loading(self._began, self._deadline),
+            self.plan.length[future.source],
+        )
         starts: list[Schedule] = []
         try:
-            for start in first_schedules(shop, goal, self._plan, loading):
+            for start in first_schedules(future.shop, goal, length, loading):
                 starts.append(start)
-                if self._seconds > max(self._request.effort.seconds, _SECONDS_FOR_ALL_STARTS):
+                is_late = clock.now() > max(self._deadline, self._began + _SECONDS_FOR_ALL_STARTS)
+                if is_late or self._takes_first_start:
                     break
         except KeyboardInterrupt:
             if not starts:
                 raise
             self._is_interrupted = True  # the search then ends at its first report
-        return tuple(starts)
+        return *starts, *future.feasible(request.starts)
 
-    def _search(self, attempt: _Attempt, starts: tuple[Schedule, ...], share: float) -> Result:
-        effort = self._request.effort
-        reserve = 0.0 if math.isinf(effort.seconds) else _FEWER_MOVES_SHARE * effort.seconds
-        seconds = share * max(self._seconds_left - reserve, self._seconds_left / 2)
-        request = replace(
-            self._request,
-            instance=attempt.shop,
-            starts=starts,
-            effort=replace(effort, seconds=seconds),
-        )
-        offset = self._seconds
-        result = self._solver(request, self._following(lambda r: self._final(r, attempt, offset)))
+    def _solve_calmly(self, doubtful: float, request: SolveRequest, monitor: Monitor) -> Result:
+        """The request is for a shop without bookings. A price of NaN is the usual one."""
+        reference, effort = request.goal.reference, request.effort
+        assert reference
+        if self._takes_first_start and request.starts:
+            idle = replace(effort, seconds=0.0, iterations=None)
+            return self._solver(replace(request, effort=idle), monitor)
+        if math.isnan(reference.price):
+            if not request.starts:  # the price depends on the value, so find any schedule first
+                unpriced = replace(
+                    Goal.of(request.objective), reference=replace(reference, price=0)
+                )
+                began = clock.now()
+                found = self._solve_calmly(doubtful, replace(request, goal=unpriced), monitor)
+                effort = replace(effort, seconds=max(0.0, effort.seconds - (clock.now() - began)))
+                request = replace(request, starts=(found.schedule,), effort=effort)
+                self._is_interrupted |= found.interrupted
+            assert request.start
+            reference = replace(reference, price=usual_price(request.start, request.objective))
+            request = replace(request, goal=replace(request.goal, reference=reference))
+        if reference.price and request.starts:
+            return self._solver(request, monitor)
+        seconds = effort.seconds * (1.0 if request.starts else doubtful)
+        main = replace(effort, seconds=(1 - _FEWER_MOVES_SHARE) * seconds)
+        result = self._solver(replace(request, effort=main), monitor)
         if not result.interrupted:
-            seconds = min(_FEWER_MOVES_SHARE * effort.seconds, self._seconds_left)
+            last = replace(request, effort=replace(effort, seconds=_FEWER_MOVES_SHARE * seconds))
             try:
-                result = self._with_fewer_moves(result, seconds, attempt)
+                result = _with_fewer_moves(result, last, monitor)
             except KeyboardInterrupt:
                 result = replace(result, interrupted=True)
-        return self._final(result, attempt, offset)
+        return result
 
-    def _with_fewer_moves(self, result: Result, seconds: float, attempt: _Attempt) -> Result:
-        """Search among the schedules that are no worse in any objective."""
-        schedule, reference = result.schedule, self._plan.reference
-        caps = tuple((each, schedule.scores[each]) for each in result.priorities)
-        goal = replace(Goal.of(result.priorities[-1]), caps=caps, reference=reference)
-        is_unfit = METHODS[_FEWER_MOVES_METHOD].obstacle(attempt.shop, goal)
-        if is_unfit or not seconds or not count_moves(schedule, reference):
-            return result
-        effort = replace(self._request.effort, seconds=seconds)
-        request = SolveRequest(attempt.shop, goal, _FEWER_MOVES_METHOD, effort, None, (schedule,))
+    def _missed(self, shop: Instance) -> set[int]:
+        future = Future(State(shop))
+        plan = future.part(self.plan.reference.option, self.plan.start)
+        old = in_old_order(future.shop, plan, self.plan.length[future.source])
+        is_late = (old.start > future.shop.fixed_start) if old else np.zeros(0, bool)
+        return {*future.source[np.flatnonzero(is_late)].tolist()}
 
-        def report(progress: Progress, _: Snapshot) -> None:
-            shown = replace(progress, value=result.value, lower_bound=result.lower_bound)
-            self._following(lambda r: self._final(r, attempt, 0))(shown, lambda: result)
-
-        found = solve_request(request, report)
-        return replace(result, schedule=found.schedule, interrupted=found.interrupted)
-
-    def _following(self, finish: Callable[[Result], Result]) -> Monitor:
-        def report(progress: Progress, snapshot: Snapshot) -> None:
-            def best() -> Result:
-                found = snapshot()
-                assert isinstance(found, Result)
-                return finish(found)
-
-            overall = replace(progress, seconds=self._seconds, seconds_left=self._seconds_left)
-            self._monitor(overall, best)
-            if self._is_interrupted:
-                raise KeyboardInterrupt
-
-        return report
-
-    def _final(self, result: Result, attempt: _Attempt, offset: float) -> Result:
-        """The result for the shop without the freeze, which no file can hold."""
-        shop, trace = attempt.past.shop, list(result.trace)
+    def _final(self, shop: Instance, attempt: Attempt, offset: float, result: Result) -> Result:
+        """The result for the shop without the pins and the freeze, which only the plan holds."""
+        trace = [each._replace(seconds=round(offset + each.seconds, 3)) for each in result.trace]
         if shop is not attempt.shop:
-            # What was proven under the freeze does not hold without it.
+            # What was proven with them does not hold without them.
             def bound(objective: Objective) -> float:
                 return objective.to_user(shop, lower_bound(shop, objective))
 
@@ -182,22 +191,44 @@ class _Replanning:
                 tie_breakers=tuple(TieBreaker(each, bound(each)) for each in result.priorities[1:]),
             )
             trace = [each._replace(lower_bound=result.lower_bound) for each in trace]
-        trace = [each._replace(seconds=round(offset + each.seconds, 3)) for each in trace]
-        if trace and result.value < trace[-1].value:
-            trace.append(trace[-1]._replace(seconds=round(self._seconds, 3), value=result.value))
-        notes = (*overlooked(self._earlier, result.schedule), *attempt.past.notes)
-        changes = Changes.between(self._earlier, result.schedule, notes)
-        return replace(result, trace=tuple(trace), changes=changes, seconds=self._seconds)
+        seconds = clock.now() - self._began
+        if trace and result.value != trace[-1].value:
+            trace.append(trace[-1]._replace(seconds=round(seconds, 3), value=result.value))
+        operations, steps = self._earlier.operations, result.operations
+        notes = (*attempt.notes, *overlooked(operations, result.schedule), *self._notes)
+        return replace(
+            result,
+            trace=tuple(trace),
+            changes=Changes.between(operations, result.schedule, notes),
+            pins=tuple(Pin(*steps[k][:2], kind) for k, kind in sorted(attempt.pins.items())),
+            seconds=seconds,
+        )
 
-    def _explained(self, error: NoScheduleError, shop: Instance) -> NoScheduleError:
-        old = in_old_order(shop, self._plan)
-        late = np.flatnonzero(old.completion > shop.latest_end).tolist() if old else []
-        return messages.with_suspects(error, shop, late)
 
-    @property
-    def _seconds(self) -> float:
-        return clock.now() - self._began
+def _with_fewer_moves(result: Result, request: SolveRequest, monitor: Monitor) -> Result:
+    """Search among the schedules that are no worse in any objective."""
+    schedule, reference, effort = result.schedule, request.goal.reference, request.effort
+    assert reference
+    caps = tuple((each, schedule.scores[each]) for each in result.priorities)
+    goal = replace(Goal.of(result.priorities[-1]), caps=caps, reference=reference)
+    is_unfit = METHODS[_FEWER_MOVES_METHOD].obstacle(request.instance, goal)
+    if is_unfit or not effort.seconds or not count_moves(schedule, reference):
+        return result
 
-    @property
-    def _seconds_left(self) -> float:
-        return max(0.0, self._request.effort.seconds - self._seconds)
+    def report(progress: Progress, _: Snapshot) -> None:
+        monitor(
+            replace(progress, value=result.value, lower_bound=result.lower_bound), lambda: result
+        )
+
+    fewer = SolveRequest(request.instance, goal, _FEWER_MOVES_METHOD, effort, None, (schedule,))
+    found = solve_request(fewer, report)
+    return replace(result, schedule=found.schedule, interrupted=found.interrupted)
+
+
+def _finished(snapshot: Snapshot, finish: Callable[[Result], Result]) -> Snapshot:
+    def best() -> Result:
+        found = snapshot()
+        assert isinstance(found, Result)
+        return finish(found)
+
+    return best

@@ -1,59 +1,44 @@
-"""First schedules for replanning, which stay close to the earlier plan."""
+"""First schedules for replanning, which stay close to the earlier plan.
+
+They are for a shop without bookings, and the plan is a `Reference` in that shop's terms.
+"""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
+from dataclasses import replace
 
 import numpy as np
 
-from blockshop.instances.arrays import IntArray
+from blockshop.instances.arrays import NEVER, IntArray
+from blockshop.instances.inner import step_at
 from blockshop.instances.instance import Instance
-from blockshop.planning.replanning.matching import EarlierPlan
-from blockshop.planning.replanning.relaxation import quickest_options, with_handovers
 from blockshop.schedules.checker import find_faults
-from blockshop.schedules.goal import Goal
+from blockshop.schedules.goal import Goal, Reference
+from blockshop.schedules.orders import pool_lags
 from blockshop.schedules.schedule import Schedule
 from blockshop.schedules.timing import earliest
 
 
-def as_planned(shop: Instance, plan: EarlierPlan) -> Schedule | None:
-    """The earlier plan at its very times, if that is still a schedule of the shop."""
-    if (plan.option < 0).any():
-        return None
-    schedule = Schedule(shop, plan.option, plan.start)
-    return None if find_faults(schedule) else schedule
-
-
-def in_old_order(shop: Instance, plan: EarlierPlan) -> Schedule | None:
-    """The earliest times for the old queues, with new work after all the old. It is not checked."""
-    option, rank = _old_places(shop, plan)
-    is_new = option < 0
-    option[is_new] = quickest_options(shop)[is_new]
-    # What follows a new step in its job goes to the end of the queues with it.
-    count = np.cumsum(is_new)
-    is_last = count > np.append(0, count)[shop.first_step[shop.job_of]]
-    is_last &= shop.fixed_start < 0
-    length = np.where(plan.is_planned & ~is_last, plan.length, shop.duration[option])
-    spans = length[is_last] + 1
-    rank[is_last] = max(shop.now, (rank + length).max()) + np.cumsum(spans) - spans + 1
-    is_fixed = shop.fixed_start >= 0
-    length[is_fixed] = (Schedule(shop, option, shop.not_before).end - shop.not_before)[is_fixed]
-    timed = earliest(with_handovers(Schedule(shop, option, rank), length))
-    return timed and Schedule(shop, option, timed.start)
-
-
 def first_schedules(
-    shop: Instance, goal: Goal, plan: EarlierPlan, loading: AbstractContextManager[None]
+    shop: Instance, goal: Goal, length: IntArray, loading: AbstractContextManager[None]
 ) -> Iterator[Schedule]:
-    """Checked schedules, the closest to the earlier plan first. `loading` times a slow import."""
-    if unchanged := as_planned(shop, plan):
-        yield unchanged
+    """Checked schedules, the closest to the goal's reference first.
+
+    `length` is each step's planned time from start to end. `loading` times a slow import.
+    """
+    assert goal.reference
+    plan = goal.reference
+    if plan.option.min() >= 0 and not find_faults(same := Schedule(shop, plan.option, plan.start)):
+        yield same
         return
     option, start = _old_places(shop, plan)
-    if timed := in_old_order(shop, plan):
+    if timed := in_old_order(shop, plan, length):
         # The same order, at times from which it is clear who hands a resource to whom.
         start = np.where(option < 0, -1, timed.start)
         if not find_faults(timed):
             yield timed
+            if option.min() >= 0:
+                return
     with loading:
         from blockshop.heuristics.general.reinsertion.repair import repair
 
@@ -61,14 +46,48 @@ def first_schedules(
         yield repaired
 
 
-def _old_places(shop: Instance, plan: EarlierPlan) -> tuple[IntArray, IntArray]:
+def in_old_order(shop: Instance, plan: Reference, length: IntArray) -> Schedule | None:
+    """The earliest times for the old queues, with new work after all the old. It is not checked."""
+    option, rank = _old_places(shop, plan)
+    is_new = option < 0
+    quickest = np.lexsort((np.where(shop.usable, shop.duration, NEVER), shop.step_of))
+    option[is_new] = quickest[shop.first_option[:-1]][is_new]
+    # What follows a new step in its job goes to the end of the queues with it.
+    count = np.cumsum(is_new)
+    is_last = count > np.append(0, count)[shop.first_step[shop.job_of]]
+    is_last &= shop.fixed_start < 0
+    length = np.where(is_last, shop.duration[option], length)
+    spans = length[is_last] + 1
+    rank[is_last] = max(shop.now, (rank + length).max()) + np.cumsum(spans) - spans + 1
+    is_fixed = shop.fixed_start >= 0
+    length[is_fixed] = (Schedule(shop, option, shop.not_before).end - shop.not_before)[is_fixed]
+    timed = earliest(_with_handovers(Schedule(shop, option, rank), length))
+    return timed and Schedule(shop, option, timed.start)
+
+
+def _with_handovers(orders: Schedule, length: IntArray) -> Schedule:
+    """The orders in a shop whose resources have become precedences, as if steps took `length`.
+
+    Under today's durations and calendars, an earlier plan's steps may overlap on a resource. The
+    order of handovers that such times suggest can contradict a longest wait; the plan's own cannot.
+    """
+    shop = orders.instance
+    if not len(shop.needs):
+        return orders
+    duration = shop.duration.copy()
+    duration[orders.option] = np.where(duration[orders.option], np.maximum(length, 1), 0)
+    then = replace(orders, instance=replace(shop, duration=duration, calendars=()))
+    lags = pool_lags(then)
+    frozen = np.concatenate([shop.frozen, step_at(np.column_stack([lags.source, lags.target]))])
+    return replace(orders, instance=replace(shop, needs=shop.needs[:0], frozen=frozen))
+
+
+def _old_places(shop: Instance, plan: Reference) -> tuple[IntArray, IntArray]:
     """Each step's option and start, as fixed or else as planned; -1 if it has none."""
     option = np.where(shop.fixed_option >= 0, shop.fixed_option, plan.option)
     start = np.where(shop.fixed_start >= 0, shop.fixed_start, plan.start)
     is_known = (option >= 0) & shop.usable[option] & (start >= 0)
-    # The rest of the plan, overdue work included, goes as a whole after all that has begun.
+    # Overdue work goes after all that has begun, and takes the rest of the plan with it.
     is_ahead = is_known & ((shop.fixed_start < 0) | (start >= shop.now))
-    begun = Schedule(shop, np.maximum(option, shop.first_option[:-1]), shop.not_before)
-    ended = int(begun.end[is_known & ~is_ahead].max(initial=shop.now))
-    start[is_ahead] += ended + 1 - int(start[is_ahead].min(initial=ended))
+    start[is_ahead] += shop.now - int(start[is_ahead].min(initial=shop.now))
     return np.where(is_known, option, -1), np.where(is_known, start, -1)

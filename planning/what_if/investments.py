@@ -19,7 +19,7 @@ from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 from blockshop.planning.what_if.overtime import OVERTIME_HOURS, overtime_calendar, with_overtime
 
-SUPPORTED = features_through(Feature.FROZEN_ORDER)
+SUPPORTED = features_through(Feature.BOOKINGS)
 
 
 class Kind(StrEnum):

@@ -8,7 +8,7 @@ from blockshop.instances.calendars import Closure, Period
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 from blockshop.proofs.conflicts.limits import Kind, Limit
-from blockshop.schedules.checker.wording import length_text, moment_text
+from blockshop.schedules.checker.wording import length_text
 
 _MOST_OF_A_KIND, _MOST_PERIODS = 8, 3
 _PLURALS = {
@@ -70,7 +70,7 @@ def _phrase(shop: Instance, limit: Limit) -> str:
     place = limit.place
 
     def at(time: int) -> str:
-        return moment_text(shop, time)
+        return shop.scale.text(time)
 
     match limit.kind:
         case Kind.LATEST_END:
@@ -118,6 +118,6 @@ def _closed_periods(shop: Instance, machine: int) -> str:
 
 
 def _period(shop: Instance, period: Period) -> str:
-    span = f"from {moment_text(shop, period.begin)} to {moment_text(shop, period.end)}"
+    span = f"from {shop.scale.text(period.begin)} to {shop.scale.text(period.end)}"
     again = f" (again every {length_text(shop, period.every)})" if period.every else ""
     return f"{_CLOSURES[period.kind]} {span}{again}"

@@ -20,6 +20,7 @@ from blockshop.reports.palette import JOB_COLOURS, RAMP
 from blockshop.reports.reasons import describe_news, explain_late_jobs, main_causes
 from blockshop.reports.steps import changeovers_in_words, needs_in_words
 from blockshop.reports.timeline import Timeline, Usage, shown_period
+from blockshop.schedules.breaches import notes_on_past
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.graph import critical_chain
 from blockshop.schedules.objectives import Objective
@@ -101,7 +102,7 @@ def _plant(timeline: Timeline) -> dict[str, Any]:
         "calendarOf": [index.get(each) for each in timeline.closed_time],
         "commonCalendar": index.get(common),
         "now": instance.now,
-        "fixed": np.flatnonzero(instance.fixed_start >= 0).tolist(),
+        "fixed": np.flatnonzero(instance.is_settled).tolist(),
         "needs": needs_in_words(instance),
         "users": [None] * len(timeline.buffers) + [u.steps.tolist() for u in timeline.resources],
     }
@@ -116,7 +117,7 @@ def _changes(changes: Changes, reasons: Reasons) -> dict[str, Any]:
     jobs, ticks = changed_jobs(changes, reasons), schedule.instance.scale.ticks
     return {
         "summary": describe_changes(changes, schedule),
-        "notes": [*describe_news(reasons), *changes.notes],
+        "notes": [*describe_news(reasons), *notes_on_past(schedule), *changes.notes],
         "jobs": [job._asdict() for job in jobs],
         "earlierEnds": {job.job: job.before for job in jobs if job.job is not None},
         "moved": [

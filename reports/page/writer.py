@@ -15,7 +15,7 @@ from blockshop.reports.page.content import page_content
 from blockshop.reports.palette import COLOURS
 from blockshop.schedules.results import Front, Result
 
-SUPPORTED = features_through(Feature.FROZEN_ORDER)
+SUPPORTED = features_through(Feature.BOOKINGS)
 
 _SCRIPTS = "elements time rows plant due gantt details viewer charts tables page"
 

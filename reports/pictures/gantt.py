@@ -26,7 +26,7 @@ from blockshop.schedules.graph import critical_chain
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.schedule import Schedule
 
-SUPPORTED = features_through(Feature.FROZEN_ORDER)
+SUPPORTED = features_through(Feature.BOOKINGS)
 
 _KEYS_PER_LINE = 8
 _MOST_NAMED_ROWS = 100
@@ -90,7 +90,7 @@ def _work(chart: Chart) -> list[Artist]:
     colours = np.full(len(step), COLOURS["busy"])
     if instance.num_jobs <= len(JOB_COLOURS):
         colours = np.array(JOB_COLOURS)[instance.job_of[step]]
-    is_fixed = instance.fixed_start[step] >= 0
+    is_fixed = instance.is_settled[step]
     colours[is_fixed] = COLOURS["fixed"]
     edge = 0.6 if instance.num_steps < CROWDED else 0
     chart.bars(start, end, chart.row[step], facecolor=colours, edgecolor="white", lw=edge, zorder=3)

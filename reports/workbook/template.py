@@ -58,7 +58,7 @@ _PLANT_COLUMNS = {
     "family": "What changeovers depend on, such as the colour. If empty, the job's name.",
     "min wait": "The least time between this step and the next.",
     "needs": "Resources that the step takes while it runs, such as: 2 Operators, Crane",
-    "fixed start": "When the step really started, or must start.",
+    "fixed start": "When the step must start. What has happened goes on a sheet Actuals.",
     "fixed machine": "Optional. Which of several machines has the fixed start, such as Tank 2.",
     "max wait": "Optional. The longest time between this step and the next.",
     "setup": "Optional. A set-up time before the step, whatever ran before it.",

@@ -28,7 +28,7 @@ def add_work_lists(book: Workbook, result: Result | Front, timelines: list[Timel
             if steps := sequence[~timeline.stays[sequence]].tolist():
                 cells = ([cell(step) for cell in columns.values()] for step in steps)
                 lists.append([[*point, name, k, *row] for k, row in enumerate(cells, 1)])
-                is_fixed += (result.instance.fixed_start[steps] >= 0).tolist()
+                is_fixed += result.instance.is_settled[steps].tolist()
     header = [*point_heading(result), "machine", "no.", *columns]
     rows = [row for rows in lists for row in rows]
     used = [at for at in range(len(header)) if any(row[at] is not None for row in rows)]
@@ -113,7 +113,7 @@ def _destination(timeline: Timeline, step: int) -> str | None:
 
 def _status(timeline: Timeline, step: int) -> str | None:
     schedule, now = timeline.schedule, timeline.instance.now
-    if timeline.instance.fixed_start[step] < 0:
+    if not timeline.instance.is_settled[step]:
         return None
     if schedule.start[step] >= now:
         return "fixed"

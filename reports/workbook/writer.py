@@ -29,7 +29,7 @@ from blockshop.reports.workbook.work_lists import add_work_lists
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.results import Front, Result
 
-SUPPORTED = features_through(Feature.FROZEN_ORDER)
+SUPPORTED = features_through(Feature.BOOKINGS)
 
 
 def write_workbook(result: Result | Front, path: Path) -> None:
@@ -41,7 +41,7 @@ def write_workbook(result: Result | Front, path: Path) -> None:
     points = [point for point, _ in schedules_of(result)]
     timelines = [Timeline(schedule) for _, schedule in schedules_of(result)]
     book = Workbook(seconds=any(map(_has_seconds, timelines)))
-    is_fixed = (instance.fixed_start >= 0).tolist() * len(points)
+    is_fixed = instance.is_settled.tolist() * len(points)
     rows = [*schedule_rows(result)]
     book.add_sheet("Schedule", schedule_header(result), rows, filters=True, shaded=is_fixed)
     add_work_lists(book, result, timelines)
@@ -112,10 +112,10 @@ def _summary(
         if result.changes:
             yield "changes", describe_changes(result.changes, result.schedule)
             yield from (("changes", news) for news in describe_news(reasons))
-            yield from (("adjusted", note) for note in result.changes.notes)
+        yield from (("note", note) for note in result.notes)
     yield "method", result.method
     yield "seed", result.seed
-    if (instance.fixed_start >= 0).any():
+    if instance.is_settled.any():
         yield "shaded rows", "have begun, or have a fixed start"
     yield "to move an operation", "change its start or machine on the sheet Schedule"
     yield "to see what that breaks", "run blockshop check; the other sheets do not follow edits"

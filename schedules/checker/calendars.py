@@ -20,7 +20,7 @@ def calendar_faults(times: Timeline) -> Iterator[Fault]:
         is_closed = openings.working.closed_between(start, start + 1) > 0
         is_cut = openings.running.closed_between(start, end) > 0
         is_left = openings.staying.closed_between(start, freed) > 0
-        for place in indexes(is_closed | is_cut | is_left):
+        for place in indexes((is_closed | is_cut | is_left) & times.is_open[steps]):
             step = steps[place]
             if is_closed[place]:
                 yield Fault("closed", f"{times.starting(step)}, while the machine is closed")

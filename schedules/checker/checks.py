@@ -7,7 +7,7 @@ import numpy as np
 from blockshop.instances.arrays import IntArray
 from blockshop.instances.features import CLASSIC, Feature, require_supported
 from blockshop.instances.instance import Instance
-from blockshop.schedules.checker import calendars, limits, resources, routes
+from blockshop.schedules.checker import bookings, calendars, limits, resources, routes
 from blockshop.schedules.checker.machines import machine_faults
 from blockshop.schedules.checker.operations import duration_faults, freed_faults, match_steps, place
 from blockshop.schedules.checker.setups import setup_faults, setups_of
@@ -24,6 +24,7 @@ _CHECKS = {
     Feature.LATEST_ENDS: limits.latest_end_faults,
     Feature.FIXED_STEPS: limits.fixed_step_faults,
     Feature.NOW: limits.past_faults,
+    Feature.BOOKINGS: bookings.booking_faults,
 }
 SUPPORTED = CLASSIC.union(
     {Feature.STEP_RELEASES, Feature.MIN_WAITS, Feature.MAX_WAITS, Feature.SETUPS}, _CHECKS

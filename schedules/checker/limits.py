@@ -7,10 +7,10 @@ from blockshop.schedules.checker.verdict import Fault
 
 
 def latest_end_faults(times: Timeline) -> Iterator[Fault]:
-    """Jobs that end too late."""
+    """Jobs that end too late, although their last step has not begun."""
     instance = times.instance
-    completion = times.end[instance.last_step]
-    for job in indexes(completion > instance.latest_end):
+    completion = times.completion
+    for job in indexes((completion > instance.latest_end) & times.is_open[instance.last_step]):
         yield Fault(
             "latest-end",
             f"job {instance.jobs[job]!r} ends at {times.at(completion[job])}, "
@@ -30,7 +30,7 @@ def fixed_step_faults(times: Timeline) -> Iterator[Fault]:
 
 
 def past_faults(times: Timeline) -> Iterator[Fault]:
-    """Steps without a fixed start that start before `now`."""
+    """Steps without a fixed or booked start that start before `now`."""
     now = times.instance.now
-    for step in indexes((times.start < now) & (times.instance.fixed_start < 0)):
+    for step in indexes((times.start < now) & (times.instance.fixed_start < 0) & times.is_open):
         yield Fault("now", f"{times.starting(step)}, in the past: it is now {times.at(now)}")

@@ -33,9 +33,12 @@ def machine_faults(times: Timeline) -> Iterator[Fault]:
     for machine, hold in zip(times.machine.tolist(), every_hold, strict=True):
         holds[machine].append(hold)
     waits_for: dict[int, list[int]] = defaultdict(list)
+    is_open = times.is_open.tolist()
     for machine in sorted(holds):
         holds[machine].sort()
-        yield from _overlaps(times, holds[machine], waits_for)
+        if instance.bookings:
+            holds[machine].sort(key=lambda hold: is_open[hold.step])
+        yield from _overlaps(times, holds[machine], waits_for, is_open)
     if not instance.swap:
         yield from _swaps(times, waits_for)
     if instance.permutation:
@@ -43,23 +46,33 @@ def machine_faults(times: Timeline) -> Iterator[Fault]:
 
 
 def _overlaps(
-    times: Timeline, holds: list[_Hold], waits_for: dict[int, list[int]]
+    times: Timeline, holds: list[_Hold], waits_for: dict[int, list[int]], is_open: list[bool]
 ) -> Iterator[Fault]:
     """Report clashes on one machine, and note each start that another start makes room for."""
     present: list[_Hold] = []
     instants: list[_Hold] = []  # holds of length 0 at this time, which never meet each other
     for hold in holds:
+        if not is_open[hold.step]:
+            present.append(hold)
+            continue
         present = [other for other in present if other.freed >= hold.start]
         if instants and instants[0].start < hold.start:
             instants = []
         is_instant = hold.freed <= hold.start
         for other in present if is_instant else present + instants:
-            if other.job == hold.job:
+            if other.job == hold.job and (
+                is_open[other.step] or times.end[other.step] <= hold.start
+            ):
+                continue
+            if not is_open[other.step] and hold.freed <= other.start:
                 continue
             if other.freed > hold.start:
                 yield _overlap(times, other, hold)
                 break
-            if other.freed_by >= 0:
+            # Jobs whose bookings block each other may swap.
+            is_stuck = not is_open[other.step] and not is_open[hold.step - 1]
+            is_stuck = is_stuck and hold.step > times.instance.first_step[hold.job]
+            if other.freed_by >= 0 and not is_stuck:
                 waits_for[hold.step].append(other.freed_by)
         (instants if is_instant else present).append(hold)
 
@@ -101,6 +114,7 @@ def _overtaking(times: Timeline, machines: Collection[list[_Hold]]) -> Iterator[
     # Holds of length 0 at one instant may be in any order; a negative node parts such groups.
     follows: dict[int, list[int]] = defaultdict(list)
     for holds in machines:
+        holds = holds[max(0, sum(not times.is_open[h.step] for h in holds) - 1) :]
         groups = [[h.job for h in same] for _, same in groupby(holds, lambda h: h[:2])]
         for earlier, later in pairwise(groups):
             joint = -1 - len(follows)

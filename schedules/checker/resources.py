@@ -20,6 +20,8 @@ def resource_faults(times: Timeline) -> Iterator[Fault]:
     # What is given back at an instant can be taken again at that instant.
     order = np.lexsort((change, moment, resource))
     is_over = np.cumsum(change[order]) > instance.capacity[resource[order]]
+    if instance.bookings:  # a shortage is a fault only while new work adds to it
+        is_over &= np.cumsum((change * np.tile(times.is_open[steps], 2))[order]) > 0
     for event in order[indexes(is_over & ~np.roll(is_over, 1))].tolist():
         which, time = resource[event], moment[event]
         users = (resources == which) & (start <= time) & (time < end)

@@ -12,11 +12,13 @@ from blockshop.schedules.checker.verdict import Fault
 def release_faults(times: Timeline) -> Iterator[Fault]:
     """Steps that start before their job's release or their own."""
     instance = times.instance
-    first = instance.first_step[:-1]
-    for job in indexes(times.start[first] < instance.release):
-        cause = f"before the job's release at {times.at(instance.release[job])}"
-        yield Fault("release", f"{times.starting(first[job])}, {cause}")
-    for step in indexes((times.start < instance.step_release) & (instance.step_release > 0)):
+    is_first_open = times.is_open & np.roll((instance.steps_left == 0) | ~times.is_open, 1)
+    release = instance.release[instance.job_of]
+    for step in indexes(is_first_open & (times.start < release)):
+        cause = f"before the job's release at {times.at(release[step])}"
+        yield Fault("release", f"{times.starting(step)}, {cause}")
+    is_early = (times.start < instance.step_release) & (instance.step_release > 0)
+    for step in indexes(is_early & times.is_open):
         cause = f"before its own release at {times.at(instance.step_release[step])}"
         yield Fault("release", f"{times.starting(step)}, {cause}")
 
@@ -27,7 +29,9 @@ def wait_faults(times: Timeline) -> Iterator[Fault]:
     wait, least = times.start[1:] - times.end[:-1], instance.min_wait[:-1]
     is_rigid = times.rule[:-1] == Rule.NO_WAIT
     most = np.where(is_rigid, least, instance.max_wait[:-1])
-    for step in indexes(((wait < least) | (wait > most)) & (instance.steps_left[:-1] > 0)):
+    # After a booked step, too long a wait is a breach and no fault.
+    is_wrong = ((wait < least) & times.is_open[1:]) | ((wait > most) & times.is_open[:-1])
+    for step in indexes(is_wrong & (instance.steps_left[:-1] > 0)):
         ending = f"the step before it ends at {times.at(times.end[step])}"
         waited = f"{times.length(wait[step])} after {ending}, but the job"
         if wait[step] < 0:
@@ -46,12 +50,12 @@ def wait_faults(times: Timeline) -> Iterator[Fault]:
 def assembly_faults(times: Timeline) -> Iterator[Fault]:
     """Steps that start before a job that they wait for has ended."""
     steps, jobs = times.instance.after.T
-    last = times.instance.last_step[jobs]
-    for row in indexes(times.start[steps] < times.end[last]):
+    last, end = times.instance.last_step[jobs], times.completion[jobs]
+    for row in indexes((times.start[steps] < end) & times.is_open[steps]):
         yield Fault(
             "after",
             f"{times.starting(steps[row])}, but must wait for job {times.job_name(last[row])}, "
-            f"which ends at {times.at(times.end[last[row]])}",
+            f"which ends at {times.at(end[row])}",
         )
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blockshop.instances.arrays import IntArray
+from blockshop.instances.arrays import NEVER, IntArray
 from blockshop.instances.setups import ANY, FIRST
 from blockshop.schedules.checker.timeline import Timeline, indexes
 from blockshop.schedules.checker.verdict import Fault
@@ -31,14 +31,15 @@ def setups_of(times: Timeline) -> Setups:
         is_held[back:] |= returns
         takes_time[back:] |= returns & (times.freed[:-back] > times.start[back:])
     # At one instant, holds of length 0 come first, in the order in which the shop lists them.
-    order = np.lexsort((steps, takes_time, times.start, times.machine))
+    ties = np.where(times.is_open, takes_time, times.freed)
+    order = np.lexsort((steps, ties, times.start, times.is_open, times.machine))
 
     family, machine, freed = instance.family_of, times.machine.tolist(), times.freed.tolist()
     changeover, previous, free_since = ([0] * len(steps) for _ in range(3))
     last, free = -1, 0
     for step in order.tolist():
         if last < 0 or machine[last] != machine[step]:
-            last, free = -1, 0
+            last, free = -1, -NEVER
         matrix, before = instance.changeovers[machine[step]], family[last] if last >= 0 else FIRST
         if family[step] in matrix.get(before, ()):
             changeover[step] = matrix[before][family[step]]
@@ -46,7 +47,7 @@ def setups_of(times: Timeline) -> Setups:
             changeover[step] = matrix[ANY][ANY]
         previous[step], free_since[step] = last, free
         last, free = step, max(free, freed[step])
-    time = np.where(is_held, 0, instance.own_setup[times.option] + changeover)
+    time = np.where(is_held | ~times.is_open, 0, instance.own_setup[times.option] + changeover)
     return Setups(time, np.array(previous), np.array(free_since))
 
 
@@ -54,6 +55,8 @@ def setup_faults(times: Timeline, setups: Setups, begin: IntArray | None) -> Ite
     """Steps whose machine has too little open time to be set up, from `begin` if that is given."""
     instance = times.instance
     now = np.where(instance.fixed_start < 0, instance.now, 0)
+    for step, booking in instance.bookings.items():
+        now[step] = booking.setup_start or 0
     since = np.maximum(setups.free_since, now)
     if begin is not None:
         for step in indexes((setups.time > 0) & ((begin < since) | (begin > times.start))):

@@ -8,7 +8,7 @@ from blockshop.instances.arrays import BoolArray, IntArray
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 from blockshop.schedules.checker.open_time import Openings, openings_of
-from blockshop.schedules.checker.wording import length_text, moment_text
+from blockshop.schedules.checker.wording import length_text
 
 
 class Timeline:
@@ -27,6 +27,9 @@ class Timeline:
         self.end: IntArray = start + duration
         for openings, steps in self.by_calendar():
             self.end[steps] = openings.working.end_of(start[steps], duration[steps])
+        self.is_open: BoolArray = ~instance.has_begun
+        if instance.bookings:
+            self._end_as_booked()
 
         step, left = np.arange(instance.num_steps), instance.steps_left
         until_next_starts = (self.rule == Rule.RSB) & (left > 0)
@@ -37,6 +40,24 @@ class Timeline:
         by_start = until_next_starts | until_next_leaves
         self.freed_by: IntArray = np.where(by_start, self.last_covered, -1)
         self.freed: IntArray = np.where(by_start, start[step + ahead], self.end[step + ahead])
+        if instance.bookings:
+            self.freed = np.maximum(self.freed, self.end)
+
+    def _end_as_booked(self) -> None:
+        bookings, now = self.instance.bookings, np.array(self.instance.now)
+        working = {m: each.working for each in openings_of(self.instance) for m in each.machines}
+        for step in indexes(~self.is_open):
+            end, left = bookings[step].end, np.array(bookings[step].left or 0)
+            calendar = working.get(self.machine[step])
+            running = calendar.end_of(now, left) if calendar else now + left
+            self.end[step] = running if end is None else end
+
+    @property
+    def completion(self) -> IntArray:
+        """Per job. Only a booked step can outlast its job's next without a fault."""
+        booked = np.where(self.is_open, self.end.min(), self.end)
+        latest = np.maximum.reduceat(booked, self.instance.first_step[:-1])
+        return np.maximum(latest, self.end[self.instance.last_step])
 
     def by_calendar(self) -> Iterator[tuple[Openings, IntArray]]:
         """Each calendar that has closed periods, with the steps on its machines."""
@@ -61,7 +82,7 @@ class Timeline:
 
     def at(self, time: int) -> str:
         """A moment, as messages show it."""
-        return moment_text(self.instance, time)
+        return self.instance.scale.text(time)
 
     def length(self, time: int) -> str:
         """A length of time, as messages show it."""

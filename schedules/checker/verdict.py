@@ -16,7 +16,7 @@ class Fault:
     - a job's route: `release`, `order`, `no-wait`, `min-wait`, `max-wait`, `after`, `frozen`;
     - a machine: `overlap`, `swap`, `permutation`, `setup`, `closed`, `stop`, `empty`;
     - people and tools: `resource`;
-    - a hard limit: `latest-end`, `fixed`, `now`.
+    - a hard limit: `latest-end`, `fixed`, `now`, `booked`.
 
     Attributes:
         kind: One of the words above, for programs.

@@ -36,13 +36,15 @@ def test_with_nothing_changed_nothing_moves(method):
     result = blockshop.replan(plant(ROUTES), PLAN, 5, **EXACT | {"method": method})
     assert [each[:5] for each in result.operations] == [each[:5] for each in PLAN]
     assert (result.status, result.changes.moved, result.changes.jobs) == ("optimal", (), ())
-    assert (result.instance.now, result.instance.fixed_start.tolist()) == (5, [0, *[-1] * 5])
+    assert (result.instance.now, [*result.instance.bookings]) == (5, [0])
 
 
 def test_a_rush_order_goes_first_and_nothing_else_moves():
     jobs = {"Rush": {"due": 25, "weight": 9}, "C": {"due": 40}}
     shop = plant(ROUTES | {"Rush": "M 5, N 5"}, jobs=jobs)
-    result = blockshop.replan(shop, PLAN, 5, objective="total-tardiness,makespan", **EXACT)
+    result = blockshop.replan(
+        shop, PLAN, 5, objective="total-tardiness,makespan", move_cost=0, **EXACT
+    )
     assert [starts(result)[name] for name in ("A1", "Rush1", "C1", "B1")] == [0, 10, 15, 25]
     assert (result.changes.added, {each.job for each in result.changes.moved} <= {"B", "C"}) == (
         ("Rush",),
@@ -58,7 +60,9 @@ def test_of_the_best_plans_it_takes_one_with_the_fewest_moves(seed):
     old, objective = draw.choice(schedules), draw.choice(["makespan", "tardy-jobs"])
     reference = Reference(old.option, old.start)
     best = min((each.objectives[objective], count_moves(each, reference)) for each in schedules)
-    result = blockshop.replan(shop, old, 0, objective=objective, iterations=2000, workers=1)
+    result = blockshop.replan(
+        shop, old, 0, objective=objective, move_cost=0, iterations=2000, workers=1
+    )
     assert (result.value, len(result.changes.moved)) == best
 
 
@@ -86,7 +90,7 @@ def test_a_freeze_keeps_machine_and_order_and_claims_no_proof():
     frozen = blockshop.replan(shop, PLAN, 5, objective="total-tardiness", freeze=16, **EXACT)
     assert (free.value, frozen.value, frozen.changes.moved) == (0, 10, ())
     assert (frozen.status, frozen.lower_bound) == ("feasible", 0)
-    assert (frozen.instance.fixed_option >= 0).sum() == 1
+    assert (frozen.instance.fixed_option < 0).all()
 
 
 def test_a_freeze_that_leaves_no_plan_is_lifted():
@@ -96,11 +100,10 @@ def test_a_freeze_that_leaves_no_plan_is_lifted():
     assert "frozen work" in result.changes.notes[0]
 
 
-def test_the_past_moves_further_only_if_there_is_no_plan_otherwise():
+def test_a_longest_wait_after_an_assumed_step_is_breached():
     shop = plant(ROUTES | {"A": "M 10, N 14"}, B1={"max_wait": 1})
-    result = blockshop.replan(shop, PLAN, 18, **EXACT | {"time_limit": 4})
-    assert starts(result)["B1"] == 13
-    assert "moved to 13" in result.changes.notes[0]
+    result = blockshop.replan(shop, PLAN, 18, **EXACT)
+    assert (starts(result)["B1"], result.breaches) == (10, (("B", 1, "max-wait", 3),))
 
 
 def test_latest_ends_that_conflict_are_named():
@@ -175,10 +178,10 @@ def test_the_command_goes_on_with_the_plans_clock_rules_and_objectives(cli, tmp_
     ran = cli("replan", shop, plan, "--now", "2027-03-22 06:15", *effort, "-o", new)
     assert ran.status == 0, ran.err
     assert "New: C.\nBecame late: " in ran.out
-    assert "planned on 'M' at 2027-03-22 06:10" in ran.err
-    assert "moved to 2027-03-22 06:13" in ran.err
+    assert "cannot have begun on 'M' at 2027-03-22 06:10" in ran.err
+    assert "assumed to have begun at 2027-03-22 06:13" in ran.err
     solved = json.loads(new.read_text())["instance"]
-    assert (solved["now"], solved["jobs"][0]["steps"][0]["fixed"]["start"]) == (15, 13)
+    assert (solved["now"], solved["jobs"][0]["steps"][0]["actual"]["start"]) == (15, 13)
     loaded = blockshop.load(new)
     assert (loaded.priorities, loaded.changes.added) == (("total-tardiness", "makespan"), ("C",))
     assert cli("check", shop, new).status == 0
@@ -193,7 +196,9 @@ def test_a_time_before_the_plans_own_is_warned_of(tmp_path, suffix):
         blockshop.replan(plant(ROUTES), path, 5, **EXACT)
 
 
-def test_a_correction_says_what_the_step_waits_for():
-    result = blockshop.replan(plant(ROUTES | {"A": "M 13, N 10"}), PLAN, 15, **EXACT)
-    causes = [note.partition("but ")[2].partition(";")[0] for note in result.changes.notes]
-    assert causes == ["the job does not arrive in time", "the machine is not ready after job 'A'"]
+@pytest.mark.parametrize("suffix", ["json", "xlsx"])
+def test_the_changes_count_from_the_ends_that_the_plan_states(tmp_path, suffix):
+    path, routes = tmp_path / f"plan.{suffix}", {"A": "M 10 P 10"}
+    blockshop.save(plan := blockshop.solve(plant(routes), **EXACT), path)
+    today = plant(routes, closed=[(plan.operations[0].machine, 5, 50, "pause")])
+    assert blockshop.replan(today, path, 5, **EXACT).changes.jobs == (("A", 10, 55, False),)

@@ -73,8 +73,11 @@ def test_a_feature_is_listed_kept_and_refused_where_it_is_unknown(feature, read,
             blockshop.solve(shop, method=name)
 
 
-def test_the_general_methods_support_every_feature():
-    assert all(METHODS[name].supports == set(Feature) for name in ("auto", "exact", "lns"))
+def test_the_general_methods_support_every_feature_of_a_future():
+    assert all(
+        METHODS[name].supports == set(Feature) - {Feature.BOOKINGS}
+        for name in ("auto", "exact", "lns")
+    )
 
 
 def test_new_features_are_added_at_the_end():

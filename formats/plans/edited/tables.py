@@ -12,7 +12,7 @@ from blockshop.formats.files import decode, read_bytes
 from blockshop.formats.plans.edited.operations import Row, StepLabel, read_operations
 from blockshop.formats.plans.edited.rules import parse_rule_pairs
 from blockshop.formats.plans.edited.times import EditedTimes
-from blockshop.formats.plans.table import PLANNED_START, STAY_PREFIX
+from blockshop.formats.plans.table import PLANNED_MACHINE, PLANNED_START, STAY_PREFIX
 from blockshop.formats.tables import finding
 from blockshop.formats.tables.delimited import delimited_sheets
 from blockshop.formats.tables.grid import Cell, Sheet
@@ -26,7 +26,8 @@ from blockshop.formats.tables.table import Table, find_headers, load_table
 from blockshop.formats.tables.workbooks import is_workbook, workbook_sheets
 from blockshop.instances.errors import InputError, located
 from blockshop.instances.instance import Instance
-from blockshop.schedules.claims import Claim
+from blockshop.schedules.claims import ASSUMED, BOOKED, SETTING_UP, Claim
+from blockshop.schedules.pins import LIFTED, MACHINE, TIME, parse_kind
 from blockshop.schedules.recorded_rules import RecordedRules
 from blockshop.schedules.schedule import Operation
 
@@ -42,7 +43,9 @@ _VOCABULARY = Vocabulary(
         "end time": "end time,end date",
         PLANNED_START: PLANNED_START,
         "point": "point",
+        PLANNED_MACHINE: PLANNED_MACHINE,
         "fixed": "fixed",
+        "pinned": "pinned,pin",
         "rules": "rules",
     }
 )
@@ -97,7 +100,9 @@ class ScheduleTable:
             "step": table.parse(fields["step"], _step_label),
             "machine": table.parse(fields["machine"], _Names(instance.machines, table.sheet)),
         }
-        is_fixed = [text_of(cell).lower() == "yes" for cell in table.cells(fields.get("fixed"))]
+        words = [text_of(cell).lower() for cell in table.cells(fields.get("fixed"))]
+        kinds = table.parse(fields.get("pinned"), lambda cell: parse_kind(text_of(cell)))
+        machines = table.parse(fields.get(PLANNED_MACHINE), _Names(instance.machines, table.sheet))
         points: dict[int, list[Row]] = defaultdict(list)
         for row in range(len(table.rows)):
             cells: dict[str, Any] = {k: values[row] for k, values in columns.items() if values}
@@ -108,7 +113,17 @@ class ScheduleTable:
         claims, priorities = [], () if "point" in fields else self.rules.objectives
         for point in sorted(points, key=lambda point: point or 0):
             operations, unmatched, faults = read_operations(instance, points[point], times)
-            fixed = frozenset(each[:2] for row, each in operations.items() if is_fixed[row])
+            fixed = frozenset(each[:2] for row, each in operations.items() if words[row] == "yes")
+            booked, pins, ends = {}, {}, {}
+            for row, each in operations.items():
+                edit = MACHINE if machines[row] not in (None, each.machine) else None
+                edit = TIME if times.is_moved(row) else edit
+                if words[row] in (BOOKED, ASSUMED, SETTING_UP):
+                    booked[each[:2]] = words[row]
+                if kinds[row] != LIFTED and (kind := kinds[row] or edit):
+                    pins[each[:2]] = kind
+                if not edit and (end := times.written_end(row, each.start)) is not None:
+                    ends[each[:2]] = end
             claims.append(
                 Claim(
                     [*operations.values()],
@@ -117,6 +132,9 @@ class ScheduleTable:
                     faults=tuple(faults),
                     unmatched=tuple(unmatched),
                     now=self.rules.now,
+                    booked=booked,
+                    pins=pins,
+                    written_ends=ends,
                 )
             )
         table.raise_faults()

@@ -88,6 +88,16 @@ class EditedTimes:
         planned = self._planned[row]
         return planned is not None and planned.shows(start)
 
+    def is_moved(self, row: int) -> bool:
+        """Whether the planner has changed a start that blockshop wrote."""
+        planned = self._planned[row]
+        return planned is not None and not planned.shows(self._start(row, planned.value))
+
+    def written_end(self, row: int, start: float) -> float | None:
+        """The row's end, whatever today's shop makes of its start."""
+        ends = self._filled(self._ends, row, start).values()
+        return next((self._on_tick(end.value, end.earlier) for end in ends), None)
+
     def _start(self, row: int, planned: float | None) -> float:
         times = self._filled(self._starts, row, planned or 0)
         if not times:

@@ -14,7 +14,9 @@ from blockshop.formats.tables.steps.machine_lists import SINGLE_MACHINE, marks_s
 from blockshop.formats.tables.steps.predecessors import NO_STEP, step_key, step_names
 
 _OFTEN_MISSPELT = ("job", "step", "machine", "duration", "blocking", "release", "due", "weight")
-_PLANT_ROLES = {heading_key(r): r for r in ("min wait", "max wait", "fixed start", "latest end")}
+_PLANT_ROLES = {
+    heading_key(r): r for r in ("min wait", "max wait", "fixed start", "actual start", "latest end")
+}
 _PLURAL = frozenset(("machines", "options", "centers", "centres", "workstations", "eligible"))
 _KEY_WORDS = frozenset(("id", "no", "nr", "number", "name", "description", "activity", "row"))
 _WORDY_ROLES = ("predecessor", "successor", "status", "job status", "blocking", "after")

@@ -4,6 +4,7 @@ import warnings
 from contextlib import suppress
 from copy import deepcopy
 
+from blockshop.formats.tables.detecting.actuals import is_actuals
 from blockshop.formats.tables.detecting.choosing import choose_steps
 from blockshop.formats.tables.detecting.columns import settle_columns
 from blockshop.formats.tables.detecting.drafts import Draft, find_candidates
@@ -68,7 +69,7 @@ def _detect(
     found += [*plant, *drafts]
 
     try:
-        main, spare = choose_steps(drafts, settings)
+        main, spare = choose_steps([d for d in drafts if not is_actuals(d)] or drafts, settings)
     except InputError:
         # What can still be told of the columns makes the mapping easier to correct.
         for main in [draft for draft in drafts if draft.map.role == "steps"]:
@@ -90,7 +91,14 @@ def _settle(
     joined = [draft for draft in drafts if draft.map.role == "details"]
     if len(drafts) + len(plant) > 1:
         jobs, machines = _names(main, drafts)
-        join_rest(main, jobs, joined, [draft for draft in spare if draft.may_add_to_jobs])
+        actuals = [d for d in drafts if d is not main and is_actuals(d)]
+        join_rest(
+            main,
+            jobs,
+            joined,
+            [draft for draft in spare if draft.may_add_to_jobs and draft not in actuals],
+            actuals,
+        )
         for draft in (draft for draft in spare if draft.map.role == UNDECIDED):
             if found := unnamed_sheet([draft.sheet], draft.vocabulary, machines):
                 doubt_name(found)

@@ -5,13 +5,21 @@ from collections.abc import Collection
 from itertools import permutations
 from typing import NamedTuple
 
+from blockshop.formats.tables.detecting.actuals import give_plain_roles
 from blockshop.formats.tables.detecting.drafts import Draft, Fit, Layout
 from blockshop.formats.tables.detecting.labels import label_column
 from blockshop.formats.tables.header import Column, Header, heading_key
 from blockshop.formats.tables.mapping.model import KEY, UNDECIDED
 from blockshop.formats.tables.names import NameIndex
 from blockshop.formats.tables.records import Records
-from blockshop.formats.tables.roles import CERTAIN, JOB_ROLES, LOT_ROLES, ROLES, names_product
+from blockshop.formats.tables.roles import (
+    BOOKED_TIMES,
+    CERTAIN,
+    JOB_ROLES,
+    LOT_ROLES,
+    ROLES,
+    names_product,
+)
 from blockshop.formats.tables.steps.status import CANCELLED, DONE
 from blockshop.formats.tables.table import Table
 from blockshop.instances.errors import InputError
@@ -19,6 +27,7 @@ from blockshop.instances.errors import InputError
 _ORDERS_SHEET = re.compile(r"order|demand|job|backlog|plan|batch|auftr|commande|pedido", re.I)
 _IDS = frozenset(("id", "no", "nr", "number", "nummer", "reference", "ref"))
 _OF_JOBS = (*JOB_ROLES, *LOT_ROLES, DONE, CANCELLED)
+_OF_BOOKINGS = (*BOOKED_TIMES, "actual machine", "quantity done", "quantity left", "status", DONE)
 _OF_PRODUCTS = ("family", "largest lot", "scrap", "yield")  # their weights are those of goods
 
 
@@ -105,7 +114,9 @@ def with_shared_key(draft: Draft, drafts: list[Draft]) -> Draft:
     return draft
 
 
-def join_rest(main: Draft, jobs: list[str], joined: list[Draft], spare: list[Draft]) -> None:
+def join_rest(
+    main: Draft, jobs: list[str], joined: list[Draft], spare: list[Draft], actuals: list[Draft]
+) -> None:
     """Join the `spare` sheets that name the steps' `jobs` or products, and add them to `joined`.
 
     If one lists orders for those products, each order becomes a job.
@@ -131,6 +142,21 @@ def join_rest(main: Draft, jobs: list[str], joined: list[Draft], spare: list[Dra
     for draft in (draft for draft in spare if draft not in joined):
         if link := _link(draft, keys):
             _join_details(main, joined, draft, *link)
+    for draft in actuals:
+        _join_actuals(main, joined, draft, keys[0])
+
+
+def _join_actuals(main: Draft, joined: list[Draft], draft: Draft, job: _Key) -> None:
+    """A row for each step that has a booking, which is told by its number or else its machine."""
+    fields = draft.candidate.header.fields
+    join = {draft.spec(fields["job"]).heading: job.heading}
+    if role := next((role for role in ("step", "machine") if role in fields), None):
+        partner = main.column(role)
+        join[draft.spec(fields[role]).heading] = main.spec(partner).heading if partner else role
+    _join(draft, "details", join)
+    give_plain_roles(draft)
+    _give_roles(draft, [main, *joined], _OF_BOOKINGS)
+    joined.append(draft)
 
 
 def _join_details(

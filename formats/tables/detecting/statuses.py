@@ -10,7 +10,7 @@ from blockshop.formats.tables.header import Column, heading_key, heading_words
 from blockshop.formats.tables.mapping.model import UNDECIDED
 from blockshop.formats.tables.names import text_of, yes_or_no
 from blockshop.formats.tables.plant.kinds import KINDS
-from blockshop.formats.tables.steps.status import CANCELLED, DONE
+from blockshop.formats.tables.steps.status import CANCELLED, DONE, NOT_STARTED, RUNNING
 
 
 def _keys(words: str) -> list[str]:
@@ -34,9 +34,14 @@ _CLOSED = dict.fromkeys(
 _WAITING = frozenset(
     _keys(
         "to do,open,new,planned,firm,firm planned,released,rel,crtd,created,ready,pending,waiting,"
-        "queued,scheduled,not started,active,confirmed,approved,draft,ok,offen,geplant,freigegeben,"
+        "queued,scheduled,active,confirmed,approved,draft,ok,offen,geplant,freigegeben,"
         "waiting for another wo,waiting for components"
     )
+)
+_OPEN = (
+    dict.fromkeys(_WAITING, "open")
+    | dict.fromkeys(_keys("not started,not begun,not yet started,nicht begonnen"), NOT_STARTED)
+    | dict.fromkeys(_keys("running,in progress,started,in process,wip,in arbeit"), RUNNING)
 )
 _SERVICE = dict.fromkeys(
     _keys("up,running,active,available,idle,ok,operational,in service,online,production,aktiv"),
@@ -68,7 +73,7 @@ def settle_statuses(draft: Draft) -> None:
         _list(
             draft,
             column,
-            lambda t: closed_as(t) or ("open" if heading_key(t) in _WAITING else None),
+            lambda t: closed_as(t) or _OPEN.get(heading_key(t)),
         )
         if (
             draft.map.layout == "steps"
@@ -124,4 +129,4 @@ def _is_per_job(draft: Draft, column: Column) -> bool:
         job = name or job
         filled.setdefault(job, []).append(cell != "")
     is_once = all(own[0] and not any(own[1:]) for own in filled.values())
-    return is_once and "open" in draft.spec(column).values
+    return is_once and not draft.spec(column).values.keys().isdisjoint(("open", NOT_STARTED))

@@ -33,20 +33,20 @@ def fixed_machines(values: Values, steps: list[dict[str, int]]) -> dict[int, Fix
             index = NameIndex(by_unit)
             if not (found := index.find(name)):
                 cause = f"the step runs on {some(by_unit)}, not on {name!r}{index.hint(name)}"
-                table.fault(rows[0], table.column("fixed machine"), cause)
+                column = table.column("fixed machine") or table.column("actual machine")
+                table.fault(rows[0], column, cause)
                 continue
             units, assigned[rows[0]] = [found], Fixed(found)
         elif start is not None and starts:
             units = [unit for unit, row in by_unit.items() if starts[row] is not None]
         if start is None:
             continue
-        if start < 0:
-            cause = "the step starts before time 0; give an earlier --origin, or mark it as done"
-            table.fault(rows[0], table.column("fixed start"), cause)
-        elif len({by_unit[unit] for unit in units}) > 1:
+        if len({by_unit[unit] for unit in units}) > 1:
             cause = "the step has a choice of machines; give the start in the row of the one that"
             table.fault(
-                rows[0], table.column("fixed start"), f"{cause} runs it, or add 'fixed machine'"
+                rows[0],
+                table.column("fixed start") or table.column("actual start"),
+                f"{cause} runs it, or add 'fixed machine'",
             )
         else:
             pinned.append(

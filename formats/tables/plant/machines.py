@@ -12,6 +12,7 @@ from blockshop.formats.tables.lists import split_names
 from blockshop.formats.tables.names import (
     NameIndex,
     is_blank,
+    loose,
     nearest,
     says_nothing,
     text_of,
@@ -41,6 +42,21 @@ def rule_in(cell: Cell) -> Rule | None:
 def listed_names(sheets: list[Table]) -> set[str]:
     """The names on the sheets of machines."""
     return {name for table in sheets for name in table.texts(table.column("name"))}
+
+
+def stated_rules(sheets: list[Table]) -> dict[str, Rule]:
+    """The rules on the sheets of machines, by the loose spelling of each machine and group."""
+    return {
+        loose(name): rule
+        for table in sheets
+        for role in ("group", "name")
+        for name, rule in zip(
+            table.names(table.column(role)),
+            table.parse(table.column("blocking"), rule_in),
+            strict=True,
+        )
+        if name and rule is not None
+    }
 
 
 class Machines:
@@ -92,6 +108,11 @@ class Machines:
     def units(self, name: str) -> list[str]:
         """The machines that a step may use if it names this one."""
         return self._units[name]
+
+    def named(self, name: str) -> list[str]:
+        """The machines behind any name that the sheets know; none for another."""
+        found = self._known.find(name)
+        return self._units.get(found, [found]) if found else []
 
     def spares(self, unit: str) -> list[str]:
         """The machines that may take any step of this one."""

@@ -15,7 +15,13 @@ from blockshop.formats.tables.unused import kind_of_data
 from blockshop.instances.errors import located
 from blockshop.instances.time_scale import parse_unit
 
-_NAMES = {"origin": "origin", "planstart": "origin", "unit": "unit", "timeunit": "unit"}
+_NAMES = {
+    "origin": "origin",
+    "planstart": "origin",
+    "unit": "unit",
+    "timeunit": "unit",
+    "now": "now",
+}
 
 
 def with_settings(splittings: list[Sheet], own: SheetMap, settings: Settings) -> Settings:
@@ -23,7 +29,9 @@ def with_settings(splittings: list[Sheet], own: SheetMap, settings: Settings) ->
     tops = [(sheet, rows, [*_entries(rows)]) for sheet, rows in top_rows(splittings)[0]]
     for sheet, rows, entries in sorted(tops, key=lambda top: -len(top[2]))[:1]:
         for number, name, value in entries:
-            if text_of(value) and getattr(settings, name) is None:
+            if name == "now":
+                settings = replace(settings, now=value)
+            elif text_of(value) and getattr(settings, name) is None:
                 with located(f"{sheet.place}, {sheet.row_label(number)}"):
                     if name == "unit":
                         settings = replace(settings, unit=parse_unit(text_of(value)))
@@ -34,7 +42,7 @@ def with_settings(splittings: list[Sheet], own: SheetMap, settings: Settings) ->
         taken = {(number, value) for number, _, value in entries}
         for number, cells in rows if entries else ():
             if spare := [c for c in cells if (number, c) not in taken and kind_of_data(c)]:
-                cause = f"{text_of(spare[0])!r} is not used; the settings are 'origin' and 'unit'"
+                cause = f"{text_of(spare[0])!r} is not used; the settings are origin, unit and now"
                 warn(f"{sheet.place}, {sheet.row_label(number)}: {cause}", own)
     return settings
 

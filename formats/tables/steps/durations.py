@@ -11,7 +11,7 @@ from blockshop.formats.tables.numbers import Exact, NumberReader
 from blockshop.formats.tables.piece_times import piece_basis
 from blockshop.formats.tables.records import Records
 from blockshop.formats.tables.roles import LOT_ROLES, MEANINGS, column_option
-from blockshop.formats.tables.steps.lots import amounts, pieces_left, shares
+from blockshop.formats.tables.steps.lots import amounts, pieces_to_time, shares
 from blockshop.formats.tables.times import TimeColumn
 from blockshop.instances.errors import InputError
 
@@ -132,7 +132,7 @@ class _Lot:
             )
         heading = piece_basis(column.map.heading)
         usual = column.map.pieces or (heading.pieces if heading else 1)
-        left = pieces_left(table, self._numbers)
+        left = pieces_to_time(table, self._numbers)
         is_plain = usual == 1 and not any(map(table.column, ("scrap", "yield", "base quantity")))
         if is_plain and {*bases} == {"piece"} and None not in left:
             return cast(list[Exact], left)

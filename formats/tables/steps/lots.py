@@ -8,6 +8,7 @@ from blockshop.formats.tables.grid import Cell
 from blockshop.formats.tables.names import is_blank, text_of
 from blockshop.formats.tables.numbers import Exact, NumberReader
 from blockshop.formats.tables.records import Records, View, rewritten
+from blockshop.formats.tables.roles import BOOKED_TIMES
 from blockshop.instances import limits
 from blockshop.instances.errors import InputError, located
 
@@ -48,6 +49,15 @@ def pieces_left(table: Records, numbers: NumberReader) -> list[Exact | None]:
     return lots
 
 
+def pieces_to_time(table: Records, numbers: NumberReader) -> list[Exact | None]:
+    """For each row, the quantity that is left; or for a step that is done, all that it made."""
+    left = pieces_left(table, numbers)
+    if 0 not in left:
+        return left
+    lots = _per_job(table, "quantity", numbers)
+    return [(lot or 0) if own == 0 else own for own, lot in zip(left, lots, strict=True)]
+
+
 def progress(table: Records, numbers: NumberReader) -> dict[int, bool]:
     """The rows of which a part is made, each with whether that is all."""
     if not (table.column("quantity done") or table.column("quantity left")):
@@ -78,8 +88,9 @@ def split_lots(table: Records, numbers: NumberReader) -> tuple[Records, dict[str
     parts = {j: [f"{j}/{k + 1}" for k in range(n)] for j, n in counts.items() if j and n > 1}
     for name in (name for own in parts.values() for name in own if name in counts):
         table.fault(jobs.index(name), table.column("job"), f"a split lot is also called {name!r}")
-    starts, rows = table.cells(table.column("fixed start")), []
-    cells: dict[str, list] = {"job": [], "quantity": [], "quantity left": [], "fixed start": []}
+    roles = [role for role in ("fixed start", *BOOKED_TIMES) if table.column(role)]
+    starts, rows = [table.cells(table.column(role)) for role in roles], []
+    cells: dict[str, list] = {role: [] for role in ("job", "quantity", "quantity left", *roles)}
     for row, (job, lot, left) in enumerate(
         zip(jobs, lots, pieces_left(table, numbers), strict=True)
     ):
@@ -90,11 +101,13 @@ def split_lots(table: Records, numbers: NumberReader) -> tuple[Records, dict[str
                 size = end - k * sizes[job]
                 own = size, min(max(end - (lot - left), 0), size)
             rows.append(row)
-            values = name, *("" if n is None else float(n) for n in own), "" if k else starts[row]
+            values = (
+                name,
+                *("" if n is None else float(n) for n in own),
+                *("" if k else each[row] for each in starts),
+            )
             for column, value in zip(cells.values(), values, strict=True):
                 column.append(value)
-    if not table.column("fixed start"):
-        del cells["fixed start"]
     if parts:
         table.account.note(f"{len(parts):,} of the jobs are split into lots")
     added = {role: rewritten(table, table.column(role), own, rows) for role, own in cells.items()}

@@ -1,43 +1,48 @@
 """Leaving out the steps and jobs that are done or cancelled."""
 
-from contextlib import suppress
+from collections.abc import Callable
+from typing import TypeAlias
 
 from blockshop.formats.account import some
-from blockshop.formats.tables.dates import is_date, parse_date, since
+from blockshop.formats.tables.dates import is_date
 from blockshop.formats.tables.grid import Cell
 from blockshop.formats.tables.header import Column
 from blockshop.formats.tables.names import is_blank, text_of, yes_or_no
 from blockshop.formats.tables.records import Records, View, rewritten
-from blockshop.formats.tables.roles import JOB_ROLES, MEANINGS
-from blockshop.formats.tables.settings import Settings
+from blockshop.formats.tables.roles import BOOKED_TIMES, JOB_ROLES, MEANINGS
 from blockshop.instances.errors import InputError
+from blockshop.instances.rules import Rule
 
-DONE, CANCELLED = "done", "cancelled"
+DONE, CANCELLED, RUNNING, NOT_STARTED = "done", "cancelled", "running", "not started"
+PROGRESS, PART_MADE = "progress", "part made"  # a column that the reader adds, and a word in it
+
+Rules: TypeAlias = Callable[[int], Rule | None]  # of a row's step
 
 
-def leave_out_closed(table: Records, settings: Settings, progress: dict[int, bool]) -> Records:
+def leave_out_closed(table: Records, progress: dict[int, bool], rules: Rules) -> Records:
     """Goes by statuses, by yes and no under 'done', and by the rows whose `progress` is complete.
 
-    A step that is done stays if it has a fixed start, since it may still block its machine.
+    A step that is done stays if it has a time, or still blocks its machine. The new column
+    `PROGRESS` tells how far each step has come.
     """
     statuses = [c for role in ("status", "job status") if (c := table.column(role))]
     if not (statuses or progress or table.column(DONE) or table.column(CANCELLED)):
         return table
     jobs, steps = table.names(table.column("job")), table.cells(table.column("step"))
     reasons = _reasons(table, jobs, steps, [row for row, is_all in progress.items() if is_all])
-    starts = table.cells(table.column("fixed start"))
-    begun = {
-        (jobs[row], steps[row])
-        for row, why in reasons.items()
-        if why == DONE and _is_in_plan(starts[row], settings)
-    }
-    reasons = {
-        row: why
-        for row, why in reasons.items()
-        if why != DONE or (jobs[row], steps[row]) not in begun
-    }
+    times = [table.cells(c) for r in ("fixed start", *BOOKED_TIMES) if (c := table.column(r))]
+    timed = {row for own in times for row, cell in enumerate(own) if not is_blank(cell)}
+    keys = [*zip(jobs, steps, strict=True)]
+    stays = {keys[row] for row in timed} | _still_holding(table, keys, reasons, rules)
+    meant = table.meant(table.column("status"), MEANINGS["status"])
+    words: list[Cell] = [
+        reasons.get(row) or (PART_MADE if row in progress else "" if own == "open" else own or "")
+        for row, own in enumerate(meant)
+    ]
+    reasons = {row: why for row, why in reasons.items() if why != DONE or keys[row] not in stays}
     for column in statuses:
-        _warn_of_other_statuses(table, column, {*reasons, *progress}, starts)
+        _warn_of_other_statuses(table, column, {*reasons, *progress, *timed})
+    table = View(table, None, {PROGRESS: rewritten(table, None, words)})
     if not reasons:
         return table
     for reason in (DONE, CANCELLED):
@@ -67,12 +72,16 @@ def _reasons(
     """Why each closed row is closed. A step is done if it is done on any of its machines."""
     meant = table.meant(table.column("status"), MEANINGS["status"])
     reasons = dict.fromkeys((row for row in finished if steps[row] != ""), DONE)
-    reasons |= {row: why for row, why in enumerate(meant) if why and why != "open"}
+    reasons |= {row: why for row, why in enumerate(meant) if why and why in (DONE, CANCELLED)}
     by_job = {jobs[row]: why for row, why in reasons.items() if steps[row] == ""}
     column = table.column("job status")
     meant = table.meant(column, MEANINGS["job status"])
-    by_job |= {jobs[row]: why for row, why in enumerate(meant) if why and why != "open"}
-    for row in (row for row, why in enumerate(meant) if why == "open" and jobs[row] in by_job):
+    by_job |= {jobs[row]: why for row, why in enumerate(meant) if why and why in (DONE, CANCELLED)}
+    for row in (
+        row
+        for row, why in enumerate(meant)
+        if why and jobs[row] in by_job and why not in (DONE, CANCELLED)
+    ):
         table.fault(row, column, f"job {jobs[row]!r} is open here, but closed in another row")
     for role in (DONE, CANCELLED):
         marks = table.parse(table.column(role), _is_marked)
@@ -93,28 +102,32 @@ def _is_marked(cell: Cell) -> bool:
     return bool(answer)
 
 
-def _is_in_plan(start: Cell, settings: Settings) -> bool:
-    """Whether a fixed start is given, and not before the origin."""
-    if not is_date(start):
-        return not is_blank(start)
-    if settings.origin is None:
-        return False
-    with suppress(InputError):  # a bad date is reported with the other times
-        return since(settings.origin, parse_date(start, settings.date_order)).total_seconds() >= 0
-    return True
+def _still_holding(
+    table: Records, keys: list[tuple[str | None, Cell]], reasons: dict[int, str], rules: Rules
+) -> set[tuple[str | None, Cell]]:
+    """The steps that are done, but block their machine until a step that is not."""
+    is_open = {key for row, key in enumerate(keys) if row not in reasons}
+    holding: set[tuple[str | None, Cell]] = set()
+    for row in (row for row, why in reasons.items() if why == DONE):
+        job, step = keys[row]
+        if isinstance(step, int) and (rule := rules(row)) not in (None, Rule.NONE):
+            ahead = (1, 2) if rule is Rule.RCB else (1,)
+            if not is_open.isdisjoint((job, step + k) for k in ahead):
+                holding |= {(job, step + k) for k in ahead if (job, step + k) not in is_open}
+                holding.add(keys[row])
+    return holding
 
 
-def _warn_of_other_statuses(
-    table: Records, column: Column, settled: set[int], starts: list[Cell]
-) -> None:
+def _warn_of_other_statuses(table: Records, column: Column, settled: set[int]) -> None:
     cells = table.cells(column)
     meant = table.meant(column, MEANINGS["status"])
     rows = [
         row
         for row, cell in enumerate(cells)
-        if not (meant[row] or row in settled or is_blank(cell)) and is_blank(starts[row])
+        if meant[row] in (None, RUNNING) and not (row in settled or is_blank(cell))
     ]
     if rows:
         names = some(dict.fromkeys(repr(text_of(cells[row])) for row in rows))
         cause = f"rows with the status {names} are planned in full, like those not yet begun"
-        table.warn(rows[0], column, f"{cause}; in a mapping, list each as done, cancelled or open")
+        remedy = "give their actual starts, or in a mapping, list each as done, cancelled or open"
+        table.warn(rows[0], column, f"{cause}; {remedy}")

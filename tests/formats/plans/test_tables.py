@@ -57,7 +57,7 @@ def csv_plan(tmp_path, result):
 def test_the_csv_has_times_and_clock_times(csv_plan):
     assert list(read_rows(csv_plan)[B1].values()) == [
         *("B", "1", "Mixer", "10", "20", "30"),
-        *("2027-03-04 06:10:00", "2027-03-04 06:20:00", "2027-03-04 06:30:00", "10", ""),
+        *("2027-03-04 06:10:00", "2027-03-04 06:20:00", "2027-03-04 06:30:00", "10", "Mixer", ""),
     ]
 
 

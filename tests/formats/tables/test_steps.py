@@ -143,11 +143,11 @@ def test_a_status_once_per_job_is_the_jobs(tmp_path):
         read_content(tmp_path, "job,machine,time,status\nA,X,1,Done")
 
 
-def test_a_done_step_stays_if_it_started_within_the_plan(tmp_path):
+def test_a_done_step_stays_if_it_has_a_start(tmp_path):
     rows = "A,X,1,done,2027-03-01\nA,Y,1,done,2027-03-22 07:00\nA,Z,1,,"
     text = f"job,machine,hours,status,actual start\n{rows}"
     shop = read_content(tmp_path, text, origin="2027-03-22")
-    assert (order_of(shop), shop.fixed_start.tolist()) == ("YZ", [7, -1])
+    assert (order_of(shop), shop.fixed_start.tolist()) == ("XYZ", [-1, 7, -1])
 
 
 @pytest.mark.parametrize(

@@ -74,8 +74,6 @@ def test_a_fixed_start_picks_its_machine(tmp_path):
     assert fixed("A,1,Saw,9,5,\nB,1,Saw,9,0,Saw 1", Machines=two) == ["Saw 2", "Saw 1"]
     with pytest.raises(InputError, match=r"row 2, column E.*choice of machines"):
         fixed("A,1,X|Y,9,5,")
-    with pytest.raises(InputError, match="starts before time 0"):
-        fixed("A,1,X,9,2027-03-21,")
 
 
 def test_a_machine_that_the_reader_picked_is_marked(tmp_path):
