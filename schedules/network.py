@@ -123,11 +123,16 @@ class Network:
 
     def head_start(self, arc: Arc, tail_start: int) -> int:
         """The first start that an arc leaves its head. Both steps must have one option."""
-        (tail,), (head,) = self.options[arc.tail], self.options[arc.head]
+        (tail,) = self.options[arc.tail]
         moment = self.fitted(tail, tail_start)
         moment = self.end_of(tail, moment) if arc.from_end else moment
         if arc.tail in self.booked:
             moment = self.booked[arc.tail][arc.from_end]
+        return self.start_after(arc, moment)
+
+    def start_after(self, arc: Arc, moment: int) -> int:
+        """The same, given the time of the arc's first point."""
+        (head,) = self.options[arc.head]
         return self.fitted(head, self._least_start(arc, moment, head))
 
     def _settle(self, step: int) -> list[int] | None:

@@ -5,18 +5,18 @@ those lags. Waiting is followed along them too, but where a machine waits for a 
 its idle time is put down to that job: until then, it was working off its own queue.
 """
 
+from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from functools import cache
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from blockshop.instances.inner import LagKind
+from blockshop.instances.inner import START, LagKind
 from blockshop.planning.lateness.causes import Cause, Delays, Kind
 from blockshop.planning.lateness.incidents import Incidents, open_time
-from blockshop.schedules.network import Arc
+from blockshop.schedules.network import Arc, Network
+from blockshop.schedules.orders import lags_of
 from blockshop.schedules.schedule import Schedule
-from blockshop.schedules.timing import Timing
 
 _NONE = -1  # as a step: the chain ends, at a release or a fixed start
 _MOST_INCIDENTS = 20  # the longest of a chain are kept
@@ -54,13 +54,16 @@ class Chains:
     def __init__(self, schedule: Schedule, incidents: Incidents) -> None:
         self._schedule, self._shop, self._incidents = schedule, schedule.instance, incidents
         self._start, self._end = schedule.start.tolist(), schedule.end.tolist()
-        self._machine = schedule.machine.tolist()
-        self._timing = Timing(schedule)
+        self._machine, self._option = schedule.machine.tolist(), schedule.option.tolist()
+        options = list(zip(self._option))
+        self._network = Network(self._shop.inner, options, lags_of(schedule), schedule.start)
         self._arcs_into: dict[int, list[Arc]] = defaultdict(list)
-        for arc in self._timing.arcs_with_stays:
+        for arc in self._network.arcs_with_stays:
             self._arcs_into[arc.head].append(arc)
         self._pools: dict[int, set[int]] = defaultdict(set)
-        for step, pool, _ in self._shop.needs.tolist():
+        self._users: dict[int, list[int]] = defaultdict(list)  # by pool, in the order of their ends
+        for step, pool, _ in sorted(self._shop.needs.tolist(), key=lambda row: self._end[row[0]]):
+            self._users[pool].append(step)
             self._pools[step].add(pool)
         self._binding = cache(self._find_binding)
         self._incidents_behind: dict[int, Delays] = {_NONE: Counter()}
@@ -136,18 +139,27 @@ class Chains:
                 return bound, tied
             head = bound.tail
 
-    def _bounds(self, head: int, time: int) -> Iterator[_Bound]:
+    def _bounds(self, head: int, time: int) -> list[_Bound]:
         """`now` is no bound here, so that a chain goes on into the past."""
         shop, start = self._shop, self._start[head]
         own = max(shop.step_release.item(head), shop.release.item(shop.job_of[head]))
         own = start if self._is_fixed(head) else min(own, start)
-        fitted = self._timing.fitted(self._schedule.option.item(head), own)
-        yield _Bound(max(0, start - fitted), False, start - own, _NONE, head, _NONE)
-        for arc in self._arcs_into[head]:
-            tail = arc.tail
-            slack = max(0, start - self._timing.head_start(arc, self._start[tail]))
-            lead = start - (self._end if arc.from_end else self._start)[tail]
-            yield _Bound(slack, self._start[tail] >= time, lead, tail, head, arc.kind)
+        fitted = self._network.fitted(self._option[head], own)
+        bounds = [_Bound(max(0, start - fitted), False, start - own, _NONE, head, _NONE)]
+        bounds += (self._bound(arc, time) for arc in self._arcs_into[head])
+        if all(each.slack or each.leads_forward for each in bounds):
+            # A delayed plan keeps its handovers of a resource, even if other units are free.
+            for users in map(self._users.__getitem__, self._pools[head]):
+                if ended := bisect_right(users, start, key=self._end.__getitem__):
+                    arc = Arc(users[ended - 1], head, True, START, kind=LagKind.RESOURCE)
+                    bounds += (each for each in [self._bound(arc, time)] if not each.slack)
+        return bounds
+
+    def _bound(self, arc: Arc, time: int) -> _Bound:
+        tail, head, start = arc.tail, arc.head, self._start[arc.head]
+        moment = (self._end if arc.from_end else self._start)[tail]
+        slack = max(0, start - self._network.start_after(arc, moment))
+        return _Bound(slack, self._start[tail] >= time, start - moment, tail, head, arc.kind)
 
     def _is_fixed(self, step: int) -> bool:
         return self._shop.fixed_start.item(step) >= self._shop.now
