@@ -77,14 +77,19 @@ def describe_bottleneck(timeline: Timeline) -> tuple[str, str]:
 def job_summaries(schedule: Schedule) -> list[JobSummary]:
     instance = schedule.instance
     first = instance.first_step[:-1]
-    processing = np.add.reduceat(instance.duration[schedule.option], first)
+    duration = instance.duration[schedule.option]
+    for step in np.flatnonzero(instance.has_begun).tolist():
+        calendar = instance.calendars[schedule.machine[step]]
+        duration[step] = calendar.open_between(schedule.start.item(step), schedule.end.item(step))
+    processing = np.add.reduceat(duration, first)
+    available = np.minimum(instance.release, schedule.start[first])
     columns = (
         instance.release,
         schedule.start[first],
         schedule.completion,
         np.where(instance.has_due, instance.due, np.array(None)),
         np.where(instance.has_due, schedule.completion - instance.due, np.array(None)),
-        schedule.completion - instance.release - processing,
+        np.maximum(schedule.completion - available - processing, 0),
         instance.weight,
         np.where(instance.latest_end < NEVER, instance.latest_end, np.array(None)),
     )

@@ -55,7 +55,7 @@ class Usage:
         return Periods.where(self.times, self.levels > self.capacity - amount)
 
     def _mean(self, values: np.ndarray) -> float:
-        lengths = np.diff(self.times - self.closed.length_before(self.times))
+        lengths = np.diff(self.times.clip(0) - self.closed.length_before(self.times))
         total = self.makespan - self.closed.length_within(0, self.makespan)
         return float(values[:-1] @ lengths) / total if total else 0.0
 
@@ -79,8 +79,16 @@ class Timeline:
     @cached_property
     def paused(self) -> IntArray:
         """Per step, the closed time between its start and its end."""
-        schedule = self.schedule
-        return schedule.end - schedule.start - self.instance.duration[schedule.option]
+        schedule, shop = self.schedule, self.instance
+        paused = schedule.end - schedule.start - shop.duration[schedule.option]
+        for step in np.flatnonzero(shop.has_begun).tolist():  # a booking has its own duration
+            closed = self.closed_time[schedule.machine[step]].closed
+            start, end = schedule.start.item(step), schedule.end.item(step)
+            is_overtime = closed.length_within(start, start + 1) or closed.length_within(
+                end - 1, end
+            )
+            paused[step] = 0 if is_overtime else closed.length_within(start, end)
+        return paused
 
     @cached_property
     def states(self) -> list[MachineStates]:
@@ -142,6 +150,7 @@ def shown_period(schedules: Sequence[Schedule]) -> tuple[int, int]:
     """From the first release or set-up to the last end, or to a due date soon after it."""
     instance = schedules[0].instance
     first = 0 if instance.has_setups else int(instance.release.min())
+    first = max(0, min(first, int(schedules[0].start.min())))  # a booking may precede its release
     last = max(first + 1, *(int(schedule.end.max()) for schedule in schedules))
     # A far-off due date would squeeze the schedule into a corner.
     near = instance.has_due & (instance.due <= last + (last - first) / 3)

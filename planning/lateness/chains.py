@@ -158,6 +158,8 @@ class Chains:
     def _bound(self, arc: Arc, time: int) -> _Bound:
         tail, head, start = arc.tail, arc.head, self._start[arc.head]
         moment = (self._end if arc.from_end else self._start)[tail]
+        if arc.kind == LagKind.MACHINE and self._shop.has_begun[head]:
+            arc = arc._replace(head_open=self._schedule.needed_setup.item(head))
         slack = max(0, start - self._network.start_after(arc, moment))
         return _Bound(slack, self._start[tail] >= time, start - moment, tail, head, arc.kind)
 
@@ -187,7 +189,7 @@ class Chains:
     def _queue(self, bound: _Bound) -> list[tuple[int, Cause]]:
         """The periods until a machine is free, open and set up for the head."""
         machine, ready = self._machine[bound.head], self._start[bound.head] - bound.slack
-        setup_start = ready - self._schedule.setup.item(bound.head)
+        setup_start = ready - self._schedule.needed_setup.item(bound.head)
         return [(setup_start, Cause(Kind.QUEUE, machine)), (ready, Cause(Kind.SETUP, machine))]
 
     def _incidents_on(self, bound: _Bound, tied: list[int]) -> Delays:

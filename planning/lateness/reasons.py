@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,11 +12,13 @@ from blockshop.instances.arrays import IntArray
 from blockshop.planning.lateness.causes import Cause, Delays, Kind
 from blockshop.planning.lateness.chains import Chains
 from blockshop.planning.lateness.incidents import Incidents, open_time
-from blockshop.proofs.conflicts.lone_jobs import lone_times
 from blockshop.schedules.changes import Changes
+from blockshop.schedules.network import Network, usable_options
 from blockshop.schedules.schedule import Schedule
+from blockshop.schedules.timing import booked_spans
 
 _LEAST_SHARE = 0.25  # of a job's lateness, which an incident must explain to be named
+_PUSHES_PER_STEP, _SPARE_PUSHES = 4, 1000  # pushing that is cut short still gives a bound
 _ON_MACHINES = (Kind.QUEUE, Kind.SETUP, Kind.HOURS, Kind.PAST, Kind.PLANNED)
 
 
@@ -152,4 +155,10 @@ class Reasons:
 
     @cached_property
     def _ends_alone(self) -> IntArray:
-        return lone_times(self._shop.inner).end[self._shop.last_step]
+        """Per job, an end that it cannot undercut, even if no machine or resource is short."""
+        shop = self._shop
+        inner = (replace(shop, frozen=shop.frozen[:0]) if len(shop.frozen) else shop).inner
+        options, booked = usable_options(inner), booked_spans(shop)
+        network = Network(inner, options, inner.lags, inner.earliest_start, booked)
+        network.push(range(shop.num_steps), _PUSHES_PER_STEP * shop.num_steps + _SPARE_PUSHES)
+        return np.minimum(np.array(network.end)[shop.last_step], self.schedule.completion)

@@ -15,12 +15,17 @@ from blockshop.reports.analysis import job_summaries, machine_loads
 from blockshop.reports.changes import changed_jobs, changes_of, describe_changes, moved_steps
 from blockshop.reports.closed_time import ClosedTime
 from blockshop.reports.flow import ChartRow, chart_rows
+from blockshop.reports.notes import BREACHES, notes_by_title, pins_of
 from blockshop.reports.page.figures import describe_chain, figures
 from blockshop.reports.palette import JOB_COLOURS, RAMP
 from blockshop.reports.reasons import describe_news, explain_late_jobs, main_causes
-from blockshop.reports.steps import changeovers_in_words, needs_in_words
+from blockshop.reports.steps import (
+    changeovers_in_words,
+    needs_in_words,
+    pinned_steps,
+    statuses_in_words,
+)
 from blockshop.reports.timeline import Timeline, Usage, shown_period
-from blockshop.schedules.breaches import notes_on_past
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.graph import critical_chain
 from blockshop.schedules.objectives import Objective
@@ -56,6 +61,11 @@ def page_content(result: Result | Front) -> dict[str, Any]:
         "firstStep": instance.first_step.tolist(),
         "jobOf": instance.job_of.tolist(),
         "rules": [wording.describe_rule(rule) for rule in Rule],
+        "statuses": statuses_in_words(schedules[0], pins_of(result)),
+        "pinned": [*pinned_steps(instance, pins_of(result))],
+        "notes": [
+            (title, title == BREACHES, notes) for title, notes in notes_by_title(result).items()
+        ],
         "jobColours": JOB_COLOURS,
         "ramp": RAMP,
         "changes": _changes(changes, reasons[0]) if changes else None,
@@ -117,7 +127,7 @@ def _changes(changes: Changes, reasons: Reasons) -> dict[str, Any]:
     jobs, ticks = changed_jobs(changes, reasons), schedule.instance.scale.ticks
     return {
         "summary": describe_changes(changes, schedule),
-        "notes": [*describe_news(reasons), *notes_on_past(schedule), *changes.notes],
+        "news": describe_news(reasons),
         "jobs": [job._asdict() for job in jobs],
         "earlierEnds": {job.job: job.before for job in jobs if job.job is not None},
         "moved": [

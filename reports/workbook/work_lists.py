@@ -8,7 +8,8 @@ from blockshop.formats.plans.table import Value, moment, point_heading, schedule
 from blockshop.instances.buffers import step_numbers
 from blockshop.instances.instance import Instance
 from blockshop.reports import wording
-from blockshop.reports.steps import changeovers_in_words, needs_in_words
+from blockshop.reports.notes import pins_of
+from blockshop.reports.steps import changeovers_in_words, needs_in_words, statuses_in_words
 from blockshop.reports.timeline import Timeline
 from blockshop.reports.workbook.sheets import Highlight, ShortDate, Workbook
 from blockshop.schedules.results import Front, Result
@@ -23,7 +24,7 @@ def add_work_lists(book: Workbook, result: Result | Front, timelines: list[Timel
     lists: list[list[list[Value]]] = []
     is_fixed: list[bool] = []
     for (point, schedule), timeline in zip(schedules_of(result), timelines, strict=True):
-        columns = _columns(timeline)
+        columns = _columns(timeline, statuses_in_words(schedule, pins_of(result)))
         for name, sequence in zip(result.instance.machines, schedule.sequences, strict=True):
             if steps := sequence[~timeline.stays[sequence]].tolist():
                 cells = ([cell(step) for cell in columns.values()] for step in steps)
@@ -42,7 +43,7 @@ def add_work_lists(book: Workbook, result: Result | Front, timelines: list[Timel
     )
 
 
-def _columns(timeline: Timeline) -> _Columns:
+def _columns(timeline: Timeline, statuses: dict[int, str]) -> _Columns:
     schedule, instance = timeline.schedule, timeline.instance
     times = schedule.start, schedule.end, schedule.freed, schedule.setup, schedule.setup_start
     start, end, freed, setup, setup_start = (each.tolist() for each in times)
@@ -59,7 +60,7 @@ def _columns(timeline: Timeline) -> _Columns:
         return Highlight(f"{changeovers[step]}: {length} from {since}")
 
     def notes(step: int) -> Value:
-        parts = [_status(timeline, step), step in needs and f"needs {needs[step]}"]
+        parts = [statuses.get(step), step in needs and f"needs {needs[step]}"]
         if paused := timeline.paused[step]:
             parts.append(f"pauses for {wording.duration(instance, paused)}")
         if freed[step] > end[step]:
@@ -109,12 +110,3 @@ def _destination(timeline: Timeline, step: int) -> str | None:
         if schedule.freed[later] > schedule.start[later]:
             stops.append(instance.groups[machine] or instance.machines[machine])
     return None
-
-
-def _status(timeline: Timeline, step: int) -> str | None:
-    schedule, now = timeline.schedule, timeline.instance.now
-    if not timeline.instance.is_settled[step]:
-        return None
-    if schedule.start[step] >= now:
-        return "fixed"
-    return "done" if schedule.end[step] <= now else "running"

@@ -21,10 +21,11 @@ from blockshop.instances.time_scale import SECONDS_PER_UNIT
 from blockshop.planning.lateness.reasons import Reasons
 from blockshop.reports.analysis import describe_bottleneck
 from blockshop.reports.changes import changes_of, describe_changes
+from blockshop.reports.notes import BREACHES, notes_by_title
 from blockshop.reports.reasons import describe_news, main_causes
 from blockshop.reports.timeline import Timeline
 from blockshop.reports.workbook import summaries
-from blockshop.reports.workbook.sheets import Share, Workbook
+from blockshop.reports.workbook.sheets import Alert, Share, Workbook
 from blockshop.reports.workbook.work_lists import add_work_lists
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.results import Front, Result
@@ -55,6 +56,13 @@ def write_workbook(result: Result | Front, path: Path) -> None:
             raise InputError(f"the sheet {title} would have too many rows; write the plan as .csv")
         if rows:
             book.add_sheet(title, [*point_heading(result), *headers[0]], rows, locked=True)
+    if notes := notes_by_title(result).items():
+        rows = [
+            [Alert(title) if title == BREACHES else title, each]
+            for title, lines in notes
+            for each in lines
+        ]
+        book.add_sheet("Notes", ["about", "note"], rows, locked=True)
     if isinstance(result, Front):
         rows = [[number, *values] for number, values in enumerate(result.points, 1)]
         book.add_sheet("Front", ["point", *map(str, result.objectives)], rows, locked=True)
@@ -112,7 +120,8 @@ def _summary(
         if result.changes:
             yield "changes", describe_changes(result.changes, result.schedule)
             yield from (("changes", news) for news in describe_news(reasons))
-        yield from (("note", note) for note in result.notes)
+    for title, notes in notes_by_title(result).items():
+        yield title.lower(), f"{len(notes):,}, on the sheet Notes"
     yield "method", result.method
     yield "seed", result.seed
     if instance.is_settled.any():

@@ -8,7 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 from blockshop import Builder, Schedule, save, taillard_job_shop
 from blockshop.instances.time_scale import TimeScale
 from blockshop.instances.time_words import length_in_words
-from support.plants import NAMES, random_schedules, replanned, workshop
+from support.plants import NAMES, booked_week, random_schedules, replanned, workshop
 from support.results import AWKWARD_NAMES, NIGHT_SHIFT, bakery, front_of, quick_result, result_of
 from support.shops import random_shop, shop_of
 
@@ -194,7 +194,7 @@ def test_a_plant_shows_each_feature_in_its_own_way(show):
         ("paused", ["Step2 of 2", "ChangeoverRed to Blue", "Paused4 h", "Needs1 Crew"]),
         ("closed-empty", ["Closed and emptyMon 22 Mar 18:00 to 21:00"]),
         ("full", ["In use2 of 2", "Order 3 on Saw"]),
-        ("fixed", ["began before now"]),
+        ("fixed", ["Statusdone"]),
     ],
 )
 def test_pointing_at_a_plants_layers(show, layer, facts):
@@ -210,6 +210,19 @@ def test_a_plants_names_stay_text(show):
     expect(page.locator("#tooltip")).to_contain_text("1 </script><b>Crew")
     expect(page.locator("#late-jobs")).to_contain_text("the queue at </script><b>Lathe")
     assert (page.locator("b").count(), page.locator("script").count()) == (0, 2)
+
+
+def test_bookings_breaches_and_pins_are_shown(show):
+    page = show(booked_week())
+    expect(page.locator("#breaches li")).to_have_text(
+        "The longest wait after job 'Heat' step 1 is exceeded by 6"
+    )
+    expect(page.locator("#notes")).to_contain_text("while the machine was closed")
+    expect(page.locator("#notes")).to_contain_text("Job 'Next' step 1 keeps its place on 'Furnace'")
+    page.mouse.move(*centre(page, "#gantt .pinned"))
+    expect(page.locator("#tooltip")).to_contain_text("pinned to its place")
+    page.click("#by-job")
+    expect(page.locator("#plant-keys .pinned")).to_be_attached()
 
 
 @pytest.mark.parametrize("minutes", [90, 125, 2879, 8511])

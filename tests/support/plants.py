@@ -8,6 +8,7 @@ import numpy as np
 from blockshop import Builder, Schedule
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.checker import find_faults
+from blockshop.schedules.pins import Pin
 from blockshop.schedules.timing import earliest
 from support.results import result_of
 from support.shops import random_plant
@@ -53,6 +54,20 @@ def replanned(schedule):
     earlier.append(earlier[0]._replace(job="Dropped"))
     changes = Changes.between(earlier, schedule, [f"{first} began late."])
     return replace(result_of(schedule, "total-tardiness"), changes=changes)
+
+
+def booked_week():
+    """At 10, a heat that was tapped in closed time waits for a caster that is busy until 12."""
+    shop = Builder()
+    shop.add_closed_period("Furnace", 1, 6)
+    cast = {"machine": "Caster", "start": -3, "left": 2, "assumed": True}
+    shop.add_job("Earlier").add_step("Caster", 9, actual=cast)
+    tapped = {"machine": "Furnace", "start": 2, "end": 5}
+    heat = shop.add_job("Heat", due=12).add_step("Furnace", 2, max_wait=1, actual=tapped)
+    heat.add_step("Caster", 3)
+    shop.add_job("Next").add_step("Furnace", 4)
+    schedule = Schedule(shop.build(now=10), range(4), [-3, 2, 12, 10])
+    return replace(result_of(schedule), pins=(Pin("Next", 1, "place"),))
 
 
 def random_schedules(seed, count=2, **options):

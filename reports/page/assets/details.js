@@ -49,7 +49,7 @@ function stepFacts(plan, step) {
     freed > end && ["Blocked", timed(end, freed)],
     data.needs[step] && ["Needs", data.needs[step]],
     plan.rule[step] > 0 && ["Rule", data.rules[plan.rule[step]]],
-    FIXED.has(step) && ["Fixed", start < data.now ? "began before now" : "machine and start are set"],
+    data.statuses[step] && ["Status", data.statuses[step]],
     MOVED.has(step) && ["Moved", `was on ${earlierMachine} at ${moment(earlierStart)}`],
     plan.critical.includes(step) && ["Critical", "on the critical path"],
   ];

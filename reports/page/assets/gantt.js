@@ -131,6 +131,7 @@ class Sheet {
       ...groups.map((bars, k) => shapes("busy", bars, { fill: colours[k] })),
       shapes("fixed", fixed),
       movedMarks(this, steps),
+      pinMarks(this, steps),
       ...steps.map((step) => this.label(step)),
     ];
   }

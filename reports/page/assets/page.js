@@ -59,6 +59,7 @@ fill(byId("highlight"), {}, [
   html("option", { value: "" }, "Highlight a job…"),
   data.jobs.map(([name], job) => html("option", { value: job }, name)),
 ]);
+fillNotes();
 if (data.front) fillPoints(choose);
 if (data.changes) fillChanges(followFromTable);
 

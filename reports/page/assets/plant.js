@@ -47,6 +47,17 @@ function movedMarks(sheet, steps) {
   return shapes("moved", marks);
 }
 
+function pinMarks(sheet, steps) {
+  const marks = steps
+    .filter((step) => PINNED.has(step))
+    .map((step) => {
+      const [from, to] = sheet.parts(step)[0].map(sheet.x, sheet);
+      const top = sheet.y(sheet.rowOf.get(step)) - sheet.barHeight / 2;
+      return `M${(from + to) / 2 - 4} ${top}a4 4 0 1 0 8 0a4 4 0 1 0 -8 0`;
+    });
+  return shapes("pinned", marks);
+}
+
 /** How much of a buffer or resource is in use. The full height of a row is its capacity. */
 function usageProfiles(sheet) {
   const { from, to } = sheet.view;
@@ -57,7 +68,7 @@ function usageProfiles(sheet) {
     const floor = sheet.y(row) + sheet.barHeight / 2;
     for (let k = Math.max(countUpTo(times, from) - 1, 0); times[k] < to; k++) {
       if (!levels[k]) continue;
-      const height = ((sheet.barHeight * levels[k]) / capacity).toFixed(1);
+      const height = (sheet.barHeight * Math.min(levels[k] / capacity, 1)).toFixed(1);
       const [left, right] = [sheet.x(times[k]), sheet.x(times[k + 1])];
       (levels[k] < capacity ? partly : fully).push(`M${left} ${floor}v-${height}H${right}V${floor}z`);
     }
@@ -114,6 +125,7 @@ function plantKeys({ plan, byJob, rows }) {
     plan.hasPauses && ["paused", "Paused step"],
     data.now > 0 && ["now", "Now"],
     MOVED.size && ["moved", "Moved"],
+    PINNED.size && ["pinned", "Pinned"],
     hasUsage && ["used", "In use"],
     hasUsage && ["full", "All in use"],
     byJob && plan.jobs.some((job) => job.latest_end !== null) && ["limit", "Latest end"],

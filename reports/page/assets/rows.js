@@ -5,6 +5,7 @@ const jobColour = (job) => data.jobColours[job % data.jobColours.length];
 const isInBuffer = (step) => data.stepNumber[step] === 0;
 const workOf = (job) => stepsOf(job).filter((step) => !isInBuffer(step));
 const FIXED = new Set(data.fixed);
+const PINNED = new Set(data.pinned);
 const MOVED = new Map(data.changes?.moved.map(([step, ...before]) => [step, before]));
 const HAS_DUE_DATES = data.plans[0].jobs.some((job) => job.due !== null);
 const CLOSED_KINDS = {
@@ -57,13 +58,15 @@ function periodsIn([starts, ends], from, to) {
   return found;
 }
 
-/** A span on a machine, cut into its open parts. */
+/** A span on a machine, cut into its open parts. A booking may begin or end in closed time. */
 function openParts(machine, from, to) {
   const calendar = calendarOf(machine);
   if (!calendar || from === to) return [[from, to]];
-  const cuts = [from, ...periodsIn(calendar.closed, from, to).flat(), to];
+  const inside = periodsIn(calendar.closed, from, to).filter(([a, b]) => from <= a && b <= to);
+  const cuts = [from, ...inside.flat(), to];
   const parts = range(0, cuts.length / 2).map((k) => cuts.slice(2 * k, 2 * k + 2));
-  return parts.filter(([start, end]) => start < end);
+  const open = parts.filter(([start, end]) => start < end);
+  return open.length ? open : [[from, to]];
 }
 
 const lengthOf = (parts) => parts.reduce((sum, [from, to]) => sum + to - from, 0);

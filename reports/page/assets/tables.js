@@ -68,15 +68,25 @@ function fillLateJobs(plan, choose) {
 }
 
 function fillChanges(choose) {
-  const { summary, notes, jobs } = data.changes;
+  const { summary, news, jobs } = data.changes;
   byId("changes").hidden = false;
-  fill(byId("changes-summary"), {}, [summary, ...notes].map((line) => html("p", {}, line)));
+  fill(byId("changes-summary"), {}, [summary, ...news].map((line) => html("p", {}, line)));
   const rows = jobs.map(({ job, name, before, after, words, became_late, why }) => {
     const ends = [before, after].map((end) => end !== null && moment(end));
     const cells = [name, ...ends, html("span", { class: became_late ? "late" : "" }, words), why];
     return job === null ? tableRow(cells) : choosableRow(job, cells, choose);
   });
   if (rows.length) fillTable("changed-jobs", ["Job", "Ended", "Now ends", "Change", "Because of"], rows);
+}
+
+/** Breaches stand above the chart, and the other notes below it. */
+function fillNotes() {
+  for (const [title, isBreach, notes] of data.notes) {
+    const section = byId(isBreach ? "breaches" : "notes");
+    const list = html("ul", { class: "scroll" }, notes.map((note) => html("li", {}, note)));
+    section.hidden = false;
+    section.append(html("h2", {}, `${title} `, html("small", {}, number(notes.length))), list);
+  }
 }
 
 function fillJobs(plan, choose) {

@@ -13,7 +13,7 @@ from blockshop.arguments.schedules import claims_of
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.results import TieBreaker
 from support.plan_files import edit, read_rows
-from support.plants import NAMES, random_schedules, replanned, workshop
+from support.plants import NAMES, booked_week, random_schedules, replanned, workshop
 from support.results import bakery, front_of, result_of
 
 pytestmark = pytest.mark.filterwarnings("error::blockshop.InputWarning")
@@ -217,6 +217,18 @@ def test_the_changes_after_a_replanning(book):
         ("Order 2", at(21), at(18), "3 h earlier", None),
     ]
     assert {row["was on"] for row in records(book["Moved"])} == {"Saw", "Lathe"}
+
+
+def test_bookings_breaches_and_pins_have_their_notes(tmp_path):
+    save(booked_week(), path := tmp_path / "plan.xlsx")
+    book = load_workbook(path)
+    assert [row["about"] for row in records(book["Notes"])] == [
+        *("Limits that are exceeded", "Bookings that contradict the shop", "Pins")
+    ]
+    assert {row.get("notes") for row in records(book["Work lists"])} == {
+        *("done", "assumed to be running", "pinned to its place", None)
+    }
+    assert "It waits 7 for the queue at Caster" in records(book["Late jobs"])[0]["why"]
 
 
 def test_names_stay_text_on_every_sheet(tmp_path):

@@ -125,6 +125,17 @@ def test_after_a_replanning_the_change_is_named(routes, keywords, starts, cause)
     assert main_causes(reasons) == f"{cause} (1 job)"
 
 
+def test_a_chain_leads_through_bookings_to_an_overrun():
+    done = {"A1": (0, 9), "B1": (10, 12)}
+    booked = {k: {"actual": {"machine": "M", "start": a, "end": b}} for k, (a, b) in done.items()}
+    booked["B1"]["setup"] = 1
+    shop = plant({"A": "M 5", "B": "M 2", "C": "M 2"}, jobs={"C": {"due": 10}}, now=12, **booked)
+    reasons = reasons_for(shop, [0, 10, 12], A="M 0 5", B="M 6 8", C="M 8 10")
+    assert main_causes(reasons) == "job A on M taking 4 longer (1 job)"
+    assert [cause.kind for cause in reasons.delays_of(2)[1]] == [Kind.OVERRUN]
+    assert reasons.late_jobs[2].earliest_end == 14
+
+
 def test_a_new_job_that_is_late_is_among_the_customers_to_call():
     shop = plant({"A": "M 5", "Easy": "M 1", "Rush": "M 4"}, jobs={"Rush": {"due": 7}})
     schedule = Schedule(shop, range(3), [0, 5, 6])
