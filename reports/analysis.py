@@ -1,6 +1,7 @@
 """Where the time of a schedule goes, by machine and by job. All times are in ticks."""
 
 from collections import defaultdict
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from blockshop.schedules.schedule import Schedule
 
 
 class MachineLoad(NamedTuple):
-    """The times add up to the makespan. All but `closed` are open time."""
+    """The times add up to the period that is measured. All but `closed` are open time."""
 
     machine: str
     operations: int
@@ -42,16 +43,16 @@ class JobSummary(NamedTuple):
     latest_end: int | None = None
 
 
-def machine_loads(timeline: Timeline) -> dict[int, MachineLoad]:
-    """By machine, over the time from 0 to the makespan. Buffer places are left out."""
+def machine_loads(timeline: Timeline, since: int = 0) -> dict[int, MachineLoad]:
+    """By machine, over the time from `since` to the makespan. Buffer places are left out."""
     instance, makespan = timeline.instance, timeline.makespan
     places = {place for each in buffers_of(instance).values() for place in each}
     loads = {}
     for machine, steps in enumerate(timeline.schedule.sequences):
         if machine not in places:
-            times = [each.length_within(0, makespan) for each in timeline.states[machine]]
+            times = [each.length_within(since, makespan) for each in timeline.states[machine]]
             busy, blocked, setup, closed = times
-            name, idle = instance.machines[machine], makespan - sum(times)
+            name, idle = instance.machines[machine], makespan - since - sum(times)
             loads[machine] = MachineLoad(name, len(steps), busy, blocked, idle, setup, closed)
     return loads
 
@@ -59,17 +60,19 @@ def machine_loads(timeline: Timeline) -> dict[int, MachineLoad]:
 def describe_bottleneck(timeline: Timeline) -> tuple[str, str]:
     """The name of the machines or the resource with the least open time to spare, and its use.
 
-    Set-ups count as use, and blocked time does not. Identical machines count as one.
+    That is from `now` on. Set-ups count as use, and blocked time does not. Identical machines count
+    as one.
     """
     instance, groups = timeline.instance, defaultdict(list)
-    for machine, load in machine_loads(timeline).items():
+    since = instance.now * (instance.now < timeline.makespan)
+    for machine, load in machine_loads(timeline, since).items():
         groups[instance.groups[machine] or load.machine].append(load[1:])
     uses = []
     for name, loads in groups.items():
         shares = MachineLoad(name, *map(sum, zip(*loads, strict=True))).shares
         setups = f", with {shares['setup']:.0%} for set-ups" * (shares["setup"] > 0)
         uses.append((shares["busy"] + shares["setup"], name, setups))
-    uses += [(each.share, each.name, "") for each in timeline.resources]
+    uses += [(replace(each, since=since).share, each.name, "") for each in timeline.resources]
     share, name, setups = max(uses, key=lambda use: use[0])
     return name, f"{share:.0%} in use{setups}"
 

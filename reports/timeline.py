@@ -35,6 +35,7 @@ class Usage:
     levels: IntArray
     closed: Periods  # when all the machines of its steps are
     makespan: int
+    since: int = 0  # from when shares are measured
 
     @property
     def peak(self) -> int:
@@ -55,8 +56,9 @@ class Usage:
         return Periods.where(self.times, self.levels > self.capacity - amount)
 
     def _mean(self, values: np.ndarray) -> float:
-        lengths = np.diff(self.times.clip(0) - self.closed.length_before(self.times))
-        total = self.makespan - self.closed.length_within(0, self.makespan)
+        times = self.times.clip(self.since)
+        lengths = np.diff(times - self.closed.length_before(times))
+        total = self.makespan - self.since - self.closed.length_within(self.since, self.makespan)
         return float(values[:-1] @ lengths) / total if total else 0.0
 
 

@@ -7,6 +7,7 @@ from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 from blockshop.planning.lateness.reasons import Reasons
 from blockshop.reports.reasons import describe_news, main_causes
+from blockshop.reports.wording import count
 from blockshop.schedules.objectives import Objective
 from blockshop.schedules.results import Front, Result
 from blockshop.schedules.schedule import Schedule
@@ -75,6 +76,8 @@ def _say_result(result: Result) -> None:
             )
         say(line)
     _say_reasons(result, late)
+    if result.pins:
+        say(f"pinned: {count(len(result.pins), 'step')}")
     for line in result.changes.summary() if result.changes else ():
         say(line)
 

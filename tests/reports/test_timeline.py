@@ -60,8 +60,8 @@ def test_the_use_of_buffers_and_resources():
     assert (crew.share, crew.full_share) == pytest.approx((15 / 38, 2 / 19))
 
 
-def test_the_bottleneck_counts_its_setups():
+def test_the_bottleneck_counts_its_setups_from_now_on():
     assert describe_bottleneck(Timeline(workshop())) == (
         "Lathe",
-        "82% in use, with 18% for set-ups",
+        "100% in use, with 21% for set-ups",
     )
