@@ -1,6 +1,8 @@
 import pytest
 
 from blockshop.instances.time_words import length_in_words
+from blockshop.schedules.checker.wording import length_text
+from support.replanning import plant
 
 
 @pytest.mark.parametrize(
@@ -24,3 +26,4 @@ def test_long_times_read_in_larger_units(value, unit, words):
 
 def test_an_exact_time_keeps_its_minutes():
     assert length_in_words(8511, "minutes", exact=True) == "5 d 21 h 51 min"
+    assert length_text(plant({"A": "M 1"}, unit="minutes"), 800) == "13 h 20 min"
