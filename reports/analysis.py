@@ -8,6 +8,7 @@ import numpy as np
 
 from blockshop.instances.arrays import NEVER
 from blockshop.instances.buffers import buffers_of
+from blockshop.planning.lateness.incidents import paused_time
 from blockshop.reports.timeline import Timeline
 from blockshop.schedules.schedule import Schedule
 
@@ -82,8 +83,7 @@ def job_summaries(schedule: Schedule) -> list[JobSummary]:
     first = instance.first_step[:-1]
     duration = instance.duration[schedule.option]
     for step in np.flatnonzero(instance.has_begun).tolist():
-        calendar = instance.calendars[schedule.machine[step]]
-        duration[step] = calendar.open_between(schedule.start.item(step), schedule.end.item(step))
+        duration[step] = schedule.end[step] - schedule.start[step] - paused_time(schedule, step)
     processing = np.add.reduceat(duration, first)
     available = np.minimum(instance.release, schedule.start[first])
     columns = (

@@ -10,6 +10,7 @@ import numpy as np
 
 from blockshop.instances.arrays import BoolArray, IntArray
 from blockshop.instances.buffers import buffer_stays, buffers_of
+from blockshop.planning.lateness.incidents import paused_time
 from blockshop.reports.closed_time import ClosedTime, quiet_stretches
 from blockshop.reports.periods import Periods, profile
 from blockshop.schedules.schedule import Schedule
@@ -84,12 +85,7 @@ class Timeline:
         schedule, shop = self.schedule, self.instance
         paused = schedule.end - schedule.start - shop.duration[schedule.option]
         for step in np.flatnonzero(shop.has_begun).tolist():  # a booking has its own duration
-            closed = self.closed_time[schedule.machine[step]].closed
-            start, end = schedule.start.item(step), schedule.end.item(step)
-            is_overtime = closed.length_within(start, start + 1) or closed.length_within(
-                end - 1, end
-            )
-            paused[step] = 0 if is_overtime else closed.length_within(start, end)
+            paused[step] = paused_time(schedule, step)
         return paused
 
     @cached_property

@@ -199,6 +199,8 @@ class Chains:
         incidents: Delays = Counter()
         for each in {self._machine[each] for each in tied} if bound.slack else [machine]:
             incidents |= self._incidents.downtime_within(each, moment, self._start[head])
+        if not open_time(self._shop.calendars[machine], self._start[head], self._start[head] + 1):
+            incidents.clear()  # a booking that begins in closed time has not waited for its end
         if tail == _NONE:
             release = Cause(Kind.LATER_RELEASE, head)
             incidents[release] = self._incidents.news[release]

@@ -67,7 +67,9 @@ class Incidents:
         """Those that lie between a step's start and its end."""
         schedule, job = self._schedule, self._schedule.instance.job_of.item(step)
         start, end = schedule.start.item(step), schedule.end.item(step)
-        found = self.downtime_within(schedule.machine.item(step), start, end)
+        found: Delays = Counter()
+        if paused_time(schedule, step):
+            found = self.downtime_within(schedule.machine.item(step), start, end)
         if schedule.instance.jobs[job] in self.new_jobs:
             found[Cause(Kind.NEW_JOB, job)] = end - start + schedule.setup.item(step)
         if (overrun := Cause(Kind.OVERRUN, step)) in self.news:
@@ -115,6 +117,15 @@ class Incidents:
             for cause in self.downtime_within(machine, start, end):
                 downtime = self.downtimes[cause.subject]
                 self.news[cause] = downtime.end - downtime.begin
+
+
+def paused_time(schedule: Schedule, step: int) -> int:
+    """The closed time within a step. A booking that begins or ends in it has worked through it."""
+    calendar = schedule.instance.calendars[schedule.machine[step]]
+    start, end = schedule.start.item(step), schedule.end.item(step)
+    if not (open_time(calendar, start, start + 1) and open_time(calendar, end - 1, end)):
+        return 0
+    return end - start - open_time(calendar, start, end)
 
 
 def open_time(calendar: Calendar, begin: int, end: int) -> int:

@@ -11,7 +11,7 @@ import numpy as np
 from blockshop.instances.arrays import IntArray
 from blockshop.planning.lateness.causes import Cause, Delays, Kind
 from blockshop.planning.lateness.chains import Chains
-from blockshop.planning.lateness.incidents import Incidents, open_time
+from blockshop.planning.lateness.incidents import Incidents, paused_time
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.network import Network, usable_options
 from blockshop.schedules.schedule import Schedule
@@ -94,9 +94,7 @@ class Reasons:
             own[release] = self.incidents.news[release]
             suffered.update(own)
             whole |= own
-            machine = schedule.machine.item(step)
-            paused = end - start - open_time(shop.calendars[machine], start, end)
-            waits[Cause(Kind.HOURS, machine)] += paused
+            waits[Cause(Kind.HOURS, schedule.machine.item(step))] += paused_time(schedule, step)
             ready = end + shop.min_wait.item(step)
         del suffered[Cause(Kind.NEW_JOB, job)]
         return +waits, suffered & whole

@@ -228,7 +228,7 @@ def test_bookings_breaches_and_pins_have_their_notes(tmp_path):
     assert {row.get("notes") for row in records(book["Work lists"])} == {
         *("done", "assumed to be running", "pinned to its place", None)
     }
-    assert "It waits 7 for the queue at Caster" in records(book["Late jobs"])[0]["why"]
+    assert records(book["Late jobs"])[0]["why"].startswith("It waits 9 for the queue at Caster.")
 
 
 def test_names_stay_text_on_every_sheet(tmp_path):
