@@ -3,7 +3,6 @@
 From the root of a clone: `uv run python -m benchmarks.replanning --help`.
 """
 
-import time
 from collections.abc import Iterator
 from copy import deepcopy
 from pathlib import Path
@@ -72,7 +71,7 @@ def main(
     shares: Annotated[str, typer.Option(help="Of the steps that have ended.")] = "0.2,0.5",
     move_cost: float | None = None,
 ) -> None:
-    """Print a row for each shop, moment and event. The replans have their default time limit."""
+    """Print a row for each shop, moment and event. The seconds leave out compiling."""
     shops = (
         map(blockshop.read, files)
         if files
@@ -84,14 +83,12 @@ def main(
         plan = blockshop.solve(shop, objective=objective, time_limit=plan_seconds)
         for share in map(float, shares.split(",")):
             for event, today, now in events(plan, share):
-                began = time.perf_counter()
                 result = blockshop.replan(today, plan, now, move_cost=move_cost)
-                seconds = time.perf_counter() - began
                 assert result.changes
                 moved, count = len(result.changes.moved), int((~result.instance.has_begun).sum())
                 print(
                     f"| {shop.name} | {event} at {share:.0%} | {count} | {moved / count:.1%} "
-                    f"| {old_order(today, plan, now)} | {result.value} | {seconds:.1f} |",
+                    f"| {old_order(today, plan, now)} | {result.value} | {result.seconds:.1f} |",
                     flush=True,
                 )
 

@@ -7,7 +7,7 @@ from blockshop.schedules.schedule import Schedule
 
 # A move must gain this share of the value. In a large shop, where a real gain takes many moves,
 # moving 1% of the open steps must gain `_SHARE_OF_ALL` percent.
-_MOST_SHARE, _SHARE_OF_ALL = 0.01, 3.0
+_MOST_SHARE, _SHARE_OF_ALL = 0.01, 10.0
 _LEAST_STEPS = 0.1  # and this share of a mean step's duration
 
 

@@ -6,7 +6,7 @@ import blockshop
 from blockshop import InputError, Pin
 from support.replanning import plan_of, plant
 
-EXACT = {"method": "exact", "workers": 1, "time_limit": 20}
+EXACT = {"method": "exact", "workers": 1, "iterations": 50}
 ROUTES = {"A": "M 10", "B": "M 10", "C": "M 10"}
 PLAN = plan_of(A="M 0 10", B="M 10 20", C="M 20 30")
 URGENT = {"jobs": {"C": {"due": 10}}}
@@ -83,6 +83,6 @@ def test_the_command_prints_the_promise_and_writes_its_plan(cli, tmp_path):
     shop.write_text("job,machine,duration,due\nA,M,10,99\nB,M,10,99\n")
     assert cli("solve", shop, "--method", "exact", "-o", plan).status == 0
     shop.write_text(shop.read_text() + "New,M,4,\n")
-    ran = cli("promise", shop, plan, "--now", 5, "--job", "New", "--method", "exact", "-o", new)
+    ran = cli("promise", shop, plan, "--now", 5, "--job", "New", "--iterations", 50, "-o", new)
     assert "New can end at 14 without making another job late.\nNo earlier end" in ran.out
     assert cli("check", shop, new).status == 0
