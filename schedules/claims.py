@@ -96,8 +96,7 @@ class Claim:
     def _booking(self, shop: Instance, operation: Operation) -> Booking:
         """A set-up under way may have begun as soon as its machine was free."""
         word, name = self.booked[operation[:2]], operation.machine
-        end = self.written_ends.get(operation[:2], operation.end)
-        start, end = (round(time * shop.scale.ticks) for time in (operation.start, end))
+        start, end = (round(time * shop.scale.ticks) for time in operation[3:5])
         if word == SETTING_UP:
             return Booking(
                 name,

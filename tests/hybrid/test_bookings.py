@@ -133,3 +133,9 @@ def test_the_checker_holds_a_plan_to_the_bookings(plan, kind):
 def test_a_bad_booking_is_named(actual, cause):
     with pytest.raises(InputError, match=f"job 'A',? step 1.*{cause}"):
         plant({"A": "M 5"}, now=5, A1={"actual": actual})
+
+
+def test_a_booked_end_is_read_back_even_if_it_fits_another_machine(tmp_path):
+    shop = plant({"A": "M 3 P 5", "B": "M 1"}, now=6, A1=booked("M", 0, 5))
+    blockshop.save(starts(shop)[1], tmp_path / "plan.csv")
+    assert blockshop.check(shop, tmp_path / "plan.csv").faults == ()

@@ -124,6 +124,8 @@ class ScheduleTable:
                     pins[each[:2]] = kind
                 if not edit and (end := times.written_end(row, each.start)) is not None:
                     ends[each[:2]] = end
+                    if words[row] in (BOOKED, ASSUMED):  # no duration decides a booked end
+                        operations[row] = each._replace(end=end)
             claims.append(
                 Claim(
                     [*operations.values()],
