@@ -33,7 +33,7 @@ def attempts(
 
     `missed` gives the steps of a shop that the old order cannot start at their fixed time.
     """
-    wanted = {step: kind for step, kind in wanted.items() if step not in shop.bookings}
+    wanted = {step: kind for step, kind in wanted.items() if not shop.has_begun[step]}
     pins = {}
     for step, kind in wanted.items():
         option, start = plan.option[step], int(plan.start[step])
