@@ -1,15 +1,40 @@
 """A machine's calendar and changeovers, as the future sees them."""
 
+from collections.abc import Mapping
+
 from blockshop.instances.calendars import Calendar, Closure, Period
 from blockshop.instances.instance import Instance
 from blockshop.instances.setups import FIRST, Changeovers, changeover_time, default_of
+from blockshop.schedules.future.state import State
 
 
-def closed_until(calendar: Calendar, begin: int, end: int) -> Calendar:
+def calendars_of(
+    state: State, held: set[int], stays: Mapping[int, int] | None, shift: int
+) -> list[Calendar]:
+    """Per machine. Placeholders stand on the `held` ones; the rest is as in `Future`."""
+    shop = state.shop
+    # Only a fixed step may be set up before `now`, so only it cares for an earlier `free`.
+    looks_back = {*shop.machine[shop.fixed_option[shop.fixed_start >= 0]].tolist()}
+    shared: dict[Calendar, Calendar] = {}
+    calendars = []
+    for machine, (own, free) in enumerate(zip(shop.calendars, state.free, strict=True)):
+        if machine in held:
+            until = None if stays is None else stays.get(machine, shop.now)
+            # No other job may come while the periods are lifted.
+            own = _held_calendar(own, shop.now, until)
+            own = _closed_until(own, shop.now, max(free, until or 0))
+        elif free > shop.now or machine in looks_back:
+            own = _closed_until(own, 0, free)
+        own = own.shifted(shift)
+        calendars.append(shared.setdefault(own, own))
+    return calendars
+
+
+def _closed_until(calendar: Calendar, begin: int, end: int) -> Calendar:
     return Calendar((*calendar.periods, Period(begin, end))) if begin < end else calendar
 
 
-def held_calendar(calendar: Calendar, now: int, stays_until: int | None) -> Calendar:
+def _held_calendar(calendar: Calendar, now: int, stays_until: int | None) -> Calendar:
     """Open before `now`, for a placeholder. A job may stay until the given time, or for ever."""
     periods = []
     for period in calendar.periods:

@@ -2,43 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from blockshop.instances.arrays import NEVER, IntArray, integer_rows
-from blockshop.instances.calendars import ALWAYS_OPEN, Calendar
+from blockshop.instances.calendars import ALWAYS_OPEN
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import Rule
 from blockshop.instances.setups import FIRST
 from blockshop.schedules.checker import find_faults
-from blockshop.schedules.future.layout import SPARE, Layout, Placeholder
-from blockshop.schedules.future.machines import changeovers_from, closed_until, held_calendar
+from blockshop.schedules.future.jobs import ADDED, Listing
+from blockshop.schedules.future.layout import Layout
+from blockshop.schedules.future.machines import calendars_of, changeovers_from
 from blockshop.schedules.future.state import State
 from blockshop.schedules.goal import Reference
 from blockshop.schedules.objectives import Objective, score
 from blockshop.schedules.schedule import Schedule
-
-_ADDED = -1  # as the source of a step that the booked shop does not have
-
-
-class _Added(NamedTuple):
-    """A placeholder or a helper's step. Times are the booked shop's."""
-
-    machine: int
-    start: int | None  # None if it is not fixed
-    duration: int = 1
-    rule: Rule = Rule.NONE
-    start_by: int = NEVER  # of the next step
-    number: int = 0  # for messages, that of the booked step in its place
-    needs: tuple[tuple[int, int], ...] = ()
-
-
-class _Job(NamedTuple):
-    source: int
-    added: list[_Added]
-    due: int | None = None  # of a helper
-    weight: int = 0
 
 
 class Future:
@@ -72,12 +51,9 @@ class Future:
         self._state, self.layout = state, Layout(state)
         if not shop.bookings:
             return
-        self._start_by, self._stays_until = start_by or {}, stays_until
-        self._times_waits, self._num_machines = times_waits, shop.num_machines
-        self._gates: list[tuple[int, int]] = []  # an open step, and the job that waits for its end
-        self._jobs = self._open_jobs()
-        if not shop.permutation or not self._jobs:
-            self._jobs += [*self._running_needs(), *self._finished_jobs()]
+        self._stays_until, self._times_waits = stays_until, times_waits
+        self._listing = Listing(state, self.layout, start_by or {}, times_waits)
+        self._jobs = self._listing.jobs
         starts = [each.start for job in self._jobs for each in job.added if each.start is not None]
         self.shift = max(0, -min(starts, default=0))
         self.shop = self._build()
@@ -127,85 +103,10 @@ class Future:
         others = shop.due if objective.needs_due_dates else -self.shift
         return score(shop, np.where(state.is_finished, state.ended, others))[objective]
 
-    def _spare(self) -> int:
-        self._num_machines += 1
-        return self._num_machines - 1
-
-    def _open_jobs(self) -> list[_Job]:
-        state, shop = self._state, self.booked
-        open_jobs = np.flatnonzero(~state.is_finished).tolist()
-        fronts = {job: dict(self.layout.fronts.get(job, {})) for job in open_jobs}
-        lead = dict.fromkeys(open_jobs, 0)
-        if shop.permutation:  # every job keeps its whole route, and the furthest goes first
-            count = (state.first_open - shop.first_step[:-1]).tolist()
-            began = shop.booked_times[0][state.first_open - 1].tolist()
-            ahead = 0
-            for job in sorted(open_jobs, key=lambda job: (count[job], -began[job])):
-                lead[job], ahead = ahead, ahead + count[job]
-                for back in range(1, count[job] + 1):
-                    machine = shop.machine.item(shop.booked_option[state.first_open[job] - back])
-                    fronts[job][back] = Placeholder(
-                        machine, fronts[job].get(back, (0, Rule.NONE))[1]
-                    )
-        jobs, helpers = list[_Job](), list[_Job]()
-        for job, front in fronts.items():
-            step = int(state.first_open[job])
-            limit = self._start_by.get(step, NEVER)
-            if self._times_waits and limit < NEVER:
-                helpers.append(self._timer(step, front, limit, len(fronts) + len(helpers)))
-            added = []
-            for back in range(max(front, default=0), 0, -1):
-                machine, rule = front.get(back, Placeholder())
-                start_by = limit if back == 1 and not self._times_waits else NEVER
-                machine = self._spare() if machine == SPARE else machine
-                number = shop.number.item(max(step - back, shop.first_step[job]))
-                added.append(
-                    _Added(machine, shop.now - back - lead[job], 1, rule, start_by, number)
-                )
-            jobs.append(_Job(job, added))
-        return jobs + helpers
-
-    def _timer(self, step: int, front: dict[int, Placeholder], limit: int, job: int) -> _Job:
-        """A helper that is late by as much as the step is, since it waits for a held machine."""
-        machine = self._spare()
-        if 2 in front:
-            self._gates.append((step, job))
-            limit += int(self.booked.shortest[step])
-        else:
-            front[2] = Placeholder(machine, Rule.RCB)
-        return _Job(_ADDED, [_Added(machine, None)], limit + 1, 1)
-
-    def _running_needs(self) -> list[_Job]:
-        """Helpers take what running steps need. Beyond the capacity, the longest come first."""
-        shop, end = self.booked, self.booked.booked_times[1]
-        needs = shop.needs[shop.has_begun[shop.needs[:, 0]] & (end[shop.needs[:, 0]] > shop.now)]
-        left, taken = shop.capacity.tolist(), dict[int, list[tuple[int, int]]]()
-        for step, resource, amount in needs[np.argsort(-end[needs[:, 0]], kind="stable")].tolist():
-            if amount := min(amount, left[resource]):
-                left[resource] -= amount
-                taken.setdefault(end.item(step), []).append((resource, amount))
-        return [
-            _Job(
-                _ADDED,
-                [_Added(self._spare(), shop.now - 1, until - shop.now + 1, needs=_summed(own))],
-            )
-            for until, own in taken.items()
-        ]
-
-    def _finished_jobs(self) -> list[_Job]:
-        """One helper has the makespan and the greatest lateness of the jobs without open steps."""
-        state, shop = self._state, self.booked
-        if not state.is_finished.any():
-            return []
-        end = max(int(state.ended[state.is_finished].max()), shop.now)
-        lateness = (state.ended - shop.due)[state.is_finished & shop.has_due]
-        due = end - int(lateness.max()) if len(lateness) else None
-        return [_Job(_ADDED, [_Added(self._spare(), end - 1)], due)]
-
     def _build(self) -> Instance:
         shop, state, shift = self.booked, self._state, self.shift
         routes = [
-            [_ADDED] * len(job.added)
+            [ADDED] * len(job.added)
             + (
                 [*range(state.first_open[job.source], shop.first_step[job.source + 1])]
                 * (job.source >= 0)
@@ -264,9 +165,11 @@ class Future:
         job_place[jobs[jobs >= 0]] = np.flatnonzero(jobs >= 0)
         after = np.column_stack([place[shop.after[:, 0]], job_place[shop.after[:, 1]]])
         frozen = place[np.concatenate([shop.frozen, integer_rows(self.layout.precedences, 2)])]
-        gates = integer_rows([(place[step], first_step[job]) for step, job in self._gates], 2)
+        gates = integer_rows(
+            [(place[step], first_step[job]) for step, job in self._listing.gates], 2
+        )
         helpers = [job for job in self._jobs if job.source < 0]
-        spares = self._num_machines - shop.num_machines
+        spares = self._listing.num_machines - shop.num_machines
         families = iter([*state.family, *[FIRST] * spares][each.machine] or None for each in added)
         held = {each.machine for each in added}
         prepared = {shop.machine.item(shop.booked_option[step]) for step in self.layout.prepared}
@@ -277,7 +180,10 @@ class Future:
             jobs=tuple(shop.jobs[j] if j >= 0 else f"(past {k})" for k, j in enumerate(jobs)),
             machines=shop.machines + tuple(f"(past {k})" for k in range(spares)),
             machine_rules=shop.machine_rules + (Rule.NONE,) * spares,
-            calendars=(*self._calendars(held), *[ALWAYS_OPEN] * spares),
+            calendars=(
+                *calendars_of(state, held, self._stays_until, shift),
+                *[ALWAYS_OPEN] * spares,
+            ),
             changeovers=(*changeovers_from(shop, before), *[{}] * spares),
             groups=shop.groups + (None,) * spares,
             is_buffer=np.append(shop.is_buffer, np.zeros(spares, bool)),
@@ -309,25 +215,3 @@ class Future:
             unlisted=frozenset(),
             guessed_machines=frozenset(),
         )
-
-    def _calendars(self, held: set[int]) -> list[Calendar]:
-        shop, stays = self.booked, self._stays_until
-        # Only a fixed step may be set up before `now`, so only it cares for an earlier `free`.
-        looks_back = {*shop.machine[shop.fixed_option[shop.fixed_start >= 0]].tolist()}
-        shared: dict[Calendar, Calendar] = {}
-        calendars = []
-        for machine, (own, free) in enumerate(zip(shop.calendars, self._state.free, strict=True)):
-            if machine in held:
-                until = None if stays is None else stays.get(machine, shop.now)
-                # No other job may come while the periods are lifted.
-                own = held_calendar(own, shop.now, until)
-                own = closed_until(own, shop.now, max(free, until or 0))
-            elif free > shop.now or machine in looks_back:
-                own = closed_until(own, 0, free)
-            own = own.shifted(self.shift)
-            calendars.append(shared.setdefault(own, own))
-        return calendars
-
-
-def _summed(needs: list[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
-    return tuple((key, sum(n for k, n in needs if k == key)) for key in dict(needs))
