@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from blockshop.hybrid.runtime.progress import Progress
     from blockshop.instances.builder import Builder
     from blockshop.instances.errors import InputError, InputWarning, NoScheduleError
+    from blockshop.instances.factory_generator import random_factory
     from blockshop.instances.generators import (
         mixed_flow_shop,
         rcb_job_shop,
@@ -81,6 +82,7 @@ __all__ = [
     "plot_gantt",
     "plot_progress",
     "promise",
+    "random_factory",
     "random_plant",
     "rcb_job_shop",
     "read",
@@ -113,6 +115,7 @@ _HOMES = {
     "planning.what_if.results": ("Gain", "WhatIf"),
     "instances.builder": ("Builder",),
     "instances.job_builder": ("JobBuilder",),
+    "instances.factory_generator": ("random_factory",),
     "instances.plant_generator": ("random_plant",),
     "instances.errors": ("InputError", "InputWarning", "NoScheduleError"),
     "instances.generators": (

@@ -113,6 +113,22 @@ def plant(
 
 
 @generate.command()
+def factory(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="machining, filling or cell.")],
+    jobs: Jobs,
+    output: Output,
+    seed: Seed = 0,
+    format: Format = None,
+) -> None:
+    """A realistic plant with shifts, changeovers and operators, and a full book of orders."""
+    from blockshop.instances.factory_generator import random_factory
+
+    _write(
+        random_factory(kind, jobs, seed=seed), output, _format_of(output, format, printed="json")
+    )
+
+
+@generate.command()
 @options.with_option_groups
 def due_dates(
     file: options.ShopFile,
