@@ -27,6 +27,7 @@ _FEATURES = CLASSIC | {
     Feature.MAX_WAITS,
     Feature.STEP_RELEASES,
     Feature.ASSEMBLY,
+    Feature.RESOURCES,
     Feature.LATEST_ENDS,
 }
 # Releases are put on the tasks and not on the jobs, so a job's flow time is its completion.
@@ -51,6 +52,9 @@ def require_expressible(shop: Instance, objective: Objective) -> None:
         ).any(),
         "waits after a blocking step whose duration depends on the machine": (
             blocks & has_waits[shop.step_of] & (shop.duration != shop.shortest[shop.step_of])
+        ).any(),
+        "resources for a step that blocks or takes no time": np.isin(
+            shop.step_of[blocks | (shop.duration == 0)], shop.needs[:, 0]
         ).any(),
         "set-ups together with steps of duration 0": shop.has_setups and not shop.duration.all(),
         "times above 2^42 ticks": shop.horizon > MAX_VALUE,
@@ -102,6 +106,8 @@ def _model(shop: Instance, objective: Objective) -> Model:
     model = Model()
     for name in shop.machines:
         model.add_machine(name=name)
+    for capacity in shop.capacity.tolist():
+        model.add_renewable(capacity)
     for job in range(shop.num_jobs):
         _add_job(model, shop, job, objective)
     for before, after in shop.precedences.tolist():
@@ -126,8 +132,11 @@ def _add_job(model: Model, shop: Instance, index: int, objective: Objective) -> 
     for step in shop.steps_of(index):
         blocks = bool(shop.rule[shop.first_option[step]] == Rule.RSB)
         task = model.add_task(job, earliest_start=int(shop.not_before[step]), allow_idle=blocks)
+        _, pools, amounts = shop.needs[shop.needs[:, 0] == step].T.tolist()
         for option in shop.options_of(step):
-            model.add_mode(task, model.resources[shop.machine[option]], int(shop.duration[option]))
+            used = [shop.machine[option], *(shop.num_machines + pool for pool in pools)]
+            resources = [model.resources[each] for each in used]
+            model.add_mode(task, resources, int(shop.duration[option]), [0, *amounts])
     for step in shop.steps_of(index)[:-1]:
         _link_to_next(model, shop, step)
 
@@ -155,7 +164,7 @@ def _link_to_next(model: Model, shop: Instance, step: int) -> None:
 def _add_setups(model: Model, shop: Instance) -> None:
     table = shop.changeover_table
     first_setup = table.times[table.first_row[shop.machine] + table.column] + shop.own_setup
-    for index, machine in enumerate(model.resources):
+    for index, machine in enumerate(model.resources[: shop.num_machines]):
         options = np.flatnonzero(shop.machine == index).tolist()
         tasks = {option: model.tasks[shop.step_of[option]] for option in options}
         for before, after in permutations(options, 2):

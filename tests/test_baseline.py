@@ -17,7 +17,7 @@ from benchmarks import pyjobshop_model
 from benchmarks.baseline import app
 
 OBJECTIVES = (Objective.MAKESPAN, Objective.TOTAL_TARDINESS, Objective.TOTAL_COMPLETION)
-FEATURES = ("setups", "waits", "assembly", "limits")
+FEATURES = ("resources", "setups", "waits", "assembly", "limits")
 
 
 def expressible(shop, objective):
@@ -56,7 +56,7 @@ def test_its_optima_are_those_of_the_exact_method(flow):
         (crossing(blocking="rsb"), Objective.MAKESPAN, "rsb without --swap"),
         (crossing(blocking="rcb*"), Objective.MAKESPAN, r"the rule rcb\*"),
         (crossing(), Objective.TARDY_JOBS, "the objective tardy-jobs"),
-        (workshop().instance, Objective.MAKESPAN, "closed periods, resources, fixed steps"),
+        (workshop().instance, Objective.MAKESPAN, "closed periods, fixed steps"),
     ],
 )
 def test_it_names_what_it_cannot_express(shop, objective, named):
