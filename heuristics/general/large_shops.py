@@ -6,26 +6,29 @@ from typing import TypeAlias
 import numpy as np
 
 from blockshop.heuristics.general.reinsertion.annealer import Annealer
+from blockshop.heuristics.general.reinsertion.starts import rolling_order
 from blockshop.heuristics.general.reinsertion.sweeper import Sweeper
 from blockshop.heuristics.general.step_list.annealer import ListAnnealer
 from blockshop.heuristics.general.step_list.tuning import tuned_dispatch
 from blockshop.heuristics.general.team import Search, Team
 from blockshop.heuristics.general.timetable import Judge, Timetable
-from blockshop.heuristics.initial.ordering import after_predecessors, urgent_first
 from blockshop.heuristics.time_shares import GainShares
 from blockshop.heuristics.worker import Worker
 
 Polisher: TypeAlias = Callable[[Worker], None]
 
 _WINDOW_JOBS, _WINDOW_STEPS = 16, 60  # a window of jobs has at least as many
-_FIRST_DISPATCH_SHARE, _DISPATCH_SHARE, _ROLLING_SHARE = 0.02, 0.1, 0.5
-# Dispatching is tuned further, and the second worker tries a rolling horizon, unless the other kind
-# of start is better by this factor. A rolling horizon gains far more on its start than a rule does.
-_HOPELESS_DISPATCH, _HOPELESS_ROLLING = 1.3, 1.5
+_FIRST_DISPATCH_SHARE, _DISPATCH_SHARE = 0.02, 0.1
+_ROLLING_SHARE, _ROLLING_SECONDS_PER_JOB = 0.5, 0.01
+# Under blocking, a rolling horizon gains far more on plain insertion than tuning does on a rule. So
+# a briefly tuned rule must beat insertion by this factor there.
+_BLOCKING_LEAD = 2.0
 _ZONE_STEPS, _MOST_ZONES = 300, 24
-_VISITS = 8  # turns per zone, if the budget allows
-_LEAST_TURN_SECONDS, _TURN_SECONDS_PER_STEP = 0.015, 4e-6  # a turn also times the whole shop
-_LEAST_TURN_ITERATIONS = 40
+# A zone gets many turns, but fewer where they would be too short to anneal anything.
+_MOST_VISITS, _LEAST_VISITS = 20, 4
+_AMPLE_TURN_SECONDS, _LEAST_TURN_SECONDS = 0.08, 0.015
+_TURN_SECONDS_PER_STEP = 4e-6  # a turn also times the whole shop
+_SECONDS_PER_ITERATION = 1e-4
 _STALLED_TURNS = 12  # in a row without a gain, before polishing gets its share
 _POLISH_WEIGHT = 0.3  # against 1 for the moves
 
@@ -56,8 +59,11 @@ def search_in_parts(
     zones = min(instance.num_steps // _ZONE_STEPS + 1, _MOST_ZONES)
     team: Team = worker.common.setdefault((Team, goal), Team(Judge(instance, goal), weights, zones))
     team.adopt(worker, start)
-    if inserted:
-        _try_starts(worker, team, sweeper, steps, inserted)
+    if inserted and not (steps and _dispatches(worker, team, steps, inserted)):
+        order = np.array(rolling_order(instance, goal, inserted))
+        rolling = worker.portion(_ROLLING_SHARE, _ROLLING_SECONDS_PER_JOB * len(order))
+        if rolled := sweeper.build(rolling, order):
+            team.adopt(worker, sweeper.timed(rolled.order, rolled.option))
     if team.current:
         _take_turns(
             worker, team, searches, polish if worker.index == worker.team_size - 1 else None
@@ -65,40 +71,32 @@ def search_in_parts(
     team.offer(worker)
 
 
-def _try_starts(
-    worker: Worker, team: Team, sweeper: Sweeper, steps: ListAnnealer | None, inserted: Timetable
-) -> None:
-    """Dispatching suits shops with buffers or a line, and a rolling horizon most blocking shops."""
-    instance, dispatched = worker.instance, None
-
-    def lead_of_dispatching() -> float:
+def _dispatches(worker: Worker, team: Team, steps: ListAnnealer, inserted: Timetable) -> bool:
+    """Tune a dispatching rule. False as soon as it proves no better than inserting the jobs."""
+    for share in [_DISPATCH_SHARE] if steps.is_plain else [_FIRST_DISPATCH_SHARE, _DISPATCH_SHARE]:
+        team.adopt(worker, dispatched := tuned_dispatch(worker.portion(share), steps))
         costs = [team.judge.cost(each) for each in (inserted, dispatched)]
         floor = min(0.0, 2 * min(costs)) - 1  # a lateness can be negative
-        return (costs[0] - floor) / (costs[1] - floor)
+        if costs[0] - floor < (1 if steps.is_plain else _BLOCKING_LEAD) * (costs[1] - floor):
+            return False
+    return True
 
-    for share in (_FIRST_DISPATCH_SHARE, _DISPATCH_SHARE):
-        if steps and (
-            share == _FIRST_DISPATCH_SHARE or lead_of_dispatching() * _HOPELESS_DISPATCH > 1
-        ):
-            dispatched = tuned_dispatch(worker.portion(share), steps)
-            team.adopt(worker, dispatched)
-    if lead_of_dispatching() < (_HOPELESS_ROLLING if worker.index % 2 else 1):
-        order = urgent_first(instance, worker.goal)
-        if dispatched and lead_of_dispatching() > 1:
-            order = after_predecessors(
-                instance, np.argsort(dispatched.end[instance.last_step]).tolist()
-            )
-        if rolled := sweeper.build(worker.portion(_ROLLING_SHARE), np.array(order)):
-            team.adopt(worker, sweeper.timed(rolled.order, rolled.option))
+
+def _turn_length(worker: Worker) -> float:
+    """In the unit of the worker's budget."""
+    count, second = (
+        worker.instance.num_steps,
+        1 / _SECONDS_PER_ITERATION if worker.repeatable else 1,
+    )
+    per_zone = worker.budget.left / second * worker.team_size / max(count / _ZONE_STEPS, 3)
+    seconds = max(per_zone / _MOST_VISITS, min(per_zone / _LEAST_VISITS, _AMPLE_TURN_SECONDS))
+    return second * max(seconds, _LEAST_TURN_SECONDS + _TURN_SECONDS_PER_STEP * count)
 
 
 def _take_turns(
     worker: Worker, team: Team, searches: dict[str, Search], polish: Polisher | None
 ) -> None:
-    count, budget = worker.instance.num_steps, worker.budget
-    least = _LEAST_TURN_SECONDS + _TURN_SECONDS_PER_STEP * count
-    turn = budget.left * worker.team_size * _ZONE_STEPS / (_VISITS * max(count, 3 * _ZONE_STEPS))
-    turn = max(turn, _LEAST_TURN_ITERATIONS if worker.repeatable else least)
+    budget, turn = worker.budget, _turn_length(worker)
     shares, stalled, known = GainShares({False: 1.0, True: _POLISH_WEIGHT}), 0, worker.best
     has_stalled = False
     while not worker.stopped:

@@ -50,6 +50,11 @@ def mixed_reinsertion(worker: Worker, polish: Polisher | None = None) -> None:
         search_in_parts(worker, jobs, steps, start, inserted, crowd, polish)
 
 
+def first_schedule(worker: Worker) -> None:
+    """Search only until the store has a schedule."""
+    find_start(worker, Annealer(worker.instance, worker.goal, random_state(worker.rng)))
+
+
 def _crowd(schedule: Schedule) -> int:
     """About how many jobs are in each other's way at one time."""
     instance = schedule.instance

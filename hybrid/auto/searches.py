@@ -56,8 +56,9 @@ def search(worker: Worker) -> None:
 
 
 def _suits_a_list(worker: Worker) -> bool:
-    """Jobs of one step with changeovers gain most from moving runs of them."""
-    return worker.instance.longest_route == 1 and worker.instance.has_setups
+    """Jobs of one step with changeovers gain most from moving runs of them, except for a maximum."""
+    instance = worker.instance
+    return instance.longest_route == 1 and instance.has_setups and not worker.goal.is_maximum
 
 
 def _step_search(worker: Worker) -> str:
@@ -69,7 +70,11 @@ def _step_search(worker: Worker) -> str:
 
 def _settle_feasibility(worker: Worker) -> None:
     """If a short search finds no schedule, let CP-SAT find one or prove that there is none."""
-    _run("mixed-reinsertion", worker.portion(_FIRST_TRY_SHARE, _FIRST_TRY_SECONDS))
+    first_try = worker.portion(_FIRST_TRY_SHARE, _FIRST_TRY_SECONDS)
+    with worker.loading():
+        from blockshop.heuristics.general.mixed_reinsertion import first_schedule
+
+    first_schedule(first_try)
     if worker.best is None and not worker.stopped:
         with worker.loading():
             from blockshop.hybrid.cp_sat.feasibility import decide_feasibility

@@ -58,12 +58,9 @@ def _share_time(worker: Worker, parts: PartSearch, whole_is_running: Event) -> N
 def _search_for_start(worker: Worker) -> None:
     """On a large plant, the general search meets the hard limits far sooner than CP-SAT."""
     with worker.loading():
-        from blockshop.heuristics.general.reinsertion.annealer import Annealer
-        from blockshop.heuristics.general.reinsertion.starts import find_start
-        from blockshop.heuristics.kernels.randomness import random_state
+        from blockshop.heuristics.general.mixed_reinsertion import first_schedule
 
     budget = worker.budget.portion(_START_SHARE)
     if budget.iterations is not None:
         budget = Budget(budget.deadline, budget.iterations * _SEARCH_ITERATIONS_PER_PART)
-    annealer = Annealer(worker.instance, worker.goal, random_state(worker.rng), 0)
-    find_start(replace(worker, budget=budget), annealer)
+    first_schedule(replace(worker, budget=budget))

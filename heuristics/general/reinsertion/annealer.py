@@ -29,7 +29,7 @@ _NO_TIMES = integers(0)
 
 
 class NoTimingError(Exception):
-    """The annealer's orders deadlock, or take too many pushes. It must be loaded anew."""
+    """The annealer's orders deadlock, or take too many pushes."""
 
 
 class Annealer:

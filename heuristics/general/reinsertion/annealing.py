@@ -56,15 +56,19 @@ def anneal(
     """Anneal the window's jobs, which are frozen before and after.
 
     Return how many iterations are left: some only if the current schedule extends `front`. It is
-    -1 if the orders have no timing, and the network is then of no more use.
+    -1 if pushing finds no times for the orders; the window then has an earlier schedule.
     """
     costs, settings, left = search.costs[0], search.settings[0], 0
     window = search.window[: settings.jobs]
     network.state[0].active = 0
+    save(network, search.before_removal, window)
     for job in window:
         activate(network, job)
     steps = network.state[0].active
     if not time_active(network):
+        restore(network, search.before_removal, window)
+        for job in window:
+            freeze(network, job)
         return -1
     find_entries(network, FAR)
     _accept(network, search, model, _cost(network, search, model))
@@ -84,13 +88,12 @@ def anneal(
             left = iterations - done
             break
     keep_active(network, search.order, steps)
-    if settings.ends_at_best and costs.best < np.inf:
+    is_timed = not settings.ends_at_best and time_active(network)
+    if not is_timed:
         restore(network, search.best, window)
-    elif not time_active(network):
-        return -1
     for job in window:
         freeze(network, job)
-    return left
+    return left if is_timed or settings.ends_at_best else -1
 
 
 @inline
@@ -133,7 +136,8 @@ def _accept(network: Network, search: AnnealingState, model: CostModel, cost: fl
     if search.settings[0].tracks_goal and cost < np.inf:
         merit = values_cost(model, _values(network, search, model))
         merit += state.change_rate * state.changes
-    if accept_cost(search.costs[0], merit):
+    is_first = search.costs[0].best == np.inf  # it is kept even if it exceeds a cap
+    if accept_cost(search.costs[0], merit) or is_first:
         save(network, search.best, window)
     search.costs[0].current = cost
 

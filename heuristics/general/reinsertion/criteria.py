@@ -29,7 +29,6 @@ _MOST_REMOVED_BY_SLACK = 3
 _OVERLAP_SHARE = 0.15  # of a unit cost, for pushing another step by a mean duration
 _ALLOWANCE, _WINDOW_ALLOWANCE = 0.7, 1.2  # in mean durations
 _SETUP_ROOM = 3  # a tick of set-up takes as much room as this many ticks of one machine
-_WINDOW_SLACK_CHANCE = 0.05  # of inserting by slack, while a window makes room
 # The chance of inserting by slack: where slack is exact, where calendars make it change in leaps,
 # and where it only stands in for a sum.
 _SLACK_CHANCE, _CALENDAR_SLACK_CHANCE, _SUM_SLACK_CHANCE = 1.0, 0.5, 0.3
@@ -111,13 +110,18 @@ class Criteria:
             self._state.change_rate = _CHANGE_RATE * self.unit
             settings.linear_share, settings.focus = 0, Focus.CHANGES
 
-    def make_room(self, window: IntArray, worth: float) -> None:
-        """After `at_goal`: draw a window's jobs forward, as each tick is `worth` this to others."""
+    def make_room(self, window: IntArray, worth: float, style: float) -> None:
+        """After `at_goal`: draw a window's jobs forward, as each tick is `worth` this to others.
+
+        A `style` of 0 charges set-ups most, and one of 1 inserts by slack most often.
+        """
         instance, settings = self._instance, self._settings
         slopes = worth * self._density[window] / len(window)
         self._steps.slope[instance.last_step[window]] = self._slopes[window] + slopes
-        self._state.setup_rate = self._setup_rate + _SETUP_ROOM * worth / instance.num_machines
-        settings.slack_chance = _WINDOW_SLACK_CHANCE
+        self._state.setup_rate = (
+            self._setup_rate + _SETUP_ROOM * (1 - style) * worth / instance.num_machines
+        )
+        settings.slack_chance = style * _SUM_SLACK_CHANCE
         settings.allowance = max(settings.allowance, round(_WINDOW_ALLOWANCE * self._duration))
         if worth:
             self._jobs.free_until[window] = 0

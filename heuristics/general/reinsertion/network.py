@@ -71,7 +71,6 @@ class State(Record):
     setup: int
     changes: int
     active: int
-    frozen: int  # needs
     cost: float  # of the active and absent steps' ends
     # The push under way.
     trail: int

@@ -51,7 +51,6 @@ def count_frozen(network: Network, step: int, sign: int) -> None:
         user = network.users[index]
         pool = network.pools[user.pool]
         if node.start < node.end:
-            network.state[0].frozen += sign
             locate(network.levels, pool, node.start)
             take(network.levels, pool, sign * user.amount, node.start, node.end)
             if sign < 0:
@@ -125,6 +124,16 @@ def room_from(network: Network, index: int, start: int, end: int) -> int:
             return min(first_end, levels[level + 1].time)
         level += 1
     return start
+
+
+@inline
+def meets_frozen(network: Network, node: Node, start: int, end: int) -> bool:
+    """Whether frozen steps use one of the step's pools at some time from `start` to `end`."""
+    for index in needs_of(node):
+        level = locate(network.levels, network.pools[network.users[index].pool], start)
+        if network.levels[level].used or network.levels[level + 1].time < end:
+            return True
+    return False
 
 
 @inner

@@ -18,6 +18,7 @@ from blockshop.heuristics.general.openings import (
     start_to_hold_until,
 )
 from blockshop.heuristics.general.prices import price
+from blockshop.heuristics.general.profiles import locate
 from blockshop.heuristics.general.reinsertion.network import (
     ABSENT,
     Network,
@@ -27,6 +28,7 @@ from blockshop.heuristics.general.reinsertion.network import (
 )
 from blockshop.heuristics.general.reinsertion.pools import (
     fit_pools,
+    meets_frozen,
     needs_of,
     queue_users,
     room_from,
@@ -124,13 +126,15 @@ def _push_users(network: Network, step: int, since: int) -> None:
         if user.least_start == ABSENT:
             user.least_start = 0
         # Those that started before then have counted it, unless the frozen steps now take more.
-        is_level = network.levels[pool.last].time <= since
+        is_level = (
+            not since or network.levels[locate(network.levels, pool, since - 1) + 1].time >= end
+        )
         while users[user.after].least_start < end:
             index, user = user.after, users[user.after]
             other, user.most_end = network.nodes[user.step], max(user.most_end, end)
             is_reached = since <= (other.start if is_level else other.end) and other.start < end
             if is_reached and not other.is_crowded:
-                room = room_from(network, index, other.start, other.end)
+                room = room_from(network, index, other.start, max(other.end, other.start + 1))
                 if room > other.start:
                     _raise(network, user.step, room)
                     other.is_crowded = other.start == room
@@ -145,7 +149,7 @@ def push(network: Network, bound: float) -> bool:
     """
     nodes, pending, state = network.nodes, network.pending, network.state[0]
     words = (state.first_turn + state.active >> 6) + 1
-    laps, jumped, has_frozen = 0, True, state.frozen > 0
+    laps, jumped = 0, True
     while state.word < words and not state.failed:
         bits = pending[state.word]
         if not bits:
@@ -158,12 +162,14 @@ def push(network: Network, bound: float) -> bool:
             state.failed = not jumped or laps > state.most_laps
             laps, jumped = laps + 1, False
         since = node.end if step != state.origin else 0
-        if node.first_need < node.end_need and (node.is_crowded or has_frozen):
-            start, end = fit_pools(network, step, node.start)
+        machine = network.machines[node.machine]
+        start, end = fit_forward(network.openings, machine, node.start, node.duration)
+        # Starting later never meets more of the users ahead, but it may meet frozen ones.
+        if node.first_need < node.end_need and (
+            node.is_crowded or meets_frozen(network, node, start, end)
+        ):
+            start, end = fit_pools(network, step, start)
             node.is_crowded = False
-        else:
-            machine = network.machines[node.machine]
-            start, end = fit_forward(network.openings, machine, node.start, node.duration)
         jumped |= end != node.start + node.duration
         if node.is_priced:
             state.cost += price(node, end) - price(node, node.end)

@@ -7,9 +7,16 @@ import numpy as np
 
 from blockshop.heuristics.general.reinsertion.annealer import Annealer, NoTimingError
 from blockshop.heuristics.general.timetable import Timetable
-from blockshop.heuristics.initial.ordering import urgent_first, within_limits
+from blockshop.heuristics.initial.ordering import by_apparent_cost, urgent_first, within_limits
 from blockshop.heuristics.worker import Worker
+from blockshop.instances.instance import Instance
+from blockshop.schedules.goal import Goal
+from blockshop.schedules.objectives import Objective
 
+_SUMS = {Objective.TOTAL_TARDINESS, Objective.TARDY_JOBS}
+_DENSER = 0.8  # the share of an inserted schedule's length that annealing leaves, at best
+_HOPELESS_SHARE = 0.5
+_LOOK_AHEAD = 0.12  # the share of all jobs
 _LIMIT_TEMPERATURE = 0.3
 _PATIENCE_PER_JOB = 300  # iterations without coming closer to the limits, before a new start
 
@@ -26,6 +33,16 @@ def find_start(worker: Worker, annealer: Annealer) -> Timetable | None:
         if worker.stopped or worker.best:
             return None
         order = within_limits(instance, worker.rng.permutation(instance.num_jobs))
+
+
+def rolling_order(instance: Instance, goal: Goal, inserted: Timetable) -> list[int]:
+    """By urgency, unless even a much denser schedule than `inserted` would leave most jobs late."""
+    begin = int(inserted.start.min())
+    ends = begin + _DENSER * (inserted.end[instance.last_step] - begin)
+    is_late = instance.has_due & (ends > instance.due)
+    if _SUMS & {*goal.objectives} and is_late.mean() > _HOPELESS_SHARE:
+        return by_apparent_cost(instance, goal, int(ends.max()), _LOOK_AHEAD * len(ends))
+    return urgent_first(instance, goal)
 
 
 def _build(worker: Worker, annealer: Annealer, order: list[int]) -> bool:

@@ -6,6 +6,7 @@ priced for what the room that they leave is worth to later jobs. The next window
 room, so the gains add up, and the schedule is feasible at every moment.
 """
 
+from contextlib import suppress
 from math import ceil
 
 import numpy as np
@@ -18,9 +19,9 @@ from blockshop.instances.arrays import IntArray
 from blockshop.schedules.objectives import Objective
 
 _WINDOWS, _STRIDE = 3, 0.34  # in one turn; and the share of a window's jobs that then stay behind
-_ROLLING_STRIDE = 0.2
+_ROLLING_STRIDE, _ROLLING_STYLES = 0.2, (0.15, 0.7)  # the workers take the styles in turn
 _TEMPERATURES, _ROLLING_TEMPERATURES = (0.1, 0.01), (0.07, 0.02)
-_ROOM_SHARE = 0.3  # of what later jobs would gain if all the room reached them
+_ROOM_SHARE = 0.5  # of what later jobs would gain if all the room reached them
 _ROOM_REACH = 4  # in windows, over which that share falls e-fold
 # In a rolling horizon, room is worth the delay of this many jobs: always, and more while jobs end
 # late. A much higher price would leave awkward jobs in the window for ever.
@@ -35,6 +36,7 @@ class Sweeper:
     def __init__(self, annealer: Annealer, size: int) -> None:
         instance, goal = annealer.instance, annealer.goal
         self._annealer, self._size, self._duration = annealer, size, mean_duration(instance)
+        self._style = 0.0
         # Per job, what a tick of delay costs: always, and once it is late.
         rates = dict(zip(goal.objectives, goal.weights, strict=True))
         self._always = rates.get(Objective.TOTAL_COMPLETION, 0) * instance.weight
@@ -49,6 +51,7 @@ class Sweeper:
     def improve(self, worker: Worker, base: Timetable, place: int) -> Edit | None:
         """Sweep over a few windows around this place in the order of `base`."""
         annealer, instance = self._annealer, worker.instance
+        self._style = worker.rng.random()
         size = round(self._size * worker.rng.uniform(0.75, 1.25))
         annealer.load(base.order, base.option, base.start)
         jobs, stride = self._by_time(annealer.movable_jobs), ceil(_STRIDE * size)
@@ -61,8 +64,7 @@ class Sweeper:
         for left in range(_WINDOWS, 0, -1):
             reached = np.exp(-np.arange(len(later)) / (_ROOM_REACH * size))
             worth = _ROOM_SHARE * float(rates[later] @ reached) if len(later) else None
-            if not self._anneal(worker.portion(1 / left), window, worth, _TEMPERATURES):
-                return None
+            self._anneal(worker.portion(1 / left), window, worth, _TEMPERATURES)
             if worth is None:
                 break
             window, later = (
@@ -83,6 +85,7 @@ class Sweeper:
         None if a job finds no place, or if the budget is far too small.
         """
         annealer, instance, size = self._annealer, worker.instance, self._size
+        self._style = _ROLLING_STYLES[worker.index % 2]
         stride, window, placed, late_share = ceil(_ROLLING_STRIDE * size), order[:0], 0, 0.0
         annealer.load(window, window)
         annealer.criteria.at_goal(size)
@@ -93,12 +96,11 @@ class Sweeper:
             placed, window = placed + len(new), np.append(window, new)
             left = len(order) - placed
             worth = self._mean_rate * min(_ROLLING_ROOM + _LATE_ROOM * late_share, left)
-            annealer.criteria.make_room(window, worth)
+            annealer.criteria.make_room(window, worth, self._style)
             if worker.halt.is_set() or not annealer.insert(window, len(window) - len(new)):
                 return None
             turn = worker.portion(len(new) / (len(new) + left))
-            if not self._anneal(turn, window, worth if left else None, _ROLLING_TEMPERATURES):
-                return None
+            self._anneal(turn, window, worth if left else None, _ROLLING_TEMPERATURES)
             done, window = np.split(self._by_time(window), [stride])
             is_late = annealer.steps.end[instance.last_step[done]] > instance.due[done]
             now = is_late.mean() if self._if_late.any() else 1
@@ -111,21 +113,21 @@ class Sweeper:
         window: IntArray,
         worth: float | None,
         temperatures: tuple[float, float],
-    ) -> bool:
-        """`worth` is that of the room, or None if no jobs follow. False if the orders deadlock."""
+    ) -> None:
+        """`worth` is that of the room, or None if no jobs follow."""
         annealer = self._annealer
-        annealer.criteria.make_room(window, worth or 0.0)
+        annealer.criteria.make_room(window, worth or 0.0, self._style)
         if worth is None:
             annealer.criteria.finish()
         annealer.open_window(window)
         unit = annealer.criteria.unit
         if self._mean_rate:
-            unit = self._duration * (self._mean_rate + _DELAYED_SHARE * (worth or 0))
-        try:
+            instance = annealer.instance
+            is_late = annealer.steps.end[instance.last_step[window]] > instance.due[window]
+            own = (self._always[window] + self._if_late[window] * is_late).sum()
+            unit = self._duration * (self._mean_rate + _DELAYED_SHARE * ((worth or 0) + own))
+        with suppress(NoTimingError):
             annealer.cool(worker, *(unit * each for each in temperatures))
-        except NoTimingError:
-            return False
-        return True
 
     def _by_time(self, jobs: IntArray) -> IntArray:
         instance, steps = self._annealer.instance, self._annealer.steps

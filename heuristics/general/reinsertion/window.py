@@ -18,7 +18,7 @@ def load(network: Network, order: IntArray, option: IntArray, start: IntArray) -
     With an empty `start` they begin as early as they can, and the result says whether they can.
     """
     nodes, state = network.nodes, network.state[0]
-    state.setup, state.changes, state.frozen, state.active = 0, 0, 0, len(order)
+    state.setup, state.changes, state.active = 0, 0, len(order)
     for pool in network.pools:
         clear(network.levels, pool)
     for node in nodes[: state.steps]:

@@ -44,7 +44,7 @@ from blockshop.schedules.goal import Goal
 from blockshop.schedules.objectives import Objective
 
 _WHEEL = 256  # places, among which the kinds of move are drawn
-_EVEN_SHARE = 0.15  # of the moves, which ignores the kinds' gains
+_EVEN_SHARE = 0.3  # of the moves, which ignores the kinds' gains
 _MEMORY = 0.97  # the share of a kind's record that lasts from one call to the next
 _ITERATIONS_PER_SLICE = 300
 _SWEEP_SLICES = 3  # a call may take this many slices, as a sweep's windows are small

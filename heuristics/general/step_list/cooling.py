@@ -8,9 +8,9 @@ from blockshop.heuristics.worker import Worker
 from blockshop.instances.arrays import IntArray
 
 _TEMPERATURES = 0.05, 0.007
-_DESCENT_TEMPERATURE, _DESCENT_PASSES = 0.001, 80
-_MOST_KICKS, _KICK_PLACES = 2, 60
-_TOLERANCE = 0.02  # the share by which a descent may typically end worse at first, and be kept
+_DESCENT_TEMPERATURE, _DESCENT_PASSES = 0.02, 40
+_MOST_KICKS, _KICK_PLACES = 4, 50
+_TOLERANCE = 0.012  # the share by which a descent may typically end worse at first, and be kept
 
 
 def cool_list(forward: ListAnnealer, worker: Worker, start: Timetable) -> Timetable | None:

@@ -23,6 +23,7 @@ from blockshop.heuristics.kernels.records import Record, Table
 from blockshop.instances.arrays import IntArray
 
 _MOST_RAISINGS = 200
+_FIXED_URGENCY = 1e14  # beyond all others, and still exact to a tick
 
 
 class Candidate(Record):
@@ -39,6 +40,7 @@ class Entry(Record):
     step: int
     option: int
     ready: int
+    is_fixed: int
     ready_open: int  # in the machine's open time
     merit: float
     start_by: float
@@ -50,6 +52,7 @@ class Queue(Record):
     first: int
     end: int
     soonest: int  # the first time at which one of its steps can start
+    notice: int  # this long before a fixed start, it takes no other step
     slack_rate: float
     setup_rate: float
     idle_rate: float
@@ -81,7 +84,12 @@ def _enter(decoder: Decoder, dispatcher: Dispatcher, index: int) -> None:
         if option.usable:
             queue, machine = dispatcher.queues[option.machine], decoder.now.machines[option.machine]
             entry, queue.end = dispatcher.entries[queue.end], queue.end + 1
-            entry.step, entry.option, entry.ready = index, each, ready
+            entry.step, entry.option, entry.ready, entry.is_fixed = (
+                index,
+                each,
+                ready,
+                step.is_fixed,
+            )
             entry.ready_open = open_time(decoder.openings, machine, ready)
             entry.merit = dispatcher.merits[each]
             entry.start_by = candidate.start_by + queue.lead
@@ -129,6 +137,9 @@ def _most_urgent(decoder: Decoder, dispatcher: Dispatcher, index: int, time: int
     for place in range(queue.first, queue.end):
         entry = dispatcher.entries[place]
         urgency = entry.merit - queue.slack_rate * max(0.0, entry.start_by - time)
+        if entry.is_fixed:
+            is_near = entry.ready <= time + queue.notice
+            urgency = _FIXED_URGENCY * (2 * is_near - 1) - entry.ready
         if urgency <= most:
             continue
         setup = setup_for(decoder, machine, decoder.options[entry.option])

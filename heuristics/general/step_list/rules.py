@@ -73,6 +73,8 @@ class Rule:
         self._awaited = 1 + np.bincount(first, steps.first_successor - steps.first_link, len(steps))
         sizes = np.bincount(given.machine, minlength=instance.num_machines)
         self._queues.first = np.cumsum(sizes) - sizes
+        np.maximum.at(self._queues.notice, given.machine, given.duration)
+        self._queues.notice += self._decoder.changeovers.max()
         self._has_dates = any(objective.needs_due_dates for objective in goal.objectives)
         self._is_makespan = goal.is_maximum and not self._has_dates
         jobs = np.array(urgent_first(instance, goal))

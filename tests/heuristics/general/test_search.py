@@ -1,5 +1,6 @@
 """The general search on plants, where the checker and brute force judge it."""
 
+import random
 from contextlib import suppress
 
 import pytest
@@ -107,14 +108,22 @@ def test_auto_finds_the_front_with_set_ups(seed):
     assert front.points == brute_force.front(shop, objectives)
 
 
-def test_large_needs_stay_within_the_capacity(offers):
-    shop = Builder()
+@pytest.mark.parametrize("seed", range(6))
+def test_large_needs_stay_within_the_capacity_beside_frozen_steps(offers, seed):
+    shop, draw = Builder(), random.Random(seed)
     shop.add_resource("Power", 1000)
+    shop.add_resource("People", 3)
     for number in range(120):
         job = shop.add_job(due=4 * number)
         for step in range(3):
-            need = {"Power": 101 + (37 * number + 53 * step) % 400}
-            job.add_step(f"M{(number + step) % 5}", 1 + (number * step) % 7, needs=need)
-    searched(shop.build(), "total-tardiness", iterations=2000)
+            needs = {"Power": draw.randint(101, 500), "People": draw.randint(0, 1)}
+            job.add_step(f"M{(number + step) % 5}", draw.randint(1, 7), needs=needs)
+    solve(
+        shop.build(blocking=("none", "rsb")[seed % 2]),
+        objective="total-tardiness",
+        method="mixed-reinsertion",
+        iterations=3000,
+        workers=1,
+    )
     assert len(offers) > 1
     assert not any(map(find_faults, offers))
