@@ -1,7 +1,7 @@
 """What a new schedule overlooks because steps of the earlier plan have left the shop.
 
-A row that is marked done or deleted is no step any more. So its job cannot block the machine, and
-no changeover follows it. Where that makes a difference, a note says so.
+A row that is deleted, or left out as done, is no step any more. So its job cannot block the
+machine, and no changeover follows it. Where that makes a difference, a note says so.
 """
 
 from collections import defaultdict

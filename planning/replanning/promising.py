@@ -80,7 +80,9 @@ def promise_end(replanning: Replanning, request: SolveRequest, job: int, freeze:
     safe = search(Objective.TOTAL_COMPLETION, _SHARES[0], kept, weight=alone, latest_end=hard)
     early = safe
     if not safe.interrupted:
-        early = search(Objective.TOTAL_COMPLETION, _SHARES[1], safe, weight=alone)
+        # Inserting the job into the old order is a better start here than `safe`.
+        free = search(Objective.TOTAL_COMPLETION, _SHARES[1], None, weight=alone)
+        early = free if _end(free, job) < _end(safe, job) else safe
     if _end(early, job) < _end(safe, job) and not early.interrupted:
         hard = np.where(alone, _end(early, job), shop.latest_end)
         dates = {"due": limit * (1 - alone), "has_due": alone == 0, "latest_end": hard}

@@ -118,6 +118,8 @@ class Replanning:
         assert goal.reference
         goal = replace(Goal.of(goal.objectives[0]), reference=replace(goal.reference, price=0))
         choose_method(request.method, future.shop, goal)  # refuse it before anything compiles
+        if given := future.feasible(request.starts):
+            return given
         loading, length = (
             clock.loading(self._began, self._deadline),
             self.plan.length[future.source],
@@ -133,7 +135,7 @@ class Replanning:
             if not starts:
                 raise
             self._is_interrupted = True  # the search then ends at its first report
-        return *starts, *future.feasible(request.starts)
+        return tuple(starts)
 
     def _solve_calmly(self, doubtful: float, request: SolveRequest, monitor: Monitor) -> Result:
         """The request is for a shop without bookings. A price of NaN is the usual one."""

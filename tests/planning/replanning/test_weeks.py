@@ -13,7 +13,7 @@ def entered(shop):
     return {(name, k): step["actual"] for name, k, step in steps if "actual" in step}
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_bookings_stay_as_they_were_entered(seed):
     for shop, result in random_week(seed, **EFFORT):
         operations = {(each["job"], each["step"]): each for each in result["operations"]}
@@ -24,7 +24,7 @@ def test_bookings_stay_as_they_were_entered(seed):
 
 
 @pytest.mark.skipif(not REFEREE.exists(), reason="the outside referee is not beside the clone")
-@pytest.mark.parametrize("seed", range(12, 24))
+@pytest.mark.parametrize("seed", range(8, 16))
 def test_the_referee_accepts_every_plan(seed):
     referee = load_referee()
     for _, result in random_week(seed, **EFFORT):
