@@ -48,11 +48,10 @@ def compiling_alongside_tabu(worker: Worker) -> Iterator[None]:
 
 def compile_general(worker: Worker) -> None:
     """Before the general search: compile each of its two kinds of move on a core of its own."""
-    from blockshop.heuristics.general.reinsertion.construction import construct
     from blockshop.heuristics.general.step_list.annealing import anneal_windows
 
     with worker.common.setdefault(compile_general, Lock()):
-        if worker.team_size > 1 and is_new(construct) and is_new(anneal_windows):
+        if worker.team_size > 1 and is_new(anneal_windows):
             clock.current().pause()
             try:
                 child = _start_child(partial(compile_steps, worker.instance), worker.halt)

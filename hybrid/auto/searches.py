@@ -56,7 +56,7 @@ def search(worker: Worker) -> None:
 
 
 def _suits_a_list(worker: Worker) -> bool:
-    """Jobs of one step with changeovers gain most from moving runs of them, except for a maximum."""
+    """Jobs of one step with changeovers gain most from moving runs of them, for a sum."""
     instance = worker.instance
     return instance.longest_route == 1 and instance.has_setups and not worker.goal.is_maximum
 
@@ -73,7 +73,9 @@ def _settle_feasibility(worker: Worker) -> None:
     first_try = worker.portion(_FIRST_TRY_SHARE, _FIRST_TRY_SECONDS)
     with worker.loading():
         from blockshop.heuristics.general.mixed_reinsertion import first_schedule
+        from blockshop.hybrid.auto.first_run import compile_general
 
+    compile_general(worker)
     first_schedule(first_try)
     if worker.best is None and not worker.stopped:
         with worker.loading():

@@ -38,7 +38,7 @@ class _Layout(Enum):
 
 
 _STEPS, _FEW_JOBS = 3, 7
-_MANY_JOBS = 40  # the beam searches take only long lines
+_MANY_JOBS = 40  # only long lines get the beam searches, and windows of stages
 _KINDS = (
     (_Layout.JOB_SHOP, "none", _FEW_JOBS),
     (_Layout.JOB_SHOP, "rsb", _FEW_JOBS),
@@ -48,7 +48,7 @@ _KINDS = (
     (_Layout.LINE, "none", _MANY_JOBS),
     (_Layout.LINE, "rsb", _MANY_JOBS),
     (_Layout.STAGES, "none", _FEW_JOBS),
-    (_Layout.STAGES, "rsb", _FEW_JOBS),
+    (_Layout.STAGES, "rsb", _MANY_JOBS),
 )
 
 

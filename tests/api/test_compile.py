@@ -56,7 +56,7 @@ def test_a_second_run_for_a_shop_finds_everything_in_the_cache(cli):
     status, out, err = cli(*command)
     assert status == 0
     assert out.startswith("Compiled 0 new kernels") and out.rstrip().endswith("kernels")
-    assert "[3/3]" in err
+    assert "[4/4]" in err
 
 
 def test_a_cache_that_cannot_be_written_is_an_error_at_once(cli, tmp_path, monkeypatch):

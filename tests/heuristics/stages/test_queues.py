@@ -137,5 +137,9 @@ def test_auto_orders_the_jobs_first_where_that_gains(
     monkeypatch.setattr(
         "blockshop.hybrid.auto.searches._run", lambda name, worker: searches.append(name)
     )
+    monkeypatch.setattr(
+        "blockshop.hybrid.auto.searches._run_general",
+        lambda _: searches.append("mixed-reinsertion"),
+    )
     blockshop.solve(shop, objective=objective, iterations=10, workers=1)
     assert searches == expected
