@@ -65,7 +65,7 @@ def old_order(today: Instance, plan: Result, now: float) -> float:
 
 @app.command()
 def main(
-    files: Annotated[list[Path] | None, typer.Argument(help="Else generated plants.")] = None,
+    files: Annotated[list[Path] | None, typer.Argument(help="Else generated factories.")] = None,
     objective: str = "total-tardiness",
     plan_seconds: Annotated[float, typer.Option(help="For the first plan.")] = 10,
     shares: Annotated[str, typer.Option(help="Of the steps that have ended.")] = "0.2,0.5",
@@ -75,7 +75,7 @@ def main(
     shops = (
         map(blockshop.read, files)
         if files
-        else (blockshop.random_plant(300, seed=s) for s in (0, 1))
+        else (blockshop.random_factory(kind, 300) for kind in ("machining", "filling", "cell"))
     )
     print("| Shop | Event | Open steps | Moved | Old order | New plan | Seconds |")
     print("|---|---|---|---|---|---|---|")

@@ -29,7 +29,9 @@ def mixed_reinsertion(worker: Worker, polish: Polisher | None = None) -> None:
     instance, goal, best = worker.instance, worker.goal, worker.best
     reach = 2 * int(best.end.max()) if best else 0
     jobs = Annealer(instance, goal, random_state(worker.rng), reach)
-    continues = best and (goal.caps or goal.reference or len(goal.objectives) > 1)
+    # A new start would throw away a cap, a place on a front, or a plan whose moves have a price.
+    is_priced = goal.reference and goal.reference.price
+    continues = best and (goal.caps or is_priced or len(goal.objectives) > 1)
     inserted = None if continues else find_start(worker, jobs)
     if (best := worker.best) is None or not len(jobs.movable_jobs) or worker.stopped:
         return

@@ -20,7 +20,8 @@ _UNUSED_PASSES = (
 )
 
 # The kernels of this package follow links through short loops, and use no negative index. They run
-# much faster without vector instructions, and without a test of each index's sign.
+# much faster without vector instructions, and without a test of each index's sign. LLVM's higher
+# levels take half as long again to compile them, for a few percent of speed.
 _SCALAR_PACKAGE = "blockshop.heuristics.general."
 
 
@@ -101,7 +102,7 @@ class KernelCompiler(compiler.Compiler):
         state.flags = _Flags(state.flags)
         state.library = self.library_type(state.targetctx.codegen(), function.__qualname__)
         self._is_scalar = function.__module__.startswith(_SCALAR_PACKAGE)
-        state.library.tuning = {"loop_vectorize": False, "opt": 2} if self._is_scalar else {}
+        state.library.tuning = {"loop_vectorize": False, "opt": 1} if self._is_scalar else {}
         state.library.enable_object_caching()
         return super().compile_extra(function)
 

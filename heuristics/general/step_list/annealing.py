@@ -72,6 +72,7 @@ def _adopt(decoder: Decoder, lists: Lists, begin: int, end: int, sorts: bool) ->
     for place in range(begin, end):
         step = steps[order[place]]
         step.place, step.option, step.wish = place, step.taken, step.taken
+        step.family = decoder.options[step.taken].column
         step.previous, step.following = step.before, -1
         if step.before >= 0:
             steps[step.before].following = order[place]

@@ -35,6 +35,7 @@ class Step(PricedStep):
     delivery: int  # for a last step; the goal's maximum is that of the ends plus these
     option: int  # in the current schedule
     place: int  # in the current list
+    family: int  # its option's column of the changeovers
     previous: int  # its neighbours on the machine in the current list, or -1;
     following: int  # a step beyond the window counts as none
     wish: int  # the option for the next decoding, or ANY
@@ -126,8 +127,8 @@ def soft_price(settings: Settings, excess: float) -> float:
 
 
 @inline
-def is_blocked(decoder: Decoder, machine: Machine, job: int) -> bool:
-    return machine.freer >= 0 and decoder.steps[machine.freer].job != job
+def _is_blocked(steps: Table[Step], machine: Machine, job: int) -> bool:
+    return machine.freer >= 0 and steps[machine.freer].job != job
 
 
 @inline
@@ -174,7 +175,7 @@ def best_option(decoder: Decoder, index: int, ready: int) -> int:
     for each in range(step.first_option, step.end_option):
         option = decoder.options[each]
         machine = decoder.now.machines[option.machine]
-        if option.usable and not is_blocked(decoder, machine, step.job):
+        if option.usable and not _is_blocked(decoder.steps, machine, step.job):
             setup, _, end = times_on(decoder, step, option, ready)
             # Among equal ends, the machine that has been idle for the shortest time wins.
             cost = end + decoder.time_prices[option.machine] * (setup + option.duration)
@@ -304,7 +305,7 @@ def decode(decoder: Decoder, order: IntArray, end: int, bound: float) -> bool:
             ready = ready_at(decoder, index)
             taken = _option_for(decoder, index, ready)
             machine = decoder.now.machines[decoder.options[taken].machine]
-            if is_blocked(decoder, machine, steps[index].job):
+            if _is_blocked(decoder.steps, machine, steps[index].job):
                 awaited = machine.freer
             else:
                 cost += _place(decoder, index, taken, ready)

@@ -8,6 +8,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from blockshop.heuristics.general.step_list.decoding import ANY, Decoder, Step
+from blockshop.heuristics.general.tables import Option
 from blockshop.heuristics.kernels.acceptance import acceptance_bound
 from blockshop.heuristics.kernels.compiling import inline
 from blockshop.heuristics.kernels.randomness import (
@@ -63,18 +64,12 @@ class Lists(NamedTuple):
 
 
 @inline
-def _option_on(decoder: Decoder, index: int, machine: int) -> int:
+def _option_on(options: Table[Option], step: Step, machine: int) -> int:
     """The step's usable option on this machine, or -1."""
-    step = decoder.steps[index]
     for option in range(step.first_option, step.end_option):
-        if decoder.options[option].machine == machine and decoder.options[option].usable:
+        if options[option].machine == machine and options[option].usable:
             return option
     return -1
-
-
-@inline
-def _family(decoder: Decoder, index: int) -> int:
-    return decoder.options[decoder.steps[index].option].column
 
 
 @inline
@@ -99,7 +94,7 @@ def _find_partner(
     elif kind.partner == Partner.OTHER_MACHINE:
         return -1
     while partner >= 0:
-        is_alike = _family(decoder, partner) == option.column
+        is_alike = decoder.steps[partner].family == option.column
         is_parted |= not is_alike
         if kind.partner != Partner.SAME_FAMILY or (is_alike and is_parted):
             if not skipped:
@@ -116,12 +111,14 @@ def _run_end(decoder: Decoder, kind: Kind, first: int, stop: int, random: Random
     if kind.company == Company.RUN:
         length = 1 + random_below(random, 1 + random_below(random, min(kind.reach, _LONGEST_RUN)))
         is_family = (
-            _family(decoder, first) > 0 and kind.reach < _LONGEST_RUN and random_bits(random) & 1
+            decoder.steps[first].family > 0
+            and kind.reach < _LONGEST_RUN
+            and random_bits(random) & 1
         )
         for _ in range(_LONGEST_RUN if is_family else length):
             later = decoder.steps[last].following
             if later in (-1, stop) or (
-                is_family and _family(decoder, later) != _family(decoder, first)
+                is_family and decoder.steps[later].family != decoder.steps[first].family
             ):
                 break
             last = later
@@ -129,21 +126,21 @@ def _run_end(decoder: Decoder, kind: Kind, first: int, stop: int, random: Random
 
 
 @inline
-def _between(decoder: Decoder, machine: int, before: int, after: int) -> int:
-    """The changeover between two steps on this machine. Either may be -1, for none."""
-    earlier = len(decoder.options) - len(decoder.now.machines) + machine
-    earlier = _option_on(decoder, before, machine) if before >= 0 else earlier
-    later = _option_on(decoder, after, machine) if after >= 0 else -1
-    if min(earlier, later) < 0:
-        return 0
-    return decoder.changeovers[decoder.options[earlier].row + decoder.options[later].column]
+def _around(decoder: Decoder, machine: int, path: tuple[int, int, int, int]) -> int:
+    """What a run adds to the changeovers: `path` is the step before, its ends, and the step after.
 
-
-@inline
-def _around(decoder: Decoder, machine: int, before: int, first: int, last: int, after: int) -> int:
-    """What a run adds to the changeovers between two steps."""
-    both = _between(decoder, machine, before, first) + _between(decoder, machine, last, after)
-    return both - _between(decoder, machine, before, after)
+    The outer two may be -1, for none.
+    """
+    options, added = decoder.options, 0
+    for earlier, later, sign in ((0, 1, 1), (2, 3, 1), (0, 3, -1)):
+        before, after = len(options) - len(decoder.now.machines) + machine, -1
+        if path[earlier] >= 0:
+            before = _option_on(options, decoder.steps[path[earlier]], machine)
+        if path[later] >= 0:
+            after = _option_on(options, decoder.steps[path[later]], machine)
+        if min(before, after) >= 0:
+            added += sign * decoder.changeovers[options[before].row + options[after].column]
+    return added
 
 
 @inline
@@ -168,9 +165,11 @@ def _added_setup(
                     break
                 before = other_last
             own, machine = steps[first], lists.machine[steps[other].place]
-            added += _around(decoder, machine, before, first, last, after)
+            added += _around(decoder, machine, (before, first, last, after))
             added -= _around(
-                decoder, lists.machine[own.place], own.previous, first, last, steps[last].following
+                decoder,
+                lists.machine[own.place],
+                (own.previous, first, last, steps[last].following),
             )
     return added
 
@@ -194,7 +193,9 @@ def _mark_job(decoder: Decoder, lists: Lists, count: int, index: int, twin: int,
         key = max(key, min(2 * steps[index].place + shift, 2 * end))
         twin = twin + 1 if twin >= 0 and not steps[twin].is_last else -1
         if twin >= 0 and steps[twin].place < end:
-            option = _option_on(decoder, index, lists.machine[steps[twin].place])
+            option = _option_on(
+                decoder.options, decoder.steps[index], lists.machine[steps[twin].place]
+            )
             if option >= 0:
                 key, wish = 2 * steps[twin].place, option
         count = _mark(steps[index], lists, count, index, key, wish)
@@ -232,7 +233,9 @@ def propose(
             key = 2 * (steps[other].place + (behind and kind.mover != Mover.BOTH))
             host = each if kind.partner == Partner.ANY_STEP else other
             for _ in range(MOST_MOVED):
-                wish = _option_on(decoder, each, lists.machine[steps[host].place])
+                wish = _option_on(
+                    decoder.options, decoder.steps[each], lists.machine[steps[host].place]
+                )
                 if wish < 0:
                     break
                 count = _mark(steps[each], lists, count, each, key, wish)
