@@ -15,6 +15,7 @@ from blockshop.instances.calendars import Closure
 from blockshop.instances.errors import InputError, NoScheduleError
 from blockshop.proofs.bounds import lower_bound
 from blockshop.proofs.heads_and_tails import earliest_times
+from blockshop.schedules.breaches import breaches_of
 from blockshop.schedules.future.shop import Future
 from blockshop.schedules.future.state import State
 from blockshop.schedules.goal import Goal
@@ -230,6 +231,7 @@ class _Search:
             lower_bound=least,
             tie_breakers=tuple(TieBreaker(each, bound(each)) for each in later),
             trace=trace,
+            breach_is_least=is_exact or not breaches_of(schedule),
             seconds=self._seconds,
         )
 

@@ -56,6 +56,7 @@ class Result(_Run):
         tie_breakers: The further objectives, in order of priority, each with its bound.
         changes: After `replan`, what differs from the earlier plan.
         pins: The steps that `replan` keeps as they are here.
+        breach_is_least: False if a schedule with less breach may exist.
         method: The name of the method.
         seed: The seed of its random choices.
         seconds: How long it searched, without the time to compile.
@@ -69,6 +70,7 @@ class Result(_Run):
     tie_breakers: tuple[TieBreaker, ...] = ()
     changes: Changes | None = None
     pins: tuple[Pin, ...] = ()
+    breach_is_least: bool = True
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name} {self.objectives[name]}" for name in self.priorities)
@@ -118,7 +120,7 @@ class Result(_Run):
         """Either "optimal", if every objective in turn has met its bound, or "feasible"."""
         bounds = ((self.objective, self.lower_bound), *self.tie_breakers)
         proven = all(self.objectives[objective] <= bound for objective, bound in bounds)
-        return "optimal" if proven else "feasible"
+        return "optimal" if proven and self.breach_is_least else "feasible"
 
     @property
     def gap(self) -> float:

@@ -9,6 +9,7 @@ from blockshop.formats.plans.json_reader import ResultFile
 from blockshop.instances.errors import InputError, located
 from blockshop.instances.instance import Instance
 from blockshop.proofs.bounds import lower_bound
+from blockshop.schedules.breaches import breaches_of
 from blockshop.schedules.fronts.archive import Archive
 from blockshop.schedules.objectives import Objective, parse_objective
 from blockshop.schedules.results import Front, Result
@@ -56,6 +57,7 @@ def recall(
         pins=plan.claims(instance)[0].pinned,
         objective=target,
         lower_bound=target.to_user(instance, bound),
+        breach_is_least=not breaches_of(best),
         **_NO_SEARCH,
     )
 

@@ -19,6 +19,7 @@ from blockshop.instances.errors import InputError, InputWarning, located
 from blockshop.instances.instance import Instance
 from blockshop.instances.rules import parse_rule, rules_per_machine
 from blockshop.instances.validation import whole_number
+from blockshop.schedules.breaches import breaches_of
 from blockshop.schedules.changes import Changes
 from blockshop.schedules.claims import Claim, booking_word, require_feasible
 from blockshop.schedules.objectives import parse_objective
@@ -160,6 +161,7 @@ class ResultFile:
                 for record in field(self.document, "tie_breakers", list, [])
             ),
             changes=self.changes_for(schedule),
+            breach_is_least=self.document.get("status") == "optimal" or not breaches_of(schedule),
             **self._run(),
         )
 

@@ -135,5 +135,6 @@ def _stated(result: Result, shop: Instance, goal: Goal) -> Result:
         lower_bound=first.lower_bound,
         tie_breakers=tuple(later),
         trace=(),
+        breach_is_least=not result.breaches,
         changes=Changes.between(result.changes.earlier, schedule, result.changes.notes),
     )

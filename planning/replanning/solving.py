@@ -190,6 +190,7 @@ class Replanning:
                 result,
                 schedule=checked(schedule, result.method),
                 lower_bound=bound(result.objective),
+                breach_is_least=not result.breaches,
                 tie_breakers=tuple(TieBreaker(each, bound(each)) for each in result.priorities[1:]),
             )
             trace = [each._replace(lower_bound=result.lower_bound) for each in trace]

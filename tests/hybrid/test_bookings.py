@@ -51,6 +51,16 @@ def test_the_least_breach_comes_before_the_objective():
     assert (found["B2"], found["A2"], result.breaches) == (2, 4, (Breach("A", 1, "max-wait", 2),))
 
 
+def test_a_breach_that_is_not_proven_least_is_not_called_optimal(tmp_path):
+    routes = {"A": "M 1, N 9", "B": "P 1, N 2"}
+    facts = {"A1": booked("M", 0, 1, max_wait=1), "B1": booked("P", 0, 1, max_wait=1)}
+    shop = plant(routes, now=2, jobs={"A": {"due": 99}}, **facts)
+    result = blockshop.solve(shop, objective="total-tardiness", method="exact")
+    blockshop.save(result, tmp_path / "plan.json")
+    assert (result.value, result.lower_bound, result.status) == (0, 0, "feasible")
+    assert blockshop.load(tmp_path / "plan.json").status == "feasible"
+
+
 def test_the_latest_end_of_a_running_job_is_breached():
     shop = plant({"A": "M 9"}, now=2, jobs={"A": {"latest_end": 5}}, A1=booked("M", 0))
     result = starts(shop)[1]
