@@ -65,9 +65,8 @@ def search_in_parts(
         if rolled := sweeper.build(rolling, order):
             team.adopt(worker, sweeper.timed(rolled.order, rolled.option))
     if team.current:
-        _take_turns(
-            worker, team, searches, polish if worker.index == worker.team_size - 1 else None
-        )
+        is_polisher = worker.index == worker.team_size - 1
+        _take_turns(worker, team, searches, polish if is_polisher else None)
     team.offer(worker)
 
 
@@ -84,10 +83,8 @@ def _dispatches(worker: Worker, team: Team, steps: ListAnnealer, inserted: Timet
 
 def _turn_length(worker: Worker) -> float:
     """In the unit of the worker's budget."""
-    count, second = (
-        worker.instance.num_steps,
-        1 / _SECONDS_PER_ITERATION if worker.repeatable else 1,
-    )
+    count = worker.instance.num_steps
+    second = 1 / _SECONDS_PER_ITERATION if worker.repeatable else 1
     per_zone = worker.budget.left / second * worker.team_size / max(count / _ZONE_STEPS, 3)
     seconds = max(per_zone / _MOST_VISITS, min(per_zone / _LEAST_VISITS, _AMPLE_TURN_SECONDS))
     return second * max(seconds, _LEAST_TURN_SECONDS + _TURN_SECONDS_PER_STEP * count)
@@ -101,17 +98,16 @@ def _take_turns(
     has_stalled = False
     while not worker.stopped:
         left, polishes = budget.left, has_stalled and shares.next()
+        part, gain = worker.portion(turn / max(left, turn)), 0.0
         if polish and polishes:
             team.offer(worker)
-            polish(worker.portion(min(1.0, turn / left)))
-            gain = 0.0
+            polish(part)
         else:
-            gain = team.take_turn(worker.portion(min(1.0, turn / max(left, 1e-9))), searches)
+            gain = team.take_turn(part, searches)
         # Polishing, proofs and other processes report to the store.
         if (best := worker.best) and best is not known and team.is_beaten_by(known := best):
-            gain += (
-                team.adopt(worker, searches["few jobs"].timed(best.time_order, best.option)) or 0
-            )
+            timed = searches["few jobs"].timed(best.time_order, best.option)
+            gain += team.adopt(worker, timed) or 0
         stalled = 0 if gain else stalled + 1
         has_stalled |= bool(polish) and stalled >= _STALLED_TURNS
         if has_stalled:

@@ -70,10 +70,8 @@ def _openings_of(calendar: Calendar, until: int, first: int) -> NDArray[np.void]
     begin, end = np.append(0, ends), np.append(begins, until)
     is_open = begin < end
     table = np.zeros(is_open.sum() + 1, Opening.dtype())
-    table["begin"], table["end"] = (
-        np.append(begin[is_open], NEVER),
-        np.append(end[is_open], 2 * NEVER),
-    )
+    table["begin"] = np.append(begin[is_open], NEVER)
+    table["end"] = np.append(end[is_open], 2 * NEVER)
     table["worked"][1:] = np.cumsum((end - begin)[is_open])
     stops = calendar.closed_until(until, Closure.STOP, Closure.EMPTY)[0]
     run = np.searchsorted(np.append(stops, until), table["begin"])

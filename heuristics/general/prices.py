@@ -60,10 +60,8 @@ def density(instance: Instance, jobs: int) -> NDArray[np.float64]:
 
 def goal_rates(instance: Instance, goal: Goal, jobs: int) -> dict[Objective, float]:
     """What each objective counts in windows of this many jobs. Capped sums count too."""
-    rates, unit = (
-        dict(zip(goal.objectives, goal.weights, strict=True)),
-        goal_unit(instance, goal, jobs),
-    )
+    rates = dict(zip(goal.objectives, goal.weights, strict=True))
+    unit = goal_unit(instance, goal, jobs)
     for objective, _ in goal.caps:
         if not objective.is_maximum:
             rates.setdefault(objective, unit / unit_of(instance, objective, jobs))

@@ -34,10 +34,8 @@ class Team:
         self._progress = self._best_cost = np.inf
         self._unoffered: Timetable | None = None
         self._next_offer, self._lock = 0.0, Lock()
-        self._by_search, self._by_zone = (
-            GainShares(searches),
-            GainShares(dict.fromkeys(range(zones), 1)),
-        )
+        self._by_search = GainShares(searches)
+        self._by_zone = GainShares(dict.fromkeys(range(zones), 1))
         self._busy: list[int] = []
 
     def adopt(

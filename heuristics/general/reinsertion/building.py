@@ -32,10 +32,8 @@ _MOST_LAPS = 3
 def new_network(instance: Instance, goal: Goal, reach: int) -> Network:
     """It must be loaded before use. `reach` is a time up to which the calendars must be known."""
     model, tables = instance.inner, tables_of(instance.inner)
-    machines, users = (
-        Machine.zeros(model.num_machines),
-        User.zeros(len(tables.needs) + len(tables.capacity)),
-    )
+    machines = Machine.zeros(model.num_machines)
+    users = User.zeros(len(tables.needs) + len(tables.capacity))
     copy_fields(tables.needs, columns(users)[: len(tables.needs)])
     turns = instance.longest_route + model.num_steps
     return Network(
@@ -90,11 +88,9 @@ def _jobs(instance: Instance, tables: Tables) -> Table[Job]:
 def _nodes(instance: Instance, tables: Tables, goal: Goal) -> Table[Node]:
     steps, machines = instance.num_steps, instance.num_machines
     nodes = new_steps(Node, tables, goal, spare=2 * machines)
-    own, openings, spare = (
-        columns(nodes)[:steps],
-        columns(nodes)[steps:][:machines],
-        columns(nodes)[steps:],
-    )
+    own = columns(nodes)[:steps]
+    openings = columns(nodes)[steps:][:machines]
+    spare = columns(nodes)[steps:]
     spare.turn, spare.latest, spare.start, spare.at_end = -1, NEVER, ABSENT, True
     openings.start, openings.option = -1, np.arange(-machines, 0) + len(tables.options)
     first = np.arange(steps) - own.depth

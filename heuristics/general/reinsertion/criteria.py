@@ -50,10 +50,8 @@ class Criteria:
         self, instance: Instance, goal: Goal, network: Network, settings: Settings, policy: Policy
     ) -> None:
         self._instance, self._goal = instance, goal
-        self._steps, self._jobs = (
-            columns(network.nodes)[: instance.num_steps],
-            columns(network.jobs),
-        )
+        self._steps = columns(network.nodes)[: instance.num_steps]
+        self._jobs = columns(network.jobs)
         self._settings, self._policy, self._state = settings, policy, network.state[0]
         self.unit = self._duration = mean_duration(instance)
         step = instance.inner.options.step
@@ -161,10 +159,8 @@ class Criteria:
         settings.slack_chance = _SUM_SLACK_CHANCE
         settings.least_removed, settings.most_removed = _REMOVED
         self._state.change_rate = self._state.setup_rate = 0
-        policy.overlap_rate, policy.skip_chance = (
-            _OVERLAP_SHARE * unit / self._duration,
-            _SKIP_CHANCE,
-        )
+        policy.overlap_rate = _OVERLAP_SHARE * unit / self._duration
+        policy.skip_chance = _SKIP_CHANCE
         policy.nodes_per_step, policy.nodes_per_root = (
             _MORE_NODES if self.rigidity > _RIGID else _NODES
         )

@@ -90,11 +90,9 @@ def insert_job(network: Network, tree: Tree, job: int, bound: float) -> bool:
         if value < bound:
             found, bound = True, value
             for each in levels[:size]:
-                each.best_slot, each.best_start, each.best_yields = (
-                    each.slot,
-                    each.start,
-                    each.yields,
-                )
+                each.best_slot = each.slot
+                each.best_start = each.start
+                each.best_yields = each.yields
     for depth in range(size if found else 0):
         level = levels[depth]
         level.slot, level.start, level.yields = level.best_slot, level.best_start, level.best_yields

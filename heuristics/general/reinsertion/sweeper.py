@@ -67,10 +67,8 @@ class Sweeper:
             self._anneal(worker.portion(1 / left), window, worth, _TEMPERATURES)
             if worth is None:
                 break
-            window, later = (
-                np.append(self._by_time(window)[stride:], later[:stride]),
-                later[stride:],
-            )
+            window = np.append(self._by_time(window)[stride:], later[:stride])
+            later = later[stride:]
         new = annealer.timetable(base.order)
         moved = (new.start != base.start) | (new.option != base.option)
         if not moved.any():

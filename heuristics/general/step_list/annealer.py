@@ -252,31 +252,18 @@ def _kinds(instance: Instance, tables: Tables, is_plain: bool) -> Table[Kind]:
         reaches[Partner.SAME_FAMILY] = _FAMILY_REACH
     if len(tables.needs) or not is_plain:
         reaches[Partner.ANY_STEP] = _ANY_REACH
-    times = tables.changeovers[tables.changeovers > 0]
-    draws, typical = (
-        (_DRAWS if has_routes else _DRAWS_WITHOUT_ROUTES, float(times.mean()))
-        if len(times)
-        else (0, 0.0)
-    )
-    rows = [
-        (
-            partner,
-            mover,
-            company,
-            rechooses,
-            reaches[partner],
-            draws * (partner != Partner.ANY_STEP),
-            typical,
-            0,
-            0.0,
-            0.0,
-        )
+    choices = [
+        (partner, mover, company, rechooses, reaches[partner])
         for partner, mover, company, rechooses in product(reaches, Mover, Company, (False, True))
         if (has_routes or company is not Company.JOB)
         and (has_choice or not rechooses)
         and (partner, mover) != (Partner.SAME_FAMILY, Mover.BOTH)
         and (partner, company) != (Partner.ANY_STEP, Company.RUN)
     ]
-    kinds = Kind.zeros(len(rows))
-    np.asarray(kinds)[:] = rows
+    kinds, times = Kind.zeros(len(choices)), tables.changeovers[tables.changeovers > 0]
+    own = columns(kinds)
+    own.partner, own.mover, own.company, own.rechooses, own.reach = np.array(choices).T
+    if len(times):
+        own.draws[own.partner != Partner.ANY_STEP] = _DRAWS if has_routes else _DRAWS_WITHOUT_ROUTES
+        own.tolerance = times.mean()
     return kinds

@@ -8,9 +8,10 @@ from blockshop.heuristics.worker import Worker
 from blockshop.instances.arrays import IntArray
 
 _TEMPERATURES = 0.05, 0.007
-_DESCENT_TEMPERATURE, _DESCENT_PASSES = 0.02, 40
-_MOST_KICKS, _KICK_PLACES = 4, 50
-_TOLERANCE = 0.012  # the share by which a descent may typically end worse at first, and be kept
+_IDLE_TURNS = 4  # turning a schedule round is so cheap that it comes first, until it stops gaining
+_DESCENT_TEMPERATURE, _DESCENT_PASSES = 0.001, 80
+_MOST_KICKS, _KICK_PLACES = 2, 60
+_TOLERANCE = 0.02  # the share by which a descent may typically end worse at first, and be kept
 
 
 def cool_list(forward: ListAnnealer, worker: Worker, start: Timetable) -> Timetable | None:
@@ -21,10 +22,15 @@ def cool_list(forward: ListAnnealer, worker: Worker, start: Timetable) -> Timeta
     order, option, (hot, cold) = start.order, start.option, _TEMPERATURES
     annealers = [forward, forward.mirror()] if forward.can_mirror else [forward]
     forward.forget_best()
-    offered = np.inf
+    offered, idle_turns = np.inf, 0 if forward.can_mirror else _IDLE_TURNS
     while not worker.stopped:
         annealer, temperature = annealers[0], hot * (cold / hot) ** worker.budget.progress
-        annealer.sweep(worker, order, option, temperature, passes=1)
+        if idle_turns < _IDLE_TURNS:
+            record = annealer.best_cost
+            annealer.timed(order, option)
+            idle_turns = 0 if annealer.best_cost < record else idle_turns + 1
+        else:
+            annealer.sweep(worker, order, option, temperature, passes=1)
         order, option = _mirrored(annealer) if forward.can_mirror else annealer.current_list()
         annealers.reverse()
         if annealer is forward and forward.best_cost < offered:

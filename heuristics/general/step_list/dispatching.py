@@ -84,12 +84,8 @@ def _enter(decoder: Decoder, dispatcher: Dispatcher, index: int) -> None:
         if option.usable:
             queue, machine = dispatcher.queues[option.machine], decoder.now.machines[option.machine]
             entry, queue.end = dispatcher.entries[queue.end], queue.end + 1
-            entry.step, entry.option, entry.ready, entry.is_fixed = (
-                index,
-                each,
-                ready,
-                step.is_fixed,
-            )
+            entry.step, entry.option = index, each
+            entry.ready, entry.is_fixed = ready, step.is_fixed
             entry.ready_open = open_time(decoder.openings, machine, ready)
             entry.merit = dispatcher.merits[each]
             entry.start_by = candidate.start_by + queue.lead

@@ -151,12 +151,8 @@ def _added_setup(
     steps, added = decoder.steps, 0
     for turn in range(2):
         if kind.mover != 1 - turn:
-            first, last, other, other_last = (
-                runs[2 * turn],
-                runs[2 * turn + 1],
-                runs[2 - 2 * turn],
-                runs[3 - 2 * turn],
-            )
+            first, last = runs[2 * turn], runs[2 * turn + 1]
+            other, other_last = runs[2 - 2 * turn], runs[3 - 2 * turn]
             before, after = steps[other].previous, steps[other_last].following
             if kind.mover != Mover.BOTH:
                 before, after = (other, after) if behind else (before, other)

@@ -59,11 +59,9 @@ class Rule:
 
     def __init__(self, instance: Instance, goal: Goal, annealer: ListAnnealer) -> None:
         self._decoder, self._duration = annealer.decoder, mean_duration(instance)
-        steps, options, given = (
-            annealer.steps,
-            columns(self._decoder.options),
-            instance.inner.options,
-        )
+        steps = annealer.steps
+        options = columns(self._decoder.options)
+        given = instance.inner.options
         is_tied = ((options.reach > 0) | (options.max_wait < NEVER))[: len(given.step)]
         ends = np.flatnonzero(~np.logical_or.reduceat(is_tied, given.first[:-1])) + 1
         chain = np.searchsorted(ends, np.arange(len(steps)), side="right")
